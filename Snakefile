@@ -1,0 +1,40 @@
+# Stock assessments, from raw logbooks to a report. Start with README.md.
+
+import os
+import sys
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+# Jobs use the library beside this file, whatever else is installed.
+LIBRARY = os.path.join(workflow.basedir, "workflow")
+sys.path.insert(0, LIBRARY)
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [LIBRARY, os.environ.get("PYTHONPATH")]))
+# Each job has one core, and results must not depend on how many there are.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/logbooks.smk"
+include: "workflow/rules/harvest.smk"
+include: "workflow/rules/catch_rates.smk"
+include: "workflow/rules/ages.smk"
+include: "workflow/rules/grid.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        RUN.reports(),
+
+
+onsuccess:
+    RUN.announce_results()
+
+
+onerror:
+    RUN.announce_stops()

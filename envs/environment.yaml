@@ -1,0 +1,8 @@
+# For `snakemake --software-deployment-method conda`.
+channels:
+  - conda-forge
+dependencies:
+  - python =3.11
+  - pip
+  - pip:
+      - -r requirements.txt

@@ -1,0 +1,31 @@
+rule analyse_ages:
+    """Make age-length keys, age compositions, growth curves and catch curves."""
+    input:
+        ask(Plan.age_files),
+    output:
+        results="results/{assessment}/work/ages.zip",
+    log:
+        "results/{assessment}/logs/analyse_ages.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask(Plan.age_settings),
+        code=code_digest("ages"),
+    script:
+        "../scripts/analyse_ages.py"
+
+
+rule gather_ages:
+    """Publish the tables of age and growth."""
+    input:
+        ask(Plan.bundles, "ages"),
+    output:
+        **published("ages"),
+    log:
+        "results/{assessment}/logs/gather_ages.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"

@@ -1,0 +1,31 @@
+rule standardise_catch_rates:
+    """Fit one index of abundance."""
+    input:
+        records=ask_by_key(Plan.index_records),
+    output:
+        results="results/{assessment}/work/catch_rates/{key}.zip",
+    log:
+        "results/{assessment}/logs/standardise_catch_rates/{key}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask_by_key(Plan.index_settings),
+        code=code_digest("catch_rates"),
+    script:
+        "../scripts/standardise_catch_rates.py"
+
+
+rule gather_catch_rates:
+    """Publish the indices and their models."""
+    input:
+        ask(Plan.bundles, "catch_rates"),
+    output:
+        **published("catch_rates"),
+    log:
+        "results/{assessment}/logs/gather_catch_rates.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"

@@ -1,0 +1,124 @@
+rule compile_kernels:
+    """Compile once, before the grid fans out."""
+    output:
+        marker="results/.kernels/compiled",
+    log:
+        "results/.kernels/compile.log",
+    priority: 10
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("models"),
+    script:
+        "../scripts/compile_kernels.py"
+
+
+rule check_models:
+    """Check every scenario against its data."""
+    input:
+        ask(Plan.data_bundles),
+    output:
+        results="results/{assessment}/work/checks.zip",
+    log:
+        "results/{assessment}/logs/check_models.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask(Plan.check_settings),
+        code=code_digest("models"),
+    script:
+        "../scripts/check_models.py"
+
+
+# This and the next run in a thread, since a process takes longer to start than the fit takes.
+# Inputs that are ancient must come first, but a change in them is no reason to fit again.
+rule fit_scenario:
+    """Find one scenario's mode, and sample its posterior."""
+    input:
+        data=ask_by_key(Plan.scenario_data),
+        checked=ancient(rules.check_models.output.results),
+        compiled=ancient(rules.compile_kernels.output.marker),
+    output:
+        posterior="results/{assessment}/posteriors/{key}.parquet",
+        results="results/{assessment}/work/fits/{key}.zip",
+    log:
+        "results/{assessment}/logs/fit_scenario/{key}.log",
+    params:
+        settings=ask_by_key(Plan.fit_settings),
+        code=code_digest("fits"),
+    run:
+        from stockflow.stages.fits import fit_scenario
+        from stockflow.stages.jobs import job
+
+        with job("model", log[0], params.settings) as this:
+            fit_scenario(this, input.data, output.posterior, output.results)
+
+
+rule project_scenario:
+    """Run one scenario into each future."""
+    input:
+        data=ask_by_key(Plan.scenario_data),
+        fit=rules.fit_scenario.output.results,
+        posterior=rules.fit_scenario.output.posterior,
+    output:
+        results="results/{assessment}/work/projections/{key}.zip",
+    log:
+        "results/{assessment}/logs/project_scenario/{key}.log",
+    params:
+        settings=ask_by_key(Plan.projection_settings),
+        code=code_digest("projections"),
+    run:
+        from stockflow.stages.jobs import job
+        from stockflow.stages.projections import project_scenario
+
+        with job("model", log[0], params.settings) as this:
+            project_scenario(this, input.data, input.fit, input.posterior, output.results)
+
+
+rule gather_fits:
+    """Publish every scenario's estimates, fits and checks."""
+    input:
+        ask(Plan.bundles, "fits"),
+    output:
+        **published("fits"),
+    log:
+        "results/{assessment}/logs/gather_fits.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"
+
+
+rule gather_traces:
+    """Publish the chains of the scenario that the report features."""
+    input:
+        scenarios=rules.gather_fits.output.scenarios,
+        posteriors=ask(Plan.posteriors),
+    output:
+        **published("traces"),
+    log:
+        "results/{assessment}/logs/gather_traces.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_traces.py"
+
+
+rule gather_projections:
+    """Publish the projections."""
+    input:
+        ask(Plan.bundles, "projections"),
+    output:
+        **published("projections"),
+    log:
+        "results/{assessment}/logs/gather_projections.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"

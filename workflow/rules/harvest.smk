@@ -1,0 +1,33 @@
+rule build_harvest:
+    """Make series of harvest and effort."""
+    input:
+        tables=ask(Plan.bundles, "tables"),
+        records=ask(Plan.harvest_records),
+        files=ask(Plan.harvest_files),
+    output:
+        results="results/{assessment}/work/harvest.zip",
+    log:
+        "results/{assessment}/logs/build_harvest.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask(Plan.harvest_settings),
+        code=code_digest("harvest"),
+    script:
+        "../scripts/build_harvest.py"
+
+
+rule gather_harvest:
+    """Publish the series of harvest and effort."""
+    input:
+        ask(Plan.bundles, "harvest"),
+    output:
+        **published("harvest"),
+    log:
+        "results/{assessment}/logs/gather_harvest.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"

@@ -1,0 +1,34 @@
+rule gather_notes:
+    """Publish what each stage did to the data, or warns of."""
+    input:
+        ask(Plan.data_bundles),
+        ask(Plan.bundles, "checks"),
+        ask(Plan.bundles, "projections"),
+    output:
+        **published("notes"),
+    log:
+        "results/{assessment}/logs/gather_notes.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"
+
+
+rule write_report:
+    """Draw the figures, and write the page."""
+    input:
+        ask(Plan.tables),
+    output:
+        page="results/{assessment}/report.html",
+        figures=directory("results/{assessment}/figures"),
+    log:
+        "results/{assessment}/logs/write_report.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask(Plan.report_settings),
+        code=code_digest("report"),
+    script:
+        "../scripts/write_report.py"

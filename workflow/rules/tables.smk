@@ -1,0 +1,15 @@
+rule read_tables:
+    """Check the series that the user gives ready."""
+    input:
+        ask(Plan.table_files),
+    output:
+        results="results/{assessment}/work/tables.zip",
+    log:
+        "results/{assessment}/logs/read_tables.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask(Plan.table_settings),
+        code=code_digest("tables"),
+    script:
+        "../scripts/read_tables.py"

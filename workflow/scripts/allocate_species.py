@@ -1,0 +1,7 @@
+from stockflow.stages.jobs import job
+from stockflow.stages.logbooks import allocate_species
+
+with job("allocation", snakemake.log[0], snakemake.params.settings) as this:
+    allocate_species(
+        this, snakemake.input.records, snakemake.output.records, snakemake.output.results
+    )

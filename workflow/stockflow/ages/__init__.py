@@ -1,0 +1,1 @@
+"""Age-length keys, growth curves and catch curves."""

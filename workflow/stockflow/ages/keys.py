@@ -1,0 +1,67 @@
+"""Age-length keys, and the age compositions that they give."""
+
+import numpy as np
+import pandas as pd
+
+from stockflow.tables.notes import Notes
+
+
+def length_classes(lengths: pd.Series, width: float) -> pd.Series:
+    """The lower edge of each length's class."""
+    # Rounding first keeps 0.3 / 0.1 in the class that starts at 0.3.
+    return ((lengths / width).round(6) // 1 * width).round(6)
+
+
+def age_length_key(fish: pd.DataFrame) -> pd.DataFrame:
+    """The share at each age (columns) in each length class (rows) that has aged fish."""
+    aged = fish.dropna(subset="age")
+    return pd.crosstab(aged["length_class"], aged["age"].astype(int), normalize="index")
+
+
+def age_compositions(
+    fish: pd.DataFrame, by_sector: bool, notes: Notes
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Fish at age by sector and year, and the keys that were used.
+
+    A length class with no aged fish borrows the nearest class of the key over all years.
+    """
+    pooled = age_length_key(fish)
+    compositions, keys = [], []
+    for (sector, year), sample in fish.groupby(["sector", "year"]):
+        source = sample if by_sector else fish[fish["year"] == year]
+        aged = int(source["age"].count())
+        if aged == 0:
+            notes.warn(f"No fish were aged for {sector} in {year}, so that year has no ages.")
+            continue
+        measured = sample["length_class"].value_counts().sort_index()
+        key = age_length_key(source).reindex(columns=pooled.columns, fill_value=0.0)
+        lacking = measured.index.difference(key.index)
+        key = pd.concat([key, pooled.reindex(lacking, method="nearest")]).loc[measured.index]
+        counts = measured @ key
+        table = pd.DataFrame({"series": sector, "year": year, "age": counts.index, "count": counts})
+        compositions.append(
+            table.assign(
+                proportion=counts / counts.sum(),
+                sample_size=float(min(aged, len(sample))),
+                measured=len(sample),
+                borrowed=int(measured[lacking].sum()),
+            )
+        )
+        long = key.rename_axis(index="length_class", columns="age").stack().rename("proportion")
+        used = long[long > 0].reset_index()
+        keys.append(
+            pd.concat([pd.DataFrame({"series": sector, "year": year}, used.index), used], axis=1)
+        )
+    table = pd.concat(compositions, ignore_index=True)
+    if borrowed := table.groupby(["series", "year"])["borrowed"].first().sum():
+        notes.inform(
+            f"{borrowed} of {len(fish)} fish are in length classes with no aged fish that year, "
+            "and take their ages from the key over all years."
+        )
+    return table, pd.concat(keys, ignore_index=True)
+
+
+def stratum_weights(fish: pd.DataFrame) -> pd.Series:
+    """How many measured fish each aged fish stands for, in its year and length class."""
+    ages = fish.groupby(["year", "length_class"])["age"]
+    return ages.transform("size") / ages.transform("count").replace(0, np.nan)

@@ -1,0 +1,1 @@
+"""Standardised indices of abundance."""

@@ -1,0 +1,1 @@
+"""Checks of a fit, and how it compares with its data."""

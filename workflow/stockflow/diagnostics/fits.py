@@ -1,0 +1,120 @@
+"""The model at its mode, beside the data."""
+
+import numpy as np
+import pandas as pd
+
+from stockflow.advice.outcomes import Outcomes
+from stockflow.inference.fitting import Mode
+from stockflow.model.building.assembly import StockModel
+from stockflow.model.objective import objective
+from stockflow.model.observation import presence
+from stockflow.model.structure import CLOSED_FORM, EFFORT_CATCH, Workspace
+from stockflow.model.workspace import new_workspace
+
+
+def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.DataFrame]:
+    """Fits to indices and ages, selectivity, each fleet's catch, and the objective by component."""
+    work = new_workspace(model.arrays)
+    objective(mode.position, np.zeros(model.size), work)
+    index_fits = _index_fits(model, work, draws)
+    return {
+        "index_fits": index_fits,
+        "index_correlations": index_correlations(index_fits),
+        "age_fits": _age_fits(model, work),
+        "selectivity": _selectivity(model, work),
+        "removals": _removals(model, work),
+        "likelihood": _likelihood(model, work, mode),
+    }
+
+
+def parameter_count(model: StockModel, mode: Mode) -> int:
+    """For AIC: what the search estimates, and the closed forms of the series that are fitted."""
+    indices, deviations = model.arrays.indices, model.arrays.deviations
+    fitted = indices.weight > 0
+    sigmas = (indices.spread.slot == CLOSED_FORM) & (indices.spread.low < indices.spread.high)
+    spread = deviations.spread
+    recruitment = (
+        deviations.years and spread.slot[0] == CLOSED_FORM and spread.low[0] < spread.high[0]
+    )
+    closed = (fitted & sigmas).sum() + (fitted & (indices.catchability_slot == CLOSED_FORM)).sum()
+    return int(model.size - mode.held + closed + bool(recruitment))
+
+
+def index_correlations(fits: pd.DataFrame) -> pd.DataFrame:
+    """Pearson's r of observed and predicted, on both scales, and the slope of log on log."""
+    rows = []
+    for name, series in fits.groupby("index", sort=False):
+        pair = series[["observed", "predicted"]].to_numpy(dtype=float).T
+        if len(series) > 2 and np.ptp(pair, axis=1).all():
+            with np.errstate(all="ignore"):
+                logs = np.cov(np.log(pair))
+                on_logs = logs[0, 1] / np.sqrt(logs[0, 0] * logs[1, 1])
+                values = (np.corrcoef(pair)[0, 1], on_logs, logs[0, 1] / logs[1, 1])
+            rows.append((name, series["measures"].iloc[0], len(series), *values))
+    columns = ["index", "measures", "years", "correlation", "log_correlation", "log_slope"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> pd.DataFrame:
+    rows, indices = model.observations, model.arrays.indices
+    observed, lengths = rows["observed"].to_numpy(dtype=float), np.diff(indices.start)
+    high, low = np.quantile(draws.residual, [0.975, 0.025], axis=0)
+    return rows[["index", "measures", "year", "observed"]].assign(
+        predicted=observed * np.exp(-work.fit.index_residual),
+        lower=observed * np.exp(-high),
+        upper=observed * np.exp(-low),
+        sigma=np.repeat(work.fit.sigma, lengths) / np.sqrt(indices.precision),
+        weight=np.repeat(indices.weight, lengths),
+    )
+
+
+def _age_fits(model: StockModel, work: Workspace) -> pd.DataFrame:
+    seen, ages = work.fit.ages_seen, len(model.ages)
+    samples = model.samples[["composition", "year", "sample_size"]]
+    samples = samples.assign(effective_size=work.fit.effective_size)
+    return samples.loc[samples.index.repeat(ages)].assign(
+        age=np.tile(model.ages, len(samples)),
+        observed=model.arrays.compositions.proportion.ravel(),
+        predicted=(seen / seen.sum(axis=1, keepdims=True)).ravel(),
+    )
+
+
+def _selectivity(model: StockModel, work: Workspace) -> pd.DataFrame:
+    rows = [
+        (name, year, age, value)
+        for (name, year), curve in zip(model.curves, work.state.selectivity, strict=True)
+        for age, value in zip(model.ages, curve, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["selectivity", "from_year", "age", "value"])
+
+
+def _removals(model: StockModel, work: Workspace) -> pd.DataFrame:
+    fleets, state, weight = model.arrays.fleets, work.state, model.arrays.stock.mid_year_weight
+    catch = fleets.amount * np.exp(-state.shortfall)
+    for f in np.flatnonzero(fleets.by_effort):
+        for y, effort in enumerate(fleets.amount[f]):
+            share = [presence(state, EFFORT_CATCH, y, a)[0] for a in range(weight.size)]
+            exposed = state.numbers[y] * state.selectivity[fleets.curve[f, y]] * share @ weight
+            catch[f, y] = state.values[fleets.catchability_slot[f]] * effort * exposed
+    return pd.DataFrame(
+        {
+            "fleet": np.repeat(list(model.settings.fleets), len(model.years)),
+            "year": np.tile(model.years, len(catch)),
+            "catch": catch.ravel(),
+        }
+    )
+
+
+def _likelihood(model: StockModel, work: Workspace, mode: Mode) -> pd.DataFrame:
+    fit, sigma = work.fit, model.arrays.fleets.catch_sigma
+    rows = [
+        *(("index", *pair) for pair in zip(model.index_names, fit.index_loss, strict=True)),
+        *(
+            ("ages", *pair)
+            for pair in zip(model.settings.age_compositions, fit.ages_loss, strict=True)
+        ),
+        ("recruitment", "deviations", fit.recruitment_loss[0]),
+        ("catch", "shortfall", 0.5 * np.sum((work.state.shortfall / sigma) ** 2)),
+    ]
+    rows.append(("priors", "all", round(mode.objective - sum(row[2] for row in rows), 9)))
+    return pd.DataFrame(rows, columns=["component", "subject", "value"])

@@ -1,0 +1,90 @@
+"""The search for the mode, from several starts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from stockflow.compilation import Flags, Floats
+from stockflow.inference.target import DIFFERENCE, Target
+
+MOST_GRADIENT = 1e-3
+NEWTON_STEPS = 25
+# Curvature below this is a standard error of over 300, on coordinates whose priors span about 10.
+LEAST_CURVATURE = 1e-5
+IMPOSSIBLE = 1e12
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Where one search ended."""
+
+    position: Floats
+    value: float
+
+
+def descend(target: Target, start: Floats, free: Flags) -> Optimum:
+    """Quasi-Newton descent in the free coordinates."""
+    position = start.copy()
+
+    def restricted(part: Floats) -> tuple[float, Floats]:
+        position[free] = part
+        value, gradient = target(position)
+        # The line search can back away from a large value, but not from infinity.
+        return (value, gradient[free]) if value < IMPOSSIBLE else (IMPOSSIBLE, np.zeros(part.size))
+
+    if free.any():
+        options = {"maxiter": 2000, "maxcor": 20, "ftol": 1e-11, "gtol": 1e-5}
+        found = optimize.minimize(
+            restricted, start[free], jac=True, method="L-BFGS-B", options=options
+        )
+        position[free] = found.x
+    return Optimum(position, target(position)[0])
+
+
+def polish(target: Target, optimum: Optimum, free: Flags) -> Optimum:
+    """Newton steps, which take a nearly finished search to the limit of the arithmetic."""
+    for _ in range(NEWTON_STEPS):
+        gradient = target(optimum.position)[1][free]
+        if np.abs(gradient).max(initial=0) < 1e-7:
+            break
+        hessian = target.hessian(optimum.position)[np.ix_(free, free)]
+        if not np.isfinite(hessian).all():
+            break
+        curvature, axes = np.linalg.eigh(hessian)
+        step = np.zeros(free.size)
+        step[free] = -axes @ (axes.T @ gradient / np.maximum(np.abs(curvature), 1e-9))
+        step /= max(1.0, np.abs(step).max() / 2)
+        trials = (optimum.position + step / 2**halvings for halvings in range(20))
+        better = next((x for x in trials if target(x)[0] <= optimum.value + 1e-11), None)
+        if better is None:
+            break
+        optimum = Optimum(better, target(better)[0])
+    return optimum
+
+
+def search(target: Target, starts: Sequence[Floats], free: Flags) -> list[Optimum]:
+    """The end of a descent from each start, best first. The best is polished."""
+    found = sorted((descend(target, start, free) for start in starts), key=lambda end: end.value)
+    if np.isfinite(found[0].value):
+        found[0] = polish(target, found[0], free)
+    return found
+
+
+def largest_gradient(target: Target, position: Floats, free: Flags) -> float:
+    """The steepest slope left. There is none at the foot of a kink, where its sign changes."""
+    slopes = np.abs(target(position)[1]) * free
+    for i in np.flatnonzero(slopes > MOST_GRADIENT):
+        step = DIFFERENCE * np.eye(position.size)[i]
+        if target(position - step)[1][i] < 0 < target(position + step)[1][i]:
+            slopes[i] = 0.0
+    return float(slopes.max(initial=0))
+
+
+def covariance_factor(hessian: Floats) -> Floats | None:
+    """A matrix L with L L' the inverse Hessian, or None if that is not positive definite."""
+    if not np.isfinite(hessian).all():
+        return None
+    curvature, axes = np.linalg.eigh(hessian)
+    return axes / np.sqrt(curvature) if (curvature > LEAST_CURVATURE).all() else None

@@ -1,0 +1,206 @@
+"""The No-U-Turn sampler, with multinomial selection, in whitened coordinates.
+
+It follows Hoffman and Gelman (2014) and Betancourt (2017). A tree is built leaf by leaf, and
+finished subtrees wait on a stack until a neighbour of their size joins them.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stockflow.compilation import Floats, Integers, copy, entry_point, kernel
+
+Objective = Callable[[Floats, Floats, Any], float]
+"""Takes a position, a gradient to fill in and its data, and returns minus the log density."""
+
+MOST_DOUBLINGS = 10
+DIVERGENT_ENERGY = 1000.0
+# Rows of a point, and rows of a stretch of trajectory.
+POSITION, MOMENTUM, GRADIENT = range(3)
+FIRST, LAST, SUM = range(3)
+
+
+class Metric(NamedTuple):
+    """A position is centre + factor x whitened."""
+
+    centre: Floats
+    factor: Floats
+
+
+class Scratch(NamedTuple):
+    """Work arrays of one chain."""
+
+    current: Floats  # a point
+    candidate: Floats  # a point
+    ends: Floats  # two points: backward, forward
+    stack: Floats  # stretches; the first is the whole trajectory
+    position: Floats
+    gradient: Floats
+
+
+class Record(NamedTuple):
+    """What each iteration leaves."""
+
+    whitened: Floats
+    gradient: Floats
+    acceptance: Floats
+    steps: Integers
+    divergent: Integers
+
+
+def new_scratch(size: int) -> Scratch:
+    """Work arrays for a target with this many coordinates."""
+    shapes = ((3,), (3,), (2, 3), (MOST_DOUBLINGS + 2, 3), (), ())
+    return Scratch(*(np.zeros((*shape, size)) for shape in shapes))
+
+
+def new_record(iterations: int, size: int) -> Record:
+    """Room for a run of iterations."""
+    whitened, gradient = np.zeros((2, iterations, size))
+    steps, divergent = np.zeros((2, iterations), dtype=np.int64)
+    return Record(whitened, gradient, np.zeros(iterations), steps, divergent)
+
+
+@kernel
+def copy_point(source: Floats, target: Floats) -> None:
+    """Copy the three rows of a point."""
+    for row in range(3):
+        copy(source[row], target[row])
+
+
+@kernel
+def kinetic_energy(point: Floats) -> float:
+    """Half the squared momentum."""
+    energy = 0.0
+    for i in range(point.shape[1]):
+        energy += 0.5 * point[MOMENTUM, i] ** 2
+    return energy
+
+
+@kernel
+def potential(
+    objective: Objective, data: Any, metric: Metric, point: Floats, work: Scratch
+) -> float:
+    """The objective at a whitened point, whose gradient is filled in."""
+    size = work.position.size
+    for i in range(size):
+        value = metric.centre[i]
+        for j in range(size):
+            value += metric.factor[i, j] * point[POSITION, j]
+        work.position[i] = value
+        point[GRADIENT, i] = 0.0
+    energy = objective(work.position, work.gradient, data)
+    for i in range(size):
+        for j in range(size):
+            point[GRADIENT, j] += metric.factor[i, j] * work.gradient[i]
+    return energy
+
+
+@kernel
+def join(earlier: Floats, later: Floats) -> bool:
+    """Extend a stretch by the next, and say whether the whole, or either overlap, turns back."""
+    turned = False
+    for check in range(3):
+        at_start, at_end = 0.0, 0.0
+        for i in range(earlier.shape[1]):
+            span = earlier[LAST if check == 2 else SUM, i] + later[FIRST if check == 1 else SUM, i]
+            at_start += span * earlier[LAST if check == 2 else FIRST, i]
+            at_end += span * later[FIRST if check == 1 else LAST, i]
+        turned |= at_start <= 0 or at_end <= 0
+    for i in range(earlier.shape[1]):
+        earlier[LAST, i] = later[LAST, i]
+        earlier[SUM, i] += later[SUM, i]
+    return turned
+
+
+@kernel
+def transition(
+    objective: Objective,
+    data: Any,
+    metric: Metric,
+    step: float,
+    energy: float,
+    work: Scratch,
+    random: np.random.Generator,
+) -> tuple[float, float, int, bool]:
+    """Move `work.current`. Returns its potential, mean acceptance, steps and divergence."""
+    size, stack = work.position.size, work.stack
+    for i in range(size):
+        work.current[MOMENTUM, i] = random.standard_normal()
+    start = energy + kinetic_energy(work.current)
+    for side in range(2):
+        copy_point(work.current, work.ends[side])
+    copy(work.current[MOMENTUM], stack[0, SUM])
+    weight, accepted, steps = 1.0, 0.0, 0
+    for doubling in range(MOST_DOUBLINGS):
+        side = 1 if random.random() < 0.5 else 0
+        point, signed = work.ends[side], step if side else -step
+        copy(work.ends[1 - side, MOMENTUM], stack[0, FIRST])
+        copy(point[MOMENTUM], stack[0, LAST])
+        new_weight, new_energy, top = 0.0, energy, 0
+        for leaf in range(1, 2**doubling + 1):
+            for i in range(size):
+                point[MOMENTUM, i] -= 0.5 * signed * point[GRADIENT, i]
+                point[POSITION, i] += signed * point[MOMENTUM, i]
+            here = potential(objective, data, metric, point, work)
+            for i in range(size):
+                point[MOMENTUM, i] -= 0.5 * signed * point[GRADIENT, i]
+            error, steps = here + kinetic_energy(point) - start, steps + 1
+            if not error < DIVERGENT_ENERGY:
+                return energy, accepted / steps, steps, True
+            # The limit only stops overflow, in the first iterations from a poor start.
+            leaf_weight = math.exp(min(-error, 600.0))
+            accepted += min(leaf_weight, 1.0)
+            new_weight += leaf_weight
+            if random.random() * new_weight <= leaf_weight:
+                copy_point(point, work.candidate)
+                new_energy = here
+            top += 1
+            for row in range(3):
+                copy(point[MOMENTUM], stack[top, row])
+            finished = leaf
+            while finished % 2 == 0:
+                if join(stack[top - 1], stack[top]):
+                    return energy, accepted / steps, steps, False
+                top, finished = top - 1, finished // 2
+        if random.random() * weight < new_weight:
+            copy_point(work.candidate, work.current)
+            energy = new_energy
+        weight += new_weight
+        if join(stack[0], stack[1]):
+            break
+    return energy, accepted / steps, steps, False
+
+
+@entry_point
+def run_chain(
+    objective: Objective,
+    data: Any,
+    metric: Metric,
+    step: float,
+    target_acceptance: float,
+    work: Scratch,
+    record: Record,
+    random: np.random.Generator,
+) -> float:
+    """Fill `record` from `work.current` on, and return the step size.
+
+    With a target acceptance above 0, the step is tuned towards it by dual averaging.
+    """
+    energy = potential(objective, data, metric, work.current, work)
+    anchor, lag, log_tuned = math.log(step), 0.0, math.log(step)
+    for i in range(record.steps.size):
+        energy, acceptance, steps, divergent = transition(
+            objective, data, metric, step, energy, work, random
+        )
+        copy(work.current[POSITION], record.whitened[i])
+        copy(work.current[GRADIENT], record.gradient[i])
+        record.acceptance[i], record.steps[i], record.divergent[i] = acceptance, steps, divergent
+        if target_acceptance > 0:
+            lag += (target_acceptance - acceptance - lag) / (i + 11)
+            log_step = anchor - math.sqrt(i + 1) / 0.1 * lag
+            log_tuned += (i + 1) ** -0.75 * (log_step - log_tuned)
+            step = math.exp(log_step)
+    return math.exp(log_tuned)

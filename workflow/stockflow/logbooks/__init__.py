@@ -1,0 +1,1 @@
+"""Grooming, covariates, species allocation and harvest series."""

@@ -1,0 +1,95 @@
+"""Yearly harvest from logbooks, and its history before them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from stockflow.errors import InputError
+from stockflow.logbooks.ledger import TONNES_PER_UNIT
+from stockflow.regression.fitting import fit_formula
+from stockflow.settings.harvest import LogbookHarvest, ReconstructedHarvest
+from stockflow.settings.syntax import expression_columns
+from stockflow.tables.expressions import require_columns, select
+from stockflow.tables.notes import Notes
+from stockflow.tables.records import refuse_rows
+from stockflow.tables.series import require_years, select_series
+
+
+def harvested(records: pd.DataFrame) -> pd.Series:
+    """Each record's catch of the target species, recorded and allocated."""
+    return records["catch"] + records.get("allocated_catch", 0.0)
+
+
+def logbook_harvest(
+    records: pd.DataFrame,
+    unit: str,
+    setting: LogbookHarvest,
+    catches: Sequence[pd.DataFrame],
+    place: str,
+    notes: Notes,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Tonnes by year, and the same split into parts. A year with no records at all is absent."""
+    years = pd.Index(np.unique(records["year"]), name="year")
+    if setting.where:
+        chosen = select(setting.where, records, f"{place}.where")
+        for name in expression_columns(setting.where):
+            problem = f"the {name} is blank, so {place}.where cannot place this catch"
+            undecided = records[name].isna() & (harvested(records) > 0)
+            refuse_rows(records, undecided, problem, "Fill it in.")
+        records = records[chosen]
+    if "allocated_catch" not in records and "unspecified_catch" in records:
+        left = records["unspecified_catch"].sum() * TONNES_PER_UNIT[unit]
+        if left:
+            notes.warn(f"{place} leaves out {left:.4g} t of unspecified catch: none is allocated.")
+    tonnes = (harvested(records) * TONNES_PER_UNIT[unit]).rename("catch")
+    total = tonnes.groupby(records["year"]).sum().reindex(years, fill_value=0.0)
+    require_columns(records, setting.show_by, f"{place}.show_by")
+    parts = [
+        tonnes.groupby(
+            [records["year"], records[name].astype(str).fillna("unknown").rename("part")]
+        )
+        .sum()
+        .reset_index()
+        .assign(by=name)
+        for name in setting.show_by
+    ]
+    for name in setting.add:
+        rows = select_series(catches, name, "catch", f"{place}.add")
+        require_years(rows, "catch", range(years[0], years[-1] + 1))
+        total += rows.set_index("year")["catch"].reindex(years)
+        parts += [rows[["year", "catch"]].assign(part=name, by=by) for by in setting.show_by]
+    columns = ["by", "part", "year", "catch"]
+    split = pd.concat(parts)[columns] if parts else pd.DataFrame(columns=columns)
+    return total.reset_index().assign(basis="logbooks"), split
+
+
+def reconstructed_harvest(
+    setting: ReconstructedHarvest, catches: Sequence[pd.DataFrame], place: str
+) -> pd.DataFrame:
+    """A series with earlier years from a quasi-Poisson regression of its catch on year."""
+    rows = select_series(catches, setting.extends, "catch", f"{place}.extends")
+    first, last = int(rows["year"].min()), int(rows["year"].max())
+    require_years(rows, "catch", range(first, last + 1))
+    if not (setting.back_to < first and first + 2 <= setting.trend_until <= last):
+        raise InputError(
+            f'{place}: "{setting.extends}" runs from {first} to {last}.\n'
+            f"Set back_to before {first}, and trend_until between {first + 2} and {last}."
+        )
+    trend = rows[rows["year"] <= setting.trend_until].assign(elapsed=rows["year"] - first)
+    estimates = fit_formula("catch ~ elapsed", "quasipoisson", trend, place).estimates
+    years = np.arange(setting.back_to, first)
+    design = np.column_stack([np.ones(years.size), years - first])
+    log_catch = design @ estimates.coefficients
+    if setting.estimate == "upper":
+        errors = np.sqrt(np.einsum("ij,jk,ik->i", design, estimates.covariance, design))
+        log_catch += special.stdtrit(len(trend) - 2, 0.975) * errors
+    if np.exp(log_catch).max() > rows["catch"].max():
+        raise InputError(
+            f"{place}: going back, the {setting.estimate} trend passes the largest recorded catch."
+            "\nFit it to years in which the fishery grew, or give the early catch in a table."
+        )
+    early = pd.DataFrame({"year": years, "catch": np.exp(log_catch), "basis": "reconstructed"})
+    known = rows[["year", "catch"]].assign(basis=rows.get("basis", "table"))
+    return pd.concat([early, known], ignore_index=True)

@@ -1,0 +1,55 @@
+"""The grooming table: what each step dropped or changed."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+CATCH_COLUMNS = ("catch", "unspecified_catch", "other_catch")
+TONNES_PER_UNIT = {"kg": 0.001, "t": 1.0}
+COLUMNS = (
+    "logbook",
+    "purpose",
+    "step",
+    "records_dropped",
+    "records_changed",
+    "catch_dropped",
+    "catch_changed",
+    "records_left",
+    "catch_left",
+)
+
+
+@dataclass
+class Ledger:
+    """Counts of records, and tonnes of every species, for one use of a logbook."""
+
+    logbook: str
+    purpose: str
+    unit: str
+    rows: list[tuple[object, ...]] = field(default_factory=list)
+
+    def tonnes(self, records: pd.DataFrame) -> float:
+        """All the catch in some records."""
+        total = sum(records[name].sum() for name in CATCH_COLUMNS if name in records)
+        return float(total) * TONNES_PER_UNIT[self.unit]
+
+    def drop(self, step: str, records: pd.DataFrame, unwanted: pd.Series) -> pd.DataFrame:
+        """The records without the unwanted ones."""
+        kept = records[~unwanted]
+        dropped = self.tonnes(records[unwanted])
+        self._add(step, int(unwanted.sum()), 0, dropped, 0.0, kept)
+        return kept
+
+    def change(self, step: str, left: pd.DataFrame, records: int = 0, tonnes: float = 0.0) -> None:
+        """Count a step that dropped nothing. `tonnes` is what it added to the total."""
+        self._add(step, 0, records, 0.0, tonnes, left)
+
+    def table(self) -> pd.DataFrame:
+        """A row a step."""
+        return pd.DataFrame(self.rows, columns=list(COLUMNS))
+
+    def _add(
+        self, step: str, dropped: int, changed: int, lost: float, added: float, left: pd.DataFrame
+    ) -> None:
+        counts = (dropped, changed, lost, added, len(left), self.tonnes(left))
+        self.rows.append((self.logbook, self.purpose, step, *counts))

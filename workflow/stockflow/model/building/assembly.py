@@ -1,0 +1,85 @@
+"""One scenario's model, with the names that give its arrays meaning."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stockflow.compilation import Floats
+from stockflow.errors import InputError
+from stockflow.model.building.biology import build_deviations, build_stock
+from stockflow.model.building.compositions import build_compositions
+from stockflow.model.building.context import Context, Sources
+from stockflow.model.building.fishing import build_fleets, build_selectivities, read_drivers
+from stockflow.model.building.indices import build_indices
+from stockflow.model.building.parameters import NamedScale, ParameterList
+from stockflow.model.structure import NORMAL, ModelArrays
+from stockflow.settings.model import Model
+from stockflow.tables.notes import Notes
+
+
+@dataclass(frozen=True)
+class StockModel:
+    """A model that is ready to fit."""
+
+    settings: Model
+    arrays: ModelArrays
+    years: range
+    ages: range
+    parameters: ParameterList
+    curves: list[tuple[str, int]]
+    observations: pd.DataFrame
+    samples: pd.DataFrame
+
+    @property
+    def index_names(self) -> list[str]:
+        """The series with lognormal error, in the kernels' order."""
+        return list(self.observations["index"].unique())
+
+    @property
+    def deviation_years(self) -> range:
+        """The years that have a recruitment deviation."""
+        first = self.years[0] + self.arrays.deviations.first_year
+        return range(first, first + self.arrays.deviations.years)
+
+    @property
+    def estimated_names(self) -> list[str]:
+        """The parameters with priors, which are the first coordinates of a position."""
+        return [self.parameters.names[slot] for slot in self.parameters.priors]
+
+    @property
+    def size(self) -> int:
+        """The number of coordinates in a position."""
+        return len(self.parameters.priors) + self.arrays.deviations.basis.size
+
+    def prior_position(self, probabilities: Floats) -> Floats:
+        """The position at one quantile of each coordinate's prior."""
+        standard = [NamedScale(NORMAL, -np.inf, np.inf)] * self.arrays.deviations.basis.size
+        pairs = zip([*self.parameters.priors.values(), *standard], probabilities, strict=True)
+        return np.array([prior.coordinate(probability) for prior, probability in pairs])
+
+
+def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
+    """Join a model's settings to its data, or raise an InputError that says why they do not fit."""
+    ages = range(model.ages.first, model.ages.last + 1)
+    context, parameters = Context(sources, ages, notes), ParameterList()
+    years, drivers = read_drivers(model, context)
+    stock = build_stock(model, context, parameters)
+    deviations = build_deviations(model, years, context, parameters)
+    selectivities = build_selectivities(model, years, context, parameters)
+    fleets = build_fleets(model, years, drivers, selectivities, parameters)
+    indices, observations = build_indices(
+        model, years, stock, fleets, selectivities, context, parameters
+    )
+    compositions, samples = build_compositions(model, years, selectivities, context)
+    for name in {name for name in parameters.names if parameters.names.count(name) > 1}:
+        raise InputError(f'model: two parameters would be "{name}".\nRename one owner.')
+    if parameters.priors and not (indices.weight.any() or compositions.weight.any()):
+        notes.warn(
+            "No index or age data is fitted, so only the priors and the catch bound the stock."
+        )
+    arrays = ModelArrays(
+        parameters.arrays(), stock, deviations, selectivities.curves, fleets, indices, compositions
+    )
+    labels = selectivities.labels
+    return StockModel(model, arrays, years, ages, parameters, labels, observations, samples)

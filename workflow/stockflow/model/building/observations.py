@@ -1,0 +1,48 @@
+"""What indices and age samples share: their years, and which fish they see."""
+
+import pandas as pd
+
+from stockflow.errors import InputError, listed
+from stockflow.model.building.context import Context, integers
+from stockflow.model.structure import BEFORE_CATCH, MID_CATCH, RECRUITS, START_OF_YEAR, Sightings
+from stockflow.settings.model import FittedSeries
+from stockflow.tables.series import refuse_outside
+
+TIMINGS = {"start_of_year": START_OF_YEAR, "before_catch": BEFORE_CATCH, "mid_catch": MID_CATCH}
+
+
+def fitted_rows(kind: str, fitted: FittedSeries, setting: str, context: Context) -> pd.DataFrame:
+    """A series' rows, less the years that the settings leave out."""
+    rows = context.series(kind, fitted.series, f"{setting}.series")
+    absent = sorted(set(fitted.exclude_years) - set(rows["year"]))
+    if absent:
+        raise InputError(
+            f'model.{setting}.exclude_years: "{fitted.series}" has no data for '
+            f"{listed(absent)}.\nCorrect the year, or take it out of the list."
+        )
+    if fitted.exclude_years:
+        years = listed(sorted(fitted.exclude_years), 30)
+        context.notes.inform(f'The settings leave {years} out of "{fitted.series}".')
+    return rows[~rows["year"].isin(fitted.exclude_years)]
+
+
+def require_observable(
+    rows: pd.DataFrame, view: int, years: range, setting: str, context: Context, ahead: int = 0
+) -> None:
+    """Refuse an empty series, or years that the model does not reach. Note any gaps."""
+    if rows.empty:
+        raise InputError(f"model.{setting}: the series has no data.\nRemove the setting.")
+    # What is seen before the catch needs no catch, and so may reach one year further.
+    further = view in {START_OF_YEAR, BEFORE_CATCH, RECRUITS}
+    reach = range(years[0] - ahead, years[-1] + 1 + further - ahead)
+    cure = f"Extend the catch, or list the years under model.{setting}.exclude_years."
+    refuse_outside(rows, rows["year"], reach, cure)
+    gaps = sorted(set(range(rows["year"].min(), rows["year"].max())) - set(rows["year"]))
+    if gaps:
+        name = rows["series"].iloc[0]
+        context.notes.inform(f'"{name}" adds nothing to the fit in {listed(gaps, 30)}.')
+
+
+def sightings(rows: pd.DataFrame) -> Sightings:
+    """From the columns view, position (of the year) and curve."""
+    return Sightings(integers(rows["view"]), integers(rows["position"]), integers(rows["curve"]))

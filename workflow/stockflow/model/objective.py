@@ -1,0 +1,60 @@
+"""The objective and its exact gradient: one pass forwards through the years, and one back."""
+
+import math
+
+from stockflow.compilation import Floats, copy, entry_point, kernel
+from stockflow.model.likelihood import composition_loss, deviation_loss, index_loss
+from stockflow.model.parameters import prior_loss, set_values
+from stockflow.model.population import run_years, run_years_reverse
+from stockflow.model.recruitment import deviate, deviate_reverse
+from stockflow.model.removals import shortfall_loss
+from stockflow.model.selectivity import select, select_reverse
+from stockflow.model.structure import Workspace
+
+
+@kernel
+def unpack(position: Floats, work: Workspace) -> None:
+    """Set parameter values and deviations. A position holds parameters, then deviations."""
+    set_values(work.model.parameters, position, work.state.values)
+    deviate(work.model.deviations, position[work.model.parameters.slot.size :], work.state)
+
+
+@kernel
+def run_model(work: Workspace) -> float:
+    """Run the population from its values and deviations, and return all the loss but the priors."""
+    model, state, slope, fit = work.model, work.state, work.slope, work.fit
+    for i in range(work.slope_memory.size):
+        work.slope_memory[i] = 0.0
+    select(model.curves, state.values, state.selectivity)
+    run_years(model.stock, model.fleets, state)
+    return (
+        index_loss(model.indices, state, slope, fit)
+        + composition_loss(model.compositions, state, slope, fit)
+        + deviation_loss(model.deviations, state, slope, fit)
+        + shortfall_loss(model.fleets, state, slope)
+    )
+
+
+@entry_point
+def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
+    """Minus the log of likelihood times priors, or infinity. Fills in `gradient`."""
+    model, state, slope = work.model, work.state, work.slope
+    unpack(position, work)
+    loss = run_model(work)
+    run_years_reverse(model.stock, model.fleets, state, slope)
+    select_reverse(model.curves, state, slope)
+    deviate_reverse(model.deviations, state, slope, gradient[model.parameters.slot.size :])
+    loss += prior_loss(model.parameters, position, work.jacobian, slope.values, gradient)
+    for i in range(gradient.size):
+        if not math.isfinite(gradient[i]):
+            return math.inf
+    return loss if math.isfinite(loss) else math.inf
+
+
+@entry_point
+def unpack_all(positions: Floats, work: Workspace, values: Floats, deviations: Floats) -> None:
+    """The parameter values and yearly deviations at each position."""
+    for d in range(positions.shape[0]):
+        unpack(positions[d], work)
+        copy(work.state.values, values[d])
+        copy(work.state.deviation, deviations[d])

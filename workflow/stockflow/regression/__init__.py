@@ -1,0 +1,1 @@
+"""Generalised linear and mixed models. Knows nothing of fish."""

@@ -1,0 +1,56 @@
+"""Generalised linear models on sparse designs, by iteratively reweighted least squares."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import linalg, sparse
+
+from stockflow.regression.design import Vector
+from stockflow.regression.families import Family
+
+MOST_ITERATIONS = 100
+# R's rule for stopping, with its tolerance. Under separation it ends while estimates are finite.
+TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """A fitted model. The dispersion of a Gaussian model is its residual variance."""
+
+    coefficients: Vector
+    covariance: Vector
+    dispersion: float
+    converged: bool
+    variances: list[float] = field(default_factory=list)
+    """Of each set of random intercepts."""
+
+
+def fit_glm(
+    matrix: sparse.csr_array, response: Vector, family: Family, offset: Vector, weights: Vector
+) -> Estimates:
+    """Maximum likelihood on independent columns, with Pearson's estimate of any dispersion."""
+    rows, columns = matrix.shape
+    predictor = family.link(family.start(response, weights))
+    coefficients, deviance, converged = np.zeros(columns), np.inf, False
+    for _ in range(MOST_ITERATIONS):
+        mean = family.mean(predictor)
+        variance = family.variance(mean)
+        weighted = sparse.csr_array(matrix.multiply((weights * variance)[:, None]))
+        information = linalg.cho_factor((matrix.T @ weighted).toarray())
+        working = predictor - offset + (response - mean) / variance
+        step = linalg.cho_solve(information, weighted.T @ working) - coefficients
+        for _ in range(30):
+            predictor = matrix @ (coefficients + step) + offset
+            trial = float(weights @ family.unit_deviance(response, family.mean(predictor)))
+            if trial <= deviance * (1 + TOLERANCE):
+                break
+            step /= 2
+        converged = abs(trial - deviance) < TOLERANCE * (abs(trial) + 0.1)
+        coefficients, deviance = coefficients + step, trial
+        if converged:
+            break
+    mean = family.mean(predictor)
+    pearson = weights @ ((response - mean) ** 2 / family.variance(mean))
+    dispersion = float(pearson / (rows - columns)) if family.estimates_dispersion else 1.0
+    covariance = dispersion * linalg.cho_solve(information, np.eye(columns))
+    return Estimates(coefficients, covariance, dispersion, bool(converged))

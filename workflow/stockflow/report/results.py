@@ -1,0 +1,122 @@
+"""The result tables, as the report reads them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from stockflow.settings.scenarios import SCENARIO_COLUMNS
+
+# Users name these, so that "0.40" and "NA" must stay text.
+LABELS = (
+    *(
+        "scenario",
+        "series",
+        "logbook",
+        "purpose",
+        "step",
+        "by",
+        "part",
+        "sex",
+        "status",
+        "warnings",
+    ),
+    *("index", "composition", "selectivity", "fleet", "future", "subject", "text"),
+)
+MOST_COMPARED = 24
+
+
+def read_table(path: str | Path, labels: bool = False) -> pd.DataFrame:
+    """A result table. With `labels`, as for scenarios.csv, unknown columns are text too."""
+    header = pd.read_csv(path, nrows=0).columns
+    text = [name for name in header if name in LABELS or (labels and name not in SCENARIO_COLUMNS)]
+    table = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
+    for name in text:
+        table[name] = table[name].fillna("").str.replace(r"^'(?=[=+\-@])", "", regex=True)
+    return table
+
+
+def featured_scenario(scenarios: pd.DataFrame) -> int:
+    """The position of the base case or, if that is not ok, of the first scenario that is."""
+    return int(np.argmax(scenarios["status"] == "ok"))
+
+
+@dataclass(frozen=True)
+class Results:
+    """An assessment's tables by name. `bases` holds each scenario's target and limit basis."""
+
+    tables: Mapping[str, pd.DataFrame]
+    axes: Sequence[str]
+    bases: Mapping[str, Sequence[str]]
+
+    @classmethod
+    def read(
+        cls, paths: Sequence[str], axes: Sequence[str], bases: Mapping[str, Sequence[str]]
+    ) -> Self:
+        """From the published files."""
+        named = {Path(path).stem: path for path in paths}
+        return cls(
+            {name: read_table(path, name == "scenarios") for name, path in named.items()},
+            axes,
+            bases,
+        )
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        """A table, which is empty if the assessment has none of that name."""
+        return self.tables.get(name, pd.DataFrame())
+
+    @cached_property
+    def featured(self) -> str:
+        """The scenario that is shown in detail."""
+        return str(self["scenarios"]["scenario"].iloc[featured_scenario(self["scenarios"])])
+
+    @cached_property
+    def sound(self) -> pd.DataFrame:
+        """The scenarios whose status is ok. No others enter a summary of the grid."""
+        table = self["scenarios"]
+        return table[table["status"] == "ok"] if len(table) else table
+
+    @cached_property
+    def compared(self) -> dict[str, str]:
+        """Labels of sound scenarios to set side by side: all, or those one change from the base."""
+        if len(self.sound) <= MOST_COMPARED:
+            return {name: name for name in self.sound.get("scenario", [])}
+        base = self["scenarios"].iloc[0]
+        labels: dict[str, str] = {}
+        for _, row in self.sound.iterrows():
+            changes = [f"{axis}: {row[axis]}" for axis in self.axes if row[axis] != base[axis]]
+            if len(changes) <= 1 and len(labels) < MOST_COMPARED:
+                labels[row["scenario"]] = changes[0] if changes else "base case"
+        return labels
+
+    def of_featured(self, name: str) -> pd.DataFrame:
+        """The featured scenario's rows of a table."""
+        table = self[name]
+        return table[table["scenario"] == self.featured] if len(table) else table
+
+    def quantity(self, name: str) -> pd.DataFrame:
+        """One quantity, indexed by scenario."""
+        table = self["quantities"]
+        return table[table["quantity"] == name].set_index("scenario")
+
+    def featured_value(self, name: str, column: str = "median") -> float:
+        """One number of the featured scenario."""
+        return float(self.quantity(name)[column][self.featured])
+
+    def trajectory(self, name: str, column: str) -> pd.DataFrame:
+        """One quantity with a row a year and a column a scenario."""
+        table = self["trajectories"]
+        return table[table["quantity"] == name].pivot(
+            index="year", columns="scenario", values=column
+        )
+
+    @property
+    def target_depletion(self) -> tuple[str, str]:
+        """The name of the depletion on the target's basis, and its label."""
+        if self.bases[self.featured][0] == "spawning":
+            return "depletion", "Spawning biomass / unfished"
+        return "exploitable_depletion", "Exploitable biomass / unfished"

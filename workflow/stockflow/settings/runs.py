@@ -1,0 +1,46 @@
+"""Settings for what is done with each scenario's model."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from stockflow.settings.base import NonNegative, Section, Year
+
+
+class Sampling(Section):
+    """How hard to search and sample. The convergence thresholds are not settings."""
+
+    starts: Annotated[int, Field(ge=1, le=1000)] = 4
+    """Starting points in the search for the mode."""
+    warmup: Annotated[int, Field(ge=100, le=100_000)] = 300
+    """Warm-up iterations of each of the four chains, on the first attempt."""
+    draws: Annotated[int, Field(ge=100, le=100_000)] = 500
+    """Draws of each chain before convergence is first checked."""
+    max_draws: Annotated[int, Field(ge=100, le=1_000_000)] = 8000
+    """The most draws that a chain is extended to."""
+    attempts: Annotated[int, Field(ge=1, le=10)] = 6
+    """The most times that sampling starts, each with shorter steps than the last."""
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+Options = Annotated[
+    list[NonNegative],
+    BeforeValidator(_as_list, json_schema_input_type=float | list[float]),
+    Field(min_length=1),
+]
+
+
+class Projections(Section):
+    """Constant futures with recruitment on the curve. Every combination of the lists is run."""
+
+    until: Year
+    """The last year."""
+    scenarios: list[str] = []
+    """The scenarios to project. By default the base case."""
+    catch: dict[str, Options] = {}
+    """Yearly catch (t) of each fleet that is driven by catch."""
+    effort: dict[str, Options] = {}
+    """Yearly effort of each fleet that is driven by effort."""

@@ -1,0 +1,117 @@
+"""The job that fits and samples one scenario."""
+
+import hashlib
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from stockflow.advice.outcomes import outcomes_at
+from stockflow.advice.quantities import (
+    HEADLINES,
+    monitored,
+    parameter_values,
+    quantities,
+    trajectories,
+)
+from stockflow.compilation import Floats
+from stockflow.diagnostics.checks import mode_checks, posterior_checks, reference_checks, verdict
+from stockflow.diagnostics.fits import fit_tables, parameter_count
+from stockflow.inference.convergence import CHAINS
+from stockflow.inference.fitting import FitError, find_mode, sample_posterior
+from stockflow.model.building.assembly import StockModel, build_model
+from stockflow.settings.model import Model
+from stockflow.settings.runs import Sampling
+from stockflow.settings.scenarios import SCENARIO_COLUMNS
+from stockflow.stages.jobs import Job
+from stockflow.stages.models import read_sources
+from stockflow.stages.summaries import around, summary_table
+from stockflow.tables.bundles import TableSet
+from stockflow.tables.posteriors import write_posterior
+
+
+@dataclass(frozen=True)
+class ScenarioResult:
+    """A scenario's row of scenarios.csv, its other tables, and its draws."""
+
+    summary: dict[str, object]
+    tables: TableSet = field(default_factory=dict)
+    draws: dict[str, Floats] = field(default_factory=dict)
+
+
+def scenario_random(seed: int, name: str) -> np.random.Generator:
+    """Random numbers that depend on nothing but the seed and the scenario's name."""
+    return np.random.default_rng([seed, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])])
+
+
+def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator) -> ScenarioResult:
+    """The mode, the posterior, and all that is reported of them."""
+    mode = find_mode(model, sampling.starts, random)
+    near = outcomes_at(model, around(mode.position, mode.covariance_factor))
+    checks, count = mode_checks(model, mode, near, sampling.starts), parameter_count(model, mode)
+    summary: dict[str, object] = {
+        "objective": mode.objective,
+        "max_gradient": mode.max_gradient,
+        "aic": 2 * (near.loss[0, 0] + count),
+        "parameters": count,
+    }
+    if model.size == 0:
+        draws = outcomes_at(model, np.zeros((CHAINS, 0)))
+        summary |= {"divergences": 0, "sampling_seconds": 0.0}
+    else:
+        if verdict(checks)[0] != "ok":
+            # No amount of sampling would make it ok.
+            sampling = sampling.model_copy(update={"attempts": 1, "max_draws": sampling.draws})
+
+        def monitor(positions: Floats) -> Floats:
+            return np.column_stack(list(monitored(model, outcomes_at(model, positions)).values()))
+
+        posterior = sample_posterior(model, mode, monitor, sampling, random)
+        draws = outcomes_at(model, posterior.positions.reshape(-1, model.size))
+        checks += posterior_checks(model, posterior, draws, list(monitored(model, near)))
+        summary |= {
+            "rhat_max": posterior.convergence.rhat_max,
+            "ess_min": posterior.convergence.ess_min,
+            "divergences": posterior.divergences,
+            "sampling_seconds": posterior.seconds,
+            "draws": len(draws.loss),
+            "attempts": posterior.attempts,
+        }
+    checks += reference_checks(model, draws)
+    status, warnings = verdict(checks)
+    named = quantities(model, draws)
+    paths = summary_table(trajectories(near), trajectories(draws), model.years[0])
+    tables = {
+        "quantities": summary_table(quantities(model, near), named).assign(status=status),
+        "trajectories": paths.assign(status=status),
+        "diagnostics": pd.DataFrame(checks)[["check", "subject", "value", "passed"]],
+        **fit_tables(model, mode, draws),
+    }
+    stored = {"negative_log_likelihood": draws.loss[:, 0]} | {
+        name: named[name] for name in HEADLINES
+    }
+    summary |= {"status": status, "warnings": warnings}
+    return ScenarioResult(summary, tables, stored | parameter_values(model, draws))
+
+
+def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str) -> None:
+    """Write a scenario's tables and draws. If it cannot be fitted, its status says why."""
+    began, settings = time.thread_time(), job.settings
+    name = settings["name"]
+    model = build_model(Model(**settings["model"]), read_sources(bundles), job.notes)
+    try:
+        with np.errstate(all="ignore"):
+            random = scenario_random(settings["seed"], name)
+            result = fit_model(model, Sampling(**settings["sampling"]), random)
+    except (FitError, np.linalg.LinAlgError) as error:
+        result = ScenarioResult({"status": f"it could not be fitted: {error}"})
+    write_posterior(posterior, result.draws, CHAINS)
+    for table in result.tables.values():
+        table.insert(0, "scenario", name)
+    summary = dict.fromkeys(SCENARIO_COLUMNS, np.nan) | {"warnings": ""} | result.summary
+    summary["seconds"] = time.thread_time() - began
+    job.log.extend(f"{key}: {value}" for key, value in summary.items())
+    row = pd.DataFrame([{"scenario": name} | settings["levels"] | summary])
+    job.save(results, {"scenarios": row} | result.tables)

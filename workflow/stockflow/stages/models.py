@@ -1,0 +1,68 @@
+"""The jobs that come before the grid: checking each scenario's data, and compiling the kernels."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stockflow.errors import InputError
+from stockflow.model.building.assembly import build_model
+from stockflow.model.building.context import Sources
+from stockflow.settings.model import Model
+from stockflow.stages.jobs import Job
+from stockflow.tables.bundles import collect
+from stockflow.tables.notes import Notes
+from stockflow.tables.series import LAYOUTS, made_series
+
+MOST_PROJECTED_YEARS = 500
+
+
+def read_sources(bundles: Sequence[str]) -> Sources:
+    """The series that users and earlier stages gave, by kind."""
+    found = collect(bundles, [f"series_{kind}" for kind in (*LAYOUTS, "at_age")])
+    return {name.removeprefix("series_"): tables for name, tables in found.items()}
+
+
+def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
+    """Build every scenario, so that bad data stops the run once, and before any fitting."""
+    sources, projections = read_sources(bundles), job.settings["projections"]
+    for number, (name, content) in enumerate(job.settings["models"].items()):
+        try:
+            last = build_model(Model(**content), sources, job.notes).years[-1]
+        except InputError as error:
+            raise InputError(f"{error} (Scenario {name}.)" if number else str(error)) from None
+        if projections and not last < projections["until"] <= last + MOST_PROJECTED_YEARS:
+            raise InputError(
+                f"projections.until: the catch ends in {last}.\n"
+                f"Give a year from {last + 1} to {last + MOST_PROJECTED_YEARS}."
+            )
+    job.save(results, {})
+
+
+def compile_kernels(job: Job, marker: str) -> None:
+    """Fill the cache from a toy stock, so that the grid's jobs do not each compile."""
+    from stockflow.advice.outcomes import outcomes_at
+    from stockflow.compilation import cache_folder
+    from stockflow.inference.target import Target
+    from stockflow.model.objective import objective
+    from stockflow.model.workspace import new_workspace
+
+    settings = {
+        "ages": {"first": 1, "last": 3, "plus_group": True},
+        "natural_mortality": 0.2,
+        "growth": {"asymptotic_length": 50, "rate": 0.5},
+        "weight": {"coefficient": 1e-5, "exponent": 3},
+        "maturity": {"intercept": -3, "slope": 0.1},
+        "recruitment": {"r0": 1e6, "steepness": 0.7, "lag": 1},
+        "selectivity": {"all": {"form": "logistic", "age_50": 1, "width": 1}},
+        "fleets": {"all": {"catch": "all", "selectivity": "all"}},
+    }
+    catch = made_series("all", "toy", pd.DataFrame({"year": [2000, 2001], "catch": 1.0}))
+    model = build_model(Model.model_validate(settings), {"catch": [catch]}, Notes("toy"))
+    target = Target(objective, new_workspace(model.arrays))
+    target(np.zeros(0))
+    target.chain_runner()
+    outcomes_at(model, np.zeros((1, 0)))
+    job.log.append(f"the kernels are in {cache_folder()}")
+    Path(marker).touch()

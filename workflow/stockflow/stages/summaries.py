@@ -1,0 +1,56 @@
+"""The mode, its standard error and the posterior's quantiles, as rows of the result tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from stockflow.compilation import Floats
+
+QUANTILES = {
+    "median": 0.5,
+    "lower": 0.025,
+    "upper": 0.975,
+    "lower_quartile": 0.25,
+    "upper_quartile": 0.75,
+}
+# The delta method's difference, in standard errors.
+DELTA = 1e-3
+
+
+def around(position: Floats, covariance_factor: Floats | None) -> Floats:
+    """The mode, then pairs of points either side of it, from which standard errors follow."""
+    steps = (
+        np.zeros((0, position.size)) if covariance_factor is None else DELTA * covariance_factor.T
+    )
+    return np.vstack([position, position + steps, position - steps])
+
+
+def summary_table(
+    near_mode: Mapping[str, Floats], draws: Mapping[str, Floats], first_year: int | None = None
+) -> pd.DataFrame:
+    """A row a quantity, or with `first_year` a row a quantity and year.
+
+    The rows of `near_mode` are those of `around`.
+    """
+    names = [name for name in near_mode if name in draws]
+    near, sampled = (np.column_stack([values[n] for n in names]) for values in (near_mode, draws))
+    widths = [near_mode[name][0].size for name in names]
+    table: dict[str, object] = {"quantity": np.repeat(names, widths)}
+    if first_year is not None:
+        table["year"] = first_year + np.concatenate([np.arange(width) for width in widths])
+    table["mode"] = near[0]
+    with np.errstate(invalid="ignore"):
+        # One sort is quicker than the five partitions that np.quantile would make of raw draws.
+        ordered = np.sort(sampled.T, axis=1)
+        places = np.array(list(QUANTILES.values())) * (len(sampled) - 1)
+        below, above = (
+            ordered[:, np.floor(places).astype(int)],
+            ordered[:, np.ceil(places).astype(int)],
+        )
+        table |= zip(QUANTILES, (below + (above - below) * (places % 1)).T, strict=True)
+        up, down = np.split(near[1:], 2)
+        table["standard_error"] = (
+            np.linalg.norm(up - down, axis=0) / (2 * DELTA) if len(up) else np.nan
+        )
+    return pd.DataFrame(table)

@@ -1,0 +1,175 @@
+"""From cells of text to numbers, years, dates and labels. What reads two ways is refused."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+
+from stockflow.errors import InputError
+from stockflow.settings.sources import FileFormat, FishingYear
+from stockflow.tables.files import Sheet, fold
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "\N{EN DASH}", "\N{EM DASH}"}
+TOTALS = re.compile(r"(grand |sub-?)?totals?:?|sum:?")
+GROUPING = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
+TIME = r"(?:[ T]\d{1,2}:\d{2}.*)?"
+YEAR_FIRST = rf"^(\d{{4}})[-/.](\d{{1,2}})[-/.](\d{{1,2}}){TIME}$"
+YEAR_LAST = rf"^(\d{{1,2}})[-/.](\d{{1,2}})[-/.](\d{{4}}){TIME}$"
+NAMED_MONTH_FORMATS = ("%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
+SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
+
+
+def _number_pattern(decimal: str) -> str:
+    grouping, point = re.escape(GROUPING + ("," if decimal == "." else ".")), re.escape(decimal)
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+)"
+    return rf"[-+]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+
+
+NUMBER = {mark: re.compile(_number_pattern(mark), re.ASCII) for mark in ".,"}
+
+
+def _as_numbers(text: pd.Series, decimal: str) -> pd.Series:
+    """Each cell's number under one decimal mark, or NaN."""
+    other = "," if decimal == "." else "."
+    plain = str.maketrans(decimal, ".", GROUPING + other)
+    values = {}
+    for cell in text.dropna().unique():
+        typed = cell.replace("\N{MINUS SIGN}", "-")
+        if NUMBER[decimal].fullmatch(typed):
+            values[cell] = float(typed.translate(plain))
+    return text.map(values).astype(float).replace([np.inf, -np.inf], np.nan)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A sheet's columns as typed values. `setting` names its settings in messages."""
+
+    sheet: Sheet
+    form: FileFormat
+    setting: str
+
+    def text(self, header: str) -> pd.Series:
+        """A column as typed, with missing values as NaN."""
+        column = self.sheet.cells[fold(header)]
+        missing = MISSING | {fold(value) for value in self.form.missing_values}
+        return column.mask(column.str.lower().isin(missing))
+
+    def refuse(self, header: str, wrong: pd.Series, problem: str, cure: str) -> None:
+        """Raise an error at the first wrong cell, if there is one."""
+        if wrong.any():
+            self._fail(header, wrong, problem, cure)
+
+    def refuse_totals(self) -> None:
+        """A totals row would be counted twice."""
+        last = self.sheet.cells.iloc[-1]
+        for header, cell in last.items():
+            if TOTALS.fullmatch(fold(cell)) and (self.sheet.cells[header] == cell).sum() == 1:
+                raise InputError(
+                    f"{self.sheet.place(last.name, str(header))}: this is a totals row.\nRemove it."
+                )
+
+    def is_mostly_numbers(self, header: str) -> bool:
+        """Whether a column of unknown kind should be read as numbers."""
+        text = self.text(header).dropna()
+        readable = _as_numbers(text, ".").notna() | _as_numbers(text, ",").notna()
+        return bool(text.empty or readable.mean() > 0.5)
+
+    def numbers(self, header: str, cure: str = "") -> pd.Series:
+        """A column of numbers."""
+        text = self.text(header)
+        mark = self.form.decimal_mark or self._decimal_mark
+        values = _as_numbers(text, mark or ".")
+        if mark is None:
+            other = _as_numbers(text, ",")
+            self.refuse(
+                header,
+                values.notna() & other.notna() & (values != other),
+                "could have a decimal mark or a thousands separator",
+                f'Set {self.setting}.decimal_mark to "." or ",".',
+            )
+        cure = f"Correct the cell, or list it under {self.setting}.missing_values.{cure}"
+        self.refuse(header, text.notna() & values.isna(), "is not a number", cure)
+        return values
+
+    def whole_numbers(self, header: str) -> pd.Series:
+        """A column of whole numbers, held as floats so that a value may be missing."""
+        values = self.numbers(header)
+        self.refuse(header, values % 1 > 0, "is not a whole number", "Correct the cell.")
+        return values
+
+    def years(self, header: str, fishing_year: FishingYear) -> pd.Series:
+        """Years typed as 2017, or as 2016-17."""
+        text = self.text(header)
+        spans = text.str.extract(r"^(\d{4})\s*[-/\N{EN DASH}]\s*(\d{2}|\d{4})$").astype(float)
+        is_span = (spans[0] + 1) % 100 == spans[1] % 100
+        if fishing_year.named_by is None:
+            cure = "Set fishing_year.named_by to first_year or second_year."
+            self.refuse(header, is_span, "spans two years", cure)
+        values = _as_numbers(text, ".").mask(
+            is_span, spans[0] + (fishing_year.named_by == "second_year")
+        )
+        wrong = text.notna() & ~(values.between(1000, 3000) & (values % 1 == 0))
+        self.refuse(header, wrong, "is not a year", "Write it with four digits, as in 2017.")
+        return values
+
+    def dates(self, header: str) -> pd.Series:
+        """ISO, day-first, month-first and spreadsheet dates, without the time of day."""
+        text = self.text(header)
+        parts = text.str.extract(YEAR_FIRST).astype(float)
+        year_last = text.str.extract(YEAR_LAST).astype(float)
+        if year_last[0].notna().any():
+            order = [2, 1, 0] if self._is_day_first(header, year_last) else [2, 0, 1]
+            parts = parts.fillna(year_last[order].set_axis([0, 1, 2], axis=1))
+        digits = (parts[0] * 10_000 + parts[1] * 100 + parts[2]).astype("Int64").astype(str)
+        digits = digits.fillna(text.where(text.str.fullmatch(r"\d{8}")))
+        dates = pd.to_datetime(digits, format="%Y%m%d", errors="coerce")
+        rest = text[dates.isna()].dropna()
+        if len(rest):
+            serial = rest.where(rest.str.fullmatch(r"\d{5}(\.\d+)?")).astype(float) // 1
+            dates = dates.fillna(SPREADSHEET_EPOCH + pd.to_timedelta(serial, unit="D"))
+            for form in NAMED_MONTH_FORMATS:
+                dates = dates.fillna(pd.to_datetime(rest, format=form, errors="coerce"))
+        wrong = text.notna() & ~dates.dt.year.between(1700, 2200)
+        self.refuse(header, wrong, "is not a date", "Write it as in 2017-03-25.")
+        return dates.astype("datetime64[s]")
+
+    def labels(self, header: str) -> pd.Series:
+        """Labels in lower case, so that "Line " and "line" are one. 007 and 7 stay two."""
+        text = self.text(header)
+        return text.map({cell: fold(cell) for cell in text.dropna().unique()}).astype(str)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """The mark that the whole file's numbers show, if they show one."""
+        if self.sheet.separator is None:
+            return "."
+        cells = pd.Series(pd.unique(self.sheet.cells.to_numpy().ravel()), dtype=str)
+        cells = cells[cells.str.contains("[.,]")]
+        point, comma = (_as_numbers(cells, mark).notna() for mark in ".,")
+        only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
+        if only_point != only_comma:
+            return "." if only_point > only_comma else ","
+        # Programs that write decimal commas do not separate cells with commas.
+        return (
+            "."
+            if self.sheet.separator == "," and not (comma & cells.str.contains(",")).any()
+            else None
+        )
+
+    def _is_day_first(self, header: str, parts: pd.DataFrame) -> bool:
+        if self.form.date_order:
+            return self.form.date_order == "day_first"
+        if (parts[0] > 12).any() or (parts[1] > 12).any():
+            return bool((parts[0] > 12).sum() >= (parts[1] > 12).sum())
+        cure = f"Set {self.setting}.date_order to day_first or month_first."
+        self._fail(header, parts[0].notna(), "could be day-first or month-first", cure)
+
+    def _fail(self, header: str, wrong: pd.Series, problem: str, cure: str) -> NoReturn:
+        row = wrong.idxmax()
+        cell = str(self.sheet.cells.at[row, fold(header)])[:60]
+        shown = f'"{cell}"' if cell else "the blank cell"
+        others = f" ({wrong.sum()} such cells)" if wrong.sum() > 1 else ""
+        raise InputError(f"{self.sheet.place(row, header)}: {shown} {problem}{others}.\n{cure}")
