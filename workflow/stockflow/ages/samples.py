@@ -16,7 +16,7 @@ KINDS: dict[str, Kind] = {
     "sex": "label",
     "length": "number",
     "weight": "number",
-    "age": "whole",
+    "age": "age",
 }
 
 
@@ -27,8 +27,6 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
     if "year" not in fish:
         fish["year"] = fishing_years(fish["date"], fishing_year)
     cure = "Correct it. If it stands for no value, list it under ages.missing_values."
-    wrong_age = (fish["age"] < 0) | (fish["age"] > 300)
-    refuse_rows(fish, wrong_age, "the age {age:g} is not possible", cure)
     for name in (name for name in ("length", "weight") if name in fish):
         refuse_rows(fish, fish[name] <= 0, f"the {name} is {{{name}:g}}", cure)
     if unmeasured := fish["length"].isna().sum():

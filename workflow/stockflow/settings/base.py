@@ -18,12 +18,14 @@ from pydantic import (
 
 from stockflow.errors import suggestion
 
+FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1000, 3000, 300
+
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
-Year = Annotated[int, Field(ge=1000, le=3000)]
-Age = Annotated[int, Field(ge=0, le=300)]
+Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
+Age = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
 
 
 class SettingError(ValueError):

@@ -47,7 +47,8 @@ def read_document(path: Path) -> Document:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
             f"{file}, line {line}: this is not valid YAML ({error.problem}).\n"
-            "Check the indentation, brackets and quotes on this line and the one before."
+            "Check the indentation, brackets and quotes on this line and the one before. "
+            "Use plain spaces, and no tabs or no-break spaces."
         ) from None
     except yaml.YAMLError:
         raise InputError(f"{file}: this is not UTF-8 text. Save it as UTF-8.") from None
@@ -57,19 +58,28 @@ def read_document(path: Path) -> Document:
     return Document(file, _value(root, (), lines, file), lines)
 
 
-def _value(node: yaml.Node, keys: Keys, lines: dict[Keys, int], file: str) -> Any:
-    if len(keys) > DEEPEST:
-        raise InputError(f"{file}, {keys[0]}: an alias refers to itself. Remove it.")
+def _value(node: yaml.Node, keys: Keys, lines: dict[Keys, int], file: str, depth: int = 0) -> Any:
+    if depth > DEEPEST:
+        line = node.start_mark.line + 1
+        raise InputError(f"{file}, line {line}: an alias refers to itself. Remove it.")
     if isinstance(node, yaml.ScalarNode):
         return node.value if node.style else _plain_scalar(node.value)
     if isinstance(node, yaml.SequenceNode):
-        return [_value(item, (*keys, str(i)), lines, file) for i, item in enumerate(node.value)]
+        return [
+            _value(item, (*keys, str(i)), lines, file, depth + 1)
+            for i, item in enumerate(node.value)
+        ]
     merged: dict[str, Any] = {}
     own: dict[str, Any] = {}
     for key_node, value_node in node.value:
         key, line = str(key_node.value), key_node.start_mark.line + 1
-        if key == "<<" and isinstance(value_node, yaml.MappingNode):
-            merged |= _value(value_node, keys, lines, file)
+        sources = value_node.value if isinstance(value_node, yaml.SequenceNode) else [value_node]
+        if key == "<<" and all(isinstance(source, yaml.MappingNode) for source in sources):
+            # In a list of merges the first has the last word. A key typed here outranks them all.
+            for source in reversed(sources):
+                inherited: dict[Keys, int] = {}
+                merged |= _value(source, keys, inherited, file, depth + 1)
+                lines |= {at: n for at, n in inherited.items() if at[len(keys)] not in own}
             continue
         if key in own:
             raise InputError(
@@ -77,7 +87,7 @@ def _value(node: yaml.Node, keys: Keys, lines: dict[Keys, int], file: str) -> An
                 "Remove or rename one of the two."
             )
         lines[(*keys, key)] = line
-        own[key] = _value(value_node, (*keys, key), lines, file)
+        own[key] = _value(value_node, (*keys, key), lines, file, depth + 1)
     return merged | own
 
 

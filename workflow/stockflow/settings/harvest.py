@@ -27,7 +27,7 @@ class SurveyHarvest(FileFormat):
     """Recreational harvest from surveys that count kept and released fish."""
 
     survey: Files
-    """Columns year, kept, released (numbers); species and method where they are used."""
+    """Columns year, kept, released (numbers); species, method and region where they are used."""
     mean_weight: Positive
     """Weight of a fish (kg)."""
     discard_mortality: Share

@@ -79,6 +79,10 @@ def patched(model: dict[str, Any], axes: Axes, levels: dict[str, str]) -> dict[s
             if value is None:
                 removals.append((origin, keys))
         _merge(result, patch)
+    for keys, (axis, value) in set_by.items():
+        if value is not None and keys[-1] not in _mapping_at(result, keys[:-1]):
+            advice = "A later axis changes the form of this, and so undoes it. Put that axis first."
+            raise SettingError(advice, "scenarios", axis, levels[axis], *keys)
     for parent, key in [_holder(result, origin, keys) for origin, keys in removals]:
         parent.pop(key, None)
     return result
@@ -111,12 +115,15 @@ def _changes_form(old: dict[str, Any], new: dict[str, Any]) -> bool:
     return any(new.get(key) not in (None, old.get(key)) for key in FORM_KEYS)
 
 
+def _mapping_at(settings: Any, keys: Keys) -> dict[str, Any]:
+    for key in keys:
+        settings = settings.get(key) if isinstance(settings, dict) else None
+    return settings if isinstance(settings, dict) else {}
+
+
 def _holder(settings: dict[str, Any], origin: Keys, keys: Keys) -> tuple[dict[str, Any], str]:
     """The mapping that holds a key to remove. A misspelt key would otherwise remove nothing."""
-    holder: Any = settings
-    for key in keys[:-1]:
-        holder = holder.get(key) if isinstance(holder, dict) else None
-    present = holder if isinstance(holder, dict) else {}
+    present = _mapping_at(settings, keys[:-1])
     if keys[-1] not in present:
         advice = f'There is no "{keys[-1]}" to remove. {suggestion(keys[-1], present)}'
         raise SettingError(advice, *origin, *keys)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from stockflow.settings.base import Files, Section
 
@@ -31,6 +31,17 @@ class FileFormat(Section):
     """Needed only where a number such as 1,234 could be read both ways."""
     date_order: Literal["day_first", "month_first"] | None = None
     """Needed only where every date could be read both ways."""
+    encoding: str | None = None
+    """The code page, such as cp1251, of files that are neither Unicode nor Windows-1252."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _encoding_is_known(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f'There is no encoding "{encoding}". Write it like: cp1251.') from None
+        return encoding
 
 
 class Tables(FileFormat):

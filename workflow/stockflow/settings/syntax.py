@@ -41,6 +41,14 @@ def expression_columns(text: str) -> list[str]:
     return list(dict.fromkeys(n.id for n in nodes if isinstance(n, ast.Name) and n not in called))
 
 
+def joint_conditions(text: str) -> list[str]:
+    """The conditions that `and` joins."""
+    match parse_expression(text).body:
+        case ast.BoolOp(op=ast.And(), values=values):
+            return [part for value in values for part in joint_conditions(ast.unparse(value))]
+    return [text]
+
+
 @dataclass(frozen=True)
 class FormulaParts:
     """A formula taken apart."""

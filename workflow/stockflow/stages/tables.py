@@ -11,7 +11,7 @@ def read_tables(job: Job, results: str) -> None:
     series = {
         f"series_{kind}": read_at_age(tables)
         if kind == "at_age"
-        else read_series(kind, tables, year)
+        else read_series(kind, tables, year, job.notes)
         for kind in tables.files()
     }
     job.save(results, series)

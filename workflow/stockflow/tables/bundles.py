@@ -70,8 +70,12 @@ def write_csv(path: str | Path, table: pd.DataFrame) -> None:
     """Write a published table. Text that a spreadsheet would run gets a leading apostrophe."""
     safe = table.copy(deep=False)
     for name in (name for name in table if is_string_dtype(table[name].dropna())):
-        text = table[name].astype(str)
-        runs = text.str.match(r"[=+\-@\t\r]") & ~text.str.fullmatch(r"[-+]?[\d.]+%?")
-        safe[name] = text.mask(runs, "'" + text)
+        safe[name] = _inert(table[name].astype(str))
+    safe.columns = pd.Index(_inert(pd.Series(table.columns, dtype=str)))
     with replacing(path) as partial:
         safe.to_csv(partial, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def _inert(text: pd.Series) -> pd.Series:
+    runs = text.str.match(r"[=+\-@\t\r]") & ~text.str.fullmatch(r"[-+]?[\d.]+%?")
+    return text.mask(runs, "'" + text)

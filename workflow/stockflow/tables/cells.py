@@ -1,6 +1,8 @@
 """From cells of text to numbers, years, dates and labels. What reads two ways is refused."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
@@ -9,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from stockflow.errors import InputError
+from stockflow.settings.base import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from stockflow.settings.sources import FileFormat, FishingYear
 from stockflow.tables.files import Sheet, fold
 
@@ -43,6 +46,14 @@ def _as_numbers(text: pd.Series, decimal: str) -> pd.Series:
     return text.map(values).astype(float).replace([np.inf, -np.inf], np.nan)
 
 
+def _marks_shown(text: pd.Series) -> Counter[str]:
+    """For each decimal mark, how many different cells are numbers under it alone."""
+    cells = pd.Series(text.dropna().unique(), dtype=str)
+    cells = cells[cells.str.contains("[.,]")]
+    point, comma = (_as_numbers(cells, mark).notna() for mark in ".,")
+    return +Counter({".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())})
+
+
 @dataclass(frozen=True)
 class Cells:
     """A sheet's columns as typed values. `setting` names its settings in messages."""
@@ -62,14 +73,17 @@ class Cells:
         if wrong.any():
             self._fail(header, wrong, problem, cure)
 
-    def refuse_totals(self) -> None:
-        """A totals row would be counted twice."""
+    def refuse_totals(self, labels: Iterable[str]) -> None:
+        """A totals row would be counted twice. In the columns `labels`, so would a subtotal."""
         last = self.sheet.cells.iloc[-1]
         for header, cell in last.items():
             if TOTALS.fullmatch(fold(cell)) and (self.sheet.cells[header] == cell).sum() == 1:
                 raise InputError(
                     f"{self.sheet.place(last.name, str(header))}: this is a totals row.\nRemove it."
                 )
+        for header in labels:
+            totals = self.sheet.cells[fold(header)].str.lower().str.fullmatch(TOTALS.pattern)
+            self.refuse(header, totals, "marks a totals row", "Remove the row.")
 
     def is_mostly_numbers(self, header: str) -> bool:
         """Whether a column of unknown kind should be read as numbers."""
@@ -80,24 +94,34 @@ class Cells:
     def numbers(self, header: str, cure: str = "") -> pd.Series:
         """A column of numbers."""
         text = self.text(header)
-        mark = self.form.decimal_mark or self._decimal_mark
+        mark = self.form.decimal_mark or self._decimal_mark(text)
         values = _as_numbers(text, mark or ".")
+        unread, set_mark = text.notna() & values.isna(), f"{self.setting}.decimal_mark"
         if mark is None:
             other = _as_numbers(text, ",")
-            self.refuse(
-                header,
-                values.notna() & other.notna() & (values != other),
-                "could have a decimal mark or a thousands separator",
-                f'Set {self.setting}.decimal_mark to "." or ",".',
-            )
+            both = values.notna() & other.notna() & (values != other)
+            problem = "could have a decimal mark or a thousands separator"
+            self.refuse(header, both, problem, f'Set {set_mark} to "." or ",".')
+        if mark != "," and _as_numbers(text[unread], ",").notna().any():
+            cure += f' If the file has decimal commas, set {set_mark} to ",".'
         cure = f"Correct the cell, or list it under {self.setting}.missing_values.{cure}"
-        self.refuse(header, text.notna() & values.isna(), "is not a number", cure)
-        return values
+        self.refuse(header, unread, "is not a number", cure)
+        # A code such as -99 may be written -99.0.
+        codes = _as_numbers(pd.Series(self.form.missing_values, dtype=str), ".")
+        return values.mask(values.isin(codes))
 
     def whole_numbers(self, header: str) -> pd.Series:
         """A column of whole numbers, held as floats so that a value may be missing."""
         values = self.numbers(header)
         self.refuse(header, values % 1 > 0, "is not a whole number", "Correct the cell.")
+        return values
+
+    def ages(self, header: str) -> pd.Series:
+        """Whole years. A code such as -9 would otherwise be counted as a young fish."""
+        values = self.whole_numbers(header)
+        cure = f"If it stands for no value, list it under {self.setting}.missing_values."
+        wrong = (values < 0) | (values > OLDEST_AGE)
+        self.refuse(header, wrong, f"is not an age from 0 to {OLDEST_AGE}", f"Correct it. {cure}")
         return values
 
     def years(self, header: str, fishing_year: FishingYear) -> pd.Series:
@@ -111,7 +135,7 @@ class Cells:
         values = _as_numbers(text, ".").mask(
             is_span, spans[0] + (fishing_year.named_by == "second_year")
         )
-        wrong = text.notna() & ~(values.between(1000, 3000) & (values % 1 == 0))
+        wrong = text.notna() & ~(values.between(FIRST_YEAR, LAST_YEAR) & (values % 1 == 0))
         self.refuse(header, wrong, "is not a year", "Write it with four digits, as in 2017.")
         return values
 
@@ -142,22 +166,23 @@ class Cells:
         return text.map({cell: fold(cell) for cell in text.dropna().unique()}).astype(str)
 
     @cached_property
-    def _decimal_mark(self) -> str | None:
-        """The mark that the whole file's numbers show, if they show one."""
-        if self.sheet.separator is None:
-            return "."
-        cells = pd.Series(pd.unique(self.sheet.cells.to_numpy().ravel()), dtype=str)
-        cells = cells[cells.str.contains("[.,]")]
-        point, comma = (_as_numbers(cells, mark).notna() for mark in ".,")
-        only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
-        if only_point != only_comma:
-            return "." if only_point > only_comma else ","
-        # Programs that write decimal commas do not separate cells with commas.
-        return (
-            "."
-            if self.sheet.separator == "," and not (comma & cells.str.contains(",")).any()
-            else None
-        )
+    def _marks_in_file(self) -> set[str]:
+        return set(_marks_shown(pd.Series(self.sheet.cells.to_numpy().ravel())))
+
+    def _decimal_mark(self, text: pd.Series) -> str | None:
+        """The mark that the file's numbers agree on, or else the one that this column shows."""
+        separator = self.sheet.separator
+        if separator is None:
+            # Stored numbers hold no comma, and say nothing of how the cells of text were typed.
+            typed = text[text.str.contains(",")]
+            return "." if typed.empty or "." in _marks_shown(typed) else None
+        # Where commas separate cells, "1,2" in another column is more likely a list than a number.
+        if self._marks_in_file == {"."} or (self._marks_in_file == {","} and separator != ","):
+            return next(iter(self._marks_in_file))
+        if shown := _marks_shown(text):
+            return shown.most_common(1)[0][0]
+        plain = separator == "," and not (self._marks_in_file or text.str.contains(",").any())
+        return "." if plain else None
 
     def _is_day_first(self, header: str, parts: pd.DataFrame) -> bool:
         if self.form.date_order:

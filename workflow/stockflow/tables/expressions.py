@@ -1,6 +1,7 @@
 """Evaluating the expressions of `where` and `derive` on a table."""
 
 import ast
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -40,12 +41,21 @@ def evaluate(text: str, table: pd.DataFrame, place: str) -> pd.Series:
     return pd.Series(values, index=table.index)
 
 
+def derived(text: str, table: pd.DataFrame, place: str) -> pd.Series:
+    """A new column, which is blank where its inputs are. A comparison alone would say false."""
+    values = evaluate(text, table, place)
+    blank = table[expression_columns(text)].isna().any(axis=1)
+    if not blank.any():
+        return values
+    return (values.astype("boolean") if is_bool_dtype(values) else values).mask(blank)
+
+
 def select(text: str, table: pd.DataFrame, place: str) -> pd.Series:
     """Which rows meet a condition."""
     chosen = evaluate(text, table, place)
     if not is_bool_dtype(chosen):
         raise InputError(f'{place}: "{text}" is not a condition.\nWrite it like: catch > 0.')
-    return chosen
+    return chosen.fillna(False).astype(bool)
 
 
 def _match_labels(comparison: ast.Compare, table: pd.DataFrame, place: str) -> None:
@@ -69,3 +79,5 @@ def _match_labels(comparison: ast.Compare, table: pd.DataFrame, place: str) -> N
                 raise InputError(f'{place}: no record has {columns[0]} "{label}".\n{advice}')
         elif isinstance(value.value, str) and column.dtype.kind in "fiu":
             raise InputError(f'{place}: "{columns[0]}" holds numbers.\nRemove the quotes.')
+        elif column.dtype.kind == "M" and not re.fullmatch(r"\d{4}-\d\d-\d\d", str(value.value)):
+            raise InputError(f'{place}: "{columns[0]}" holds dates.\nWrite them like "2017-03-25".')

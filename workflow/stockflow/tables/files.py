@@ -1,23 +1,27 @@
 """From a user's file to cells of text, whatever its encoding, separator or title rows."""
 
-import codecs
 import csv
 import gzip
 import io
+import unicodedata
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
 
 from stockflow.errors import InputError, suggestion
+from stockflow.settings.sources import FileFormat
+from stockflow.tables.encodings import decode
 
 Rows = list[list[str]]
 
 SEPARATORS = (",", ";", "\t", "|")
 HEADER_SEARCH_ROWS = 30
 WORKBOOKS = {".xlsx", ".xlsm", ".xls", ".ods"}
+INVISIBLE = str.maketrans("", "", "\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\N{SOFT HYPHEN}")
 
 
 @dataclass(frozen=True)
@@ -40,15 +44,15 @@ class Sheet:
 
 
 def fold(text: str) -> str:
-    """Text without the differences of case and spacing that typing brings."""
-    return " ".join(text.split()).casefold()
+    """Text without the differences of case, spacing and accent coding that typing brings."""
+    return " ".join(unicodedata.normalize("NFKC", text).translate(INVISIBLE).split()).casefold()
 
 
-def read_sheet(file: str, required: Sequence[str]) -> Sheet:
+def read_sheet(file: str, required: Sequence[str], form: FileFormat, setting: str) -> Sheet:
     """Read the table whose header row names the required columns."""
     wanted = {fold(name) for name in required}
     try:
-        rows, separator = _read_rows(file, wanted)
+        rows, separator = _read_rows(file, wanted, form, setting)
     except (OSError, EOFError, zlib.error, csv.Error, ValueError) as error:
         raise InputError(
             f"{file}: this cannot be read as a table ({error}).\nSave it again as CSV in UTF-8."
@@ -98,24 +102,48 @@ def _header_row(rows: Rows, wanted: set[str]) -> tuple[tuple[int, int], int]:
     return max(scores), scores.index(max(scores))
 
 
-def _read_rows(file: str, wanted: set[str]) -> tuple[Rows, str | None]:
-    suffix = Path(file).suffix.lower()
+def _read_rows(
+    file: str, wanted: set[str], form: FileFormat, setting: str
+) -> tuple[Rows, str | None]:
+    suffix, mark = Path(file).suffix.lower(), form.decimal_mark or "."
     if suffix == ".parquet":
         frame = pd.read_parquet(file)
-        return [[str(name) for name in frame.columns], *_typed_rows(frame)], None
+        frame = frame.reset_index() if any(frame.index.names) else frame
+        return [[str(name) for name in frame.columns], *_typed_rows(frame, mark)], None
     if suffix in WORKBOOKS:
-        return _workbook_rows(file, wanted), None
+        return _workbook_rows(file, wanted, mark), None
     content = Path(file).read_bytes()
-    text = _decode(gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content)
+    content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+    text = decode(content, form.encoding, file, setting)
     opening = text[:65536].splitlines()[:HEADER_SEARCH_ROWS]
     separator = max(
         SEPARATORS, key=lambda s: _header_row(list(csv.reader(opening, delimiter=s)), wanted)[0]
     )
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    return list(reader), separator
+    return _delimited_rows(file, text, separator), separator
 
 
-def _workbook_rows(file: str, wanted: set[str]) -> Rows:
+def _delimited_rows(file: str, text: str, separator: str) -> Rows:
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows: Rows = []
+    start = 0
+    try:
+        for row in reader:
+            # A stray quote would swallow the rows below, so a row of many lines is read strictly.
+            if reader.line_num > start + 1:
+                spanned = lines[start : reader.line_num]
+                next(csv.reader(spanned, reader.dialect, strict=True))
+            rows.append(row)
+            start = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f'{file}, row {len(rows) + 1}: a quote (") opens a cell and does not close it.\n'
+            "Remove the quote, or close it."
+        ) from None
+    return rows
+
+
+def _workbook_rows(file: str, wanted: set[str], mark: str) -> Rows:
     from python_calamine import CalamineError
 
     try:
@@ -124,7 +152,7 @@ def _workbook_rows(file: str, wanted: set[str]) -> Rows:
         )
     except CalamineError as error:
         raise ValueError(error) from None
-    sheets = {name: _typed_rows(frame) for name, frame in book.items()}
+    sheets = {name: _typed_rows(frame, mark) for name, frame in book.items()}
     whole = [
         name for name, rows in sheets.items() if _header_row(rows, wanted)[0][0] == len(wanted)
     ]
@@ -136,22 +164,13 @@ def _workbook_rows(file: str, wanted: set[str]) -> Rows:
     return max(sheets.values(), key=lambda rows: _header_row(rows, wanted)[0])
 
 
-def _typed_rows(frame: pd.DataFrame) -> Rows:
+def _typed_rows(frame: pd.DataFrame, mark: str) -> Rows:
+    """Stored numbers are written with the decimal mark that they will be read by."""
+
     def text(value: object) -> str:
-        return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+        if isinstance(value, float | Decimal):
+            return str(value).removesuffix(".0").replace(".", mark)
+        return str(value)
 
     cells = frame.astype(object).where(frame.notna(), "")
     return [[text(value) for value in row] for row in cells.itertuples(index=False)]
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le")
-    if b"\0" in content:
-        raise ValueError("it is not text")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")

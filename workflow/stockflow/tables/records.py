@@ -1,7 +1,9 @@
 """Typed tables from users' files, with the file and row of every record."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import Literal
+from pathlib import Path
+from typing import Literal, TypeVar
 
 import pandas as pd
 
@@ -9,8 +11,10 @@ from stockflow.errors import InputError, listed, suggestion
 from stockflow.settings.sources import FileFormat, FishingYear
 from stockflow.tables.cells import Cells
 from stockflow.tables.files import fold, read_sheet
+from stockflow.tables.notes import Notes
 
-Kind = Literal["number", "whole", "year", "date", "label", "unknown"]
+Kind = Literal["number", "whole", "age", "year", "date", "label", "unknown"]
+Meaning = TypeVar("Meaning")
 ORIGIN = ["source_file", "source_row"]
 
 
@@ -23,18 +27,29 @@ def read_records(
     fishing_year: FishingYear,
     optional: Collection[str] = (),
     fingerprint: bool = False,
+    notes: Notes | None = None,
 ) -> pd.DataFrame:
     """The files' rows, end to end, with `columns` (our name: the file's) under our names.
 
     A column of unknown kind is numbers if most of its cells are. With `fingerprint`, a column of
-    that name holds a hash of each whole row, by which repeats are found.
+    that name holds a hash of each whole row, by which repeats are found. With `notes`, columns
+    that are not read are reported, since one may be an optional column misspelt.
     """
     required = [header for name, header in columns.items() if name not in optional]
     kinds = dict(kinds)
     frames = []
     for file in files:
-        cells = Cells(read_sheet(file, required), form, setting)
-        cells.refuse_totals()
+        cells = Cells(read_sheet(file, required, form, setting), form, setting)
+        # A series may well be named "total". A vessel or a region may not.
+        labelled = [h for n, h in columns.items() if kinds.get(n) == "label" and n != "series"]
+        cells.refuse_totals(filter(cells.sheet.has, labelled))
+        read = {fold(header) for header in columns.values()}
+        unread = [header for key, header in cells.sheet.headers.items() if key not in read]
+        if notes and unread:
+            notes.inform(
+                f"{Path(file).name}: these columns are not used: {listed(unread)}. "
+                f"The table may have: {listed(columns.values())}."
+            )
         frame = pd.DataFrame({"source_file": file, "source_row": cells.sheet.cells.index})
         frame.index = cells.sheet.cells.index
         for name, header in columns.items():
@@ -58,6 +73,8 @@ def _typed(cells: Cells, header: str, kind: Kind, fishing_year: FishingYear) -> 
             return cells.numbers(header)
         case "whole":
             return cells.whole_numbers(header)
+        case "age":
+            return cells.ages(header)
         case "year":
             return cells.years(header, fishing_year)
         case "date":
@@ -86,8 +103,11 @@ def refuse_rows(records: pd.DataFrame, wrong: pd.Series, problem: str, cure: str
     """Raise an error that names the wrong rows. `problem` may name columns, as in {year}."""
     if wrong.any():
         rows = records[wrong]
-        first = {str(name): value for name, value in rows.iloc[0].items()}
-        raise InputError(f"{origin(rows)}: {problem.format(**first)}.\n{cure}")
+        # Not str.format, since the user's own names may hold braces.
+        for name, value in rows.iloc[0].items():
+            for field, form in re.findall(rf"(\{{{re.escape(str(name))}(?::(.*?))?\}})", problem):
+                problem = problem.replace(field, format(value, form))
+        raise InputError(f"{origin(rows)}: {problem}.\n{cure}")
 
 
 def refuse_blanks(records: pd.DataFrame, names: Sequence[str]) -> None:
@@ -107,13 +127,20 @@ def refuse_repeats(records: pd.DataFrame, keys: Sequence[str]) -> None:
         raise InputError(f"{places}: {what} appears more than once.\nKeep one row.")
 
 
+def by_label(meanings: Mapping[str, Meaning], setting: str) -> dict[str, Meaning]:
+    """A setting's entries, under their labels as records spell them."""
+    folded: dict[str, Meaning] = {}
+    for label, meaning in meanings.items():
+        if folded.setdefault(fold(label), meaning) != meaning:
+            raise InputError(f'{setting}: "{label}" is listed twice, in two spellings.\nKeep one.')
+    return folded
+
+
 def look_up(
     records: pd.DataFrame, name: str, meanings: Mapping[str, object], setting: str
 ) -> pd.Series:
     """What a setting says of each label in a column. A label that it lacks is an error."""
-    values = (
-        records[name].fillna("").map({fold(label): meaning for label, meaning in meanings.items()})
-    )
+    values = records[name].fillna("").map(by_label(meanings, setting))
     unknown = records[values.isna()]
     if len(unknown):
         labels = unknown[name].fillna("")

@@ -8,6 +8,7 @@ from stockflow.errors import InputError, listed, suggestion
 from stockflow.settings.sources import FishingYear, Tables
 from stockflow.tables.cells import Cells
 from stockflow.tables.files import fold, read_sheet
+from stockflow.tables.notes import Notes
 from stockflow.tables.records import (
     Kind,
     read_records,
@@ -23,17 +24,19 @@ LAYOUTS = {
     "index": (["series", "year"], "value", ["cv"]),
     "ages": (["series", "year", "age"], "count", ["sample_size"]),
 }
-KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "whole"}
+KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age"}
 
 
-def read_series(kind: str, tables: Tables, fishing_year: FishingYear) -> pd.DataFrame:
+def read_series(
+    kind: str, tables: Tables, fishing_year: FishingYear, notes: Notes | None = None
+) -> pd.DataFrame:
     """A user's table of catch, effort, indices or ages."""
     keys, value, optional = LAYOUTS[kind]
     names = [*keys, value, *optional]
     kinds = {name: KEY_KINDS.get(name, "number") for name in names}
     columns = {name: name for name in names}
     table = read_records(
-        tables.files()[kind], columns, kinds, tables, "tables", fishing_year, optional
+        tables.files()[kind], columns, kinds, tables, "tables", fishing_year, optional, notes=notes
     )
     refuse_blanks(table, keys)
     table = table.astype(dict.fromkeys(keys[1:], int))
@@ -49,8 +52,9 @@ def read_at_age(tables: Tables) -> pd.DataFrame:
     """The at_age files in long form: each column becomes a series with a value at each age."""
     parts = []
     for file in tables.files()["at_age"]:
-        cells = Cells(read_sheet(file, ["age"]), tables, "tables")
-        ages = cells.whole_numbers("age")
+        cells = Cells(read_sheet(file, ["age"], tables, "tables"), tables, "tables")
+        cells.refuse_totals([])
+        ages = cells.ages("age")
         cells.refuse("age", ages.isna(), "is not an age", "Fill it in, or remove the row.")
         for header in cells.sheet.headers:
             if header != "age" and cells.is_mostly_numbers(header):

@@ -1,0 +1,49 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from stockflow.errors import InputError
+from stockflow.tables.bundles import read_bundle, replacing, write_bundle, write_csv
+from stockflow.tables.posteriors import read_posterior, write_posterior
+
+
+def test_a_bundle_gives_back_its_tables(tmp_path):
+    table = pd.DataFrame({"vessel": ["007", None], "catch": [1 / 3, np.nan], "year": [2000, 2001]})
+    write_bundle(tmp_path / "a.zip", {"wanted": table, "other": table})
+    found = read_bundle(tmp_path / "a.zip", ["wanted", "absent"])
+    assert list(found) == ["wanted"]
+    pd.testing.assert_frame_equal(found["wanted"], table)
+
+
+@pytest.mark.parametrize("kind", [str, object, "category"])
+def test_text_that_a_spreadsheet_would_run_stays_text(tmp_path, kind):
+    labels = pd.Series(["=1+1", "@a", "-10%", "line", None], dtype=kind)
+    write_csv(tmp_path / "a.csv", pd.DataFrame({"=axis": labels, "value": -1.5}))
+    assert (tmp_path / "a.csv").read_text().splitlines() == [
+        "'=axis,value",
+        *(f"{cell},-1.5" for cell in ("'=1+1", "'@a", "-10%", "line", "")),
+    ]
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
+    def fail():
+        with replacing(tmp_path / "a.csv") as partial:
+            partial.write_text("half")
+            raise OSError("disk full")
+
+    (tmp_path / "a.csv").write_text("old")
+    with pytest.raises(OSError, match="disk full"):
+        fail()
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_draws_are_stored_chain_after_chain(tmp_path):
+    write_posterior(tmp_path / "a.parquet", {"r0": np.arange(4.0)}, chains=2)
+    found = read_posterior(tmp_path / "a.parquet").to_dict("list")
+    assert found == {"chain": [0, 0, 1, 1], "draw": [0, 1, 0, 1], "r0": [0, 1, 2, 3]}
+
+
+def test_another_parquet_file_is_not_taken_for_a_posterior(tmp_path):
+    pd.DataFrame({"r0": [1.0]}).to_parquet(tmp_path / "a.parquet")
+    with pytest.raises(InputError, match="not a posterior"):
+        read_posterior(tmp_path / "a.parquet")
