@@ -1,5 +1,6 @@
 """From a formula and a table to a sparse design matrix."""
 
+import math
 import warnings
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from pandas.api.types import is_string_dtype
 from scipy import linalg, sparse
 
 from stockflow.errors import InputError
+from stockflow.settings import syntax
 from stockflow.settings.syntax import FormulaParts, expression_columns
 from stockflow.tables.expressions import evaluate
 
@@ -22,7 +24,7 @@ Vector = NDArray[np.float64]
 MOST_COLUMNS = 10_000
 # A column is aliased where the earlier ones leave less than this share of its sum of squares.
 ALIASED = 1e-11
-FUNCTIONS = {"sqrt": np.sqrt, "abs": np.abs, "sin": np.sin, "cos": np.cos}
+FUNCTIONS = {name: getattr(np, name) for name in syntax.FUNCTIONS}
 
 
 def _parse(parts: FormulaParts, place: str) -> Any:
@@ -78,7 +80,8 @@ class Design:
 
 def _with_levels(table: pd.DataFrame, levels: dict[str, pd.Index]) -> pd.DataFrame:
     typed = {name: pd.Categorical(table[name], categories=known) for name, known in levels.items()}
-    return table.assign(**typed)
+    flags = {name: table[name].astype(float) for name in table if table[name].dtype == "boolean"}
+    return table.assign(**flags | typed)
 
 
 def build_design(
@@ -91,10 +94,14 @@ def build_design(
         for name in used
         if name in factors or is_string_dtype(table[name])
     }
-    for name in (name for name, known in levels.items() if len(known) > MOST_COLUMNS):
-        raise InputError(
-            f'{place}: "{name}" has more than {MOST_COLUMNS} levels.\nUse (1 | {name}) instead.'
-        )
+    for term in formula:
+        names = sorted(_columns_in(term) & set(levels))
+        if math.prod(len(levels[name]) for name in names) > MOST_COLUMNS:
+            group = ":".join(names)
+            raise InputError(
+                f'{place}: "{group}" has more than {MOST_COLUMNS} levels.\n'
+                f"Merge levels, or use (1 | {group}) instead."
+            )
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)

@@ -11,6 +11,7 @@ from scipy import linalg
 
 from stockflow.errors import InputError
 from stockflow.regression.design import (
+    MOST_COLUMNS,
     Design,
     Vector,
     build_design,
@@ -86,7 +87,7 @@ def fit_formula(
     try:
         if parts.groups:
             codes = [table.groupby(list(group)).ngroup().to_numpy() for group in parts.groups]
-            _require_replication(parts, codes, place)
+            _check_groups(parts, codes, place)
             estimates = fit_mixed(matrix, response - offset, codes)
         else:
             weights = np.ones(len(table)) if weights is None else weights
@@ -110,10 +111,16 @@ def response_of(parts: FormulaParts, table: pd.DataFrame, place: str) -> Vector:
     return values.to_numpy(dtype=float)
 
 
-def _require_replication(parts: FormulaParts, codes: list[Any], place: str) -> None:
+def _check_groups(parts: FormulaParts, codes: list[Any], place: str) -> None:
     for group, code in zip(parts.groups, codes, strict=True):
         if not 0 < code.max() < code.size - 1:
             raise InputError(
                 f'{place}: "{":".join(group)}" has one level, or one for every record, so its '
                 "variance cannot be estimated.\nRemove that random intercept."
             )
+    # All but the largest grouping are held in a dense matrix.
+    if sum(sorted(code.max() + 1 for code in codes)[:-1]) > MOST_COLUMNS:
+        raise InputError(
+            f"{place}: besides the largest, the groupings have more than {MOST_COLUMNS} levels.\n"
+            "Remove a random intercept."
+        )

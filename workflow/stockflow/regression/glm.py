@@ -35,10 +35,9 @@ def fit_glm(
     for _ in range(MOST_ITERATIONS):
         mean = family.mean(predictor)
         variance = family.variance(mean)
-        weighted = sparse.csr_array(matrix.multiply((weights * variance)[:, None]))
-        information = linalg.cho_factor((matrix.T @ weighted).toarray())
         working = predictor - offset + (response - mean) / variance
-        step = linalg.cho_solve(information, weighted.T @ working) - coefficients
+        score = matrix.T @ (weights * variance * working)
+        step = _solve_information(matrix, weights * variance, score) - coefficients
         for _ in range(30):
             predictor = matrix @ (coefficients + step) + offset
             trial = float(weights @ family.unit_deviance(response, family.mean(predictor)))
@@ -52,5 +51,11 @@ def fit_glm(
     mean = family.mean(predictor)
     pearson = weights @ ((response - mean) ** 2 / family.variance(mean))
     dispersion = float(pearson / (rows - columns)) if family.estimates_dispersion else 1.0
-    covariance = dispersion * linalg.cho_solve(information, np.eye(columns))
-    return Estimates(coefficients, covariance, dispersion, bool(converged))
+    inverse = _solve_information(matrix, weights * family.variance(mean), np.eye(columns))
+    return Estimates(coefficients, dispersion * inverse, dispersion, bool(converged))
+
+
+def _solve_information(matrix: sparse.csr_array, weights: Vector, right: Vector) -> Vector:
+    """(X'WX)^-1 right."""
+    information = matrix.T @ sparse.csr_array(matrix.multiply(weights[:, None]))
+    return linalg.cho_solve(linalg.cho_factor(information.toarray()), right)
