@@ -8,13 +8,14 @@ from stockflow.errors import InputError
 from stockflow.logbooks.covariates import with_calendar, with_joined, with_wind
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.sources import FishingYear
-from stockflow.settings.syntax import expression_columns
-from stockflow.tables.expressions import evaluate
+from stockflow.settings.syntax import expression_columns, joint_conditions
+from stockflow.tables.expressions import derived, select
 
 
 def monthly_days(
     records: pd.DataFrame,
-    span: tuple[pd.Timestamp, pd.Timestamp],
+    where: str | None,
+    everything: pd.DataFrame,
     area: str | None,
     joins: Sequence[pd.DataFrame],
     logbook: Logbook,
@@ -24,22 +25,30 @@ def monthly_days(
     """A row for every area and month of the records' years that lies within the logbook's span.
 
     It holds days, share_of_days, the number of fishers with a catch, and the month's mean of
-    every covariate that is known for days without records.
+    every covariate that is known for days without records. Days that `where` rules out, by their
+    season or weather, are not counted as days without a catch.
     """
     areas = [area] if area else []
-    first, last = span[0].replace(day=1), span[1] + pd.offsets.MonthEnd(0)
+    first = everything["date"].min().replace(day=1)
+    last = everything["date"].max() + pd.offsets.MonthEnd(0)
     days = pd.DataFrame({"date": pd.date_range(first, last, unit="s")})
     if area:
-        days = days.merge(records[areas].dropna().drop_duplicates(), how="cross")
+        days = days.merge(everything[areas].dropna().drop_duplicates(), how="cross")
     days = with_calendar(days, fishing_year)
-    days = days[days["year"].isin(records["year"].unique())]
     for join, table in zip(logbook.join, joins, strict=True):
         if set(join.by) <= set(days):
             days, _ = with_joined(days, table, join.by, place)
     days = with_wind(days)
     for name, expression in logbook.derive.items():
         if name not in days and set(expression_columns(expression)) <= set(days):
-            days[name] = evaluate(expression, days, place)
+            days[name] = derived(expression, days, place)
+    wanted = days["year"].isin(records["year"].unique())
+    if area:
+        wanted &= days[area].isin(records[area].unique())
+    for condition in joint_conditions(where) if where else []:
+        if set(expression_columns(condition)) <= set(days):
+            wanted &= select(condition, days, f"{place}.where")
+    days = days[wanted]
 
     keys = [*areas, "year", "month"]
     months = days.groupby(keys).mean(numeric_only=True)

@@ -10,15 +10,12 @@ from scipy.sparse.csgraph import connected_components
 from stockflow.catch_rates.prediction import log_response_constant
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
-from stockflow.regression.design import offset_of
+from stockflow.logbooks.reading import PRIVATE_COLUMNS
 from stockflow.regression.families import GAUSSIAN
 from stockflow.regression.fitting import FittedModel, fit_formula, response_of
 from stockflow.settings.catch_rates import Presence, Regression
-from stockflow.settings.syntax import expression_columns
+from stockflow.tables.expressions import evaluate
 from stockflow.tables.notes import Notes
-
-# Coefficients of these would name fishers in a published table.
-PRIVATE_COLUMNS = {"vessel", "fisher", "boat", "licence", "skipper"}
 
 
 @dataclass(frozen=True)
@@ -43,9 +40,11 @@ class Part:
             rate = rate if added is None else np.exp(rate) - added
             if added is None:
                 return pd.Series(rate, index=years.index).groupby(years).mean()
-        names = [name for text in parts.offsets for name in expression_columns(text)]
-        varies = names and self.rows.groupby("year")[names].nunique().max(axis=None) > 1
-        exposure = np.exp(offset_of(parts, self.rows, self.place)) if varies else np.ones(rate.size)
+        exposure = np.ones(rate.size)
+        for text in parts.offsets:
+            offset = evaluate(text, self.rows, self.place)
+            if offset.groupby(years).nunique().max() > 1:
+                exposure *= np.exp(offset.to_numpy(dtype=float))
         sums = (
             pd.DataFrame({"rate": rate, "exposure": exposure}, index=years.index)
             .groupby(years)
@@ -78,14 +77,15 @@ class Part:
         return pd.DataFrame(about | {"quantity": list(values), "value": list(values.values())})
 
 
-def fit_part(name: str, setting: Regression, rows: pd.DataFrame, place: str, notes: Notes) -> Part:
+def fit_part(
+    name: str, setting: Regression, rows: pd.DataFrame, areas: list[str], place: str, notes: Notes
+) -> Part:
     """Fit a model, and check that it has a year effect worth the name."""
     by_days = isinstance(setting, Presence) and setting.unit == "days_in_month"
     weights = rows["days"].to_numpy(dtype=float) if by_days else None
     place = f"{place}.formula"
-    model = fit_formula(
-        setting.formula, setting.family, rows, place, CALENDAR_FACTORS, weights, "year"
-    )
+    factors = [*CALENDAR_FACTORS, *areas]
+    model = fit_formula(setting.formula, setting.family, rows, place, factors, weights, "year")
     if not any("year" in term for term in model.design.term_of):
         raise InputError(f"{place}: there is no year effect.\nAdd year, and use two or more years.")
     if not model.kept.all():

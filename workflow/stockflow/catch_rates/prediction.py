@@ -1,6 +1,8 @@
 """A fitted model's predictions for each year and area, with every other term at its mean."""
 
 import ast
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +12,7 @@ from stockflow.errors import InputError, listed
 from stockflow.regression.design import Vector, fixed_columns, offset_of
 from stockflow.regression.families import GAUSSIAN
 from stockflow.regression.fitting import FittedModel
-from stockflow.settings.syntax import parse_expression
+from stockflow.settings.syntax import expression_columns, parse_expression
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ def predict_cells(
     """Predictions on the scale of catch. Random intercepts are zero, and offsets at their mean."""
     _require_cells(model, records, cells, place)
     rows = _mean_rows(model, records, cells, place)
+    _require_year_effects(model, rows, cells, place)
     predictor = model.predictor(rows) + offset_of(model.parts, records, place).mean()
     added = log_response_constant(model.parts.response, place) if model.family is GAUSSIAN else None
     if added is None:
@@ -61,6 +64,17 @@ def log_response_constant(response: str, place: str) -> float | None:
     return None
 
 
+def refuse_hidden_transform(response: str, derive: Mapping[str, str], place: str) -> None:
+    """A log or root taken under `derive` would not be undone, and the index would be flattened."""
+    for name in (name for name in expression_columns(response) if name in derive):
+        if re.search(r"\b(log|log10|sqrt)\s*\(|\*\*|\^", derive[name]):
+            raise InputError(
+                f'{place}: the response "{name}" is derived with a log or a power, which the index '
+                "would not undo.\nDerive the plain catch rate, and write log(...) in the formula."
+            )
+        refuse_hidden_transform(derive[name], {k: v for k, v in derive.items() if k != name}, place)
+
+
 def _mean_rows(
     model: FittedModel, records: pd.DataFrame, cells: pd.DataFrame, place: str
 ) -> Vector:
@@ -85,6 +99,20 @@ def _mean_rows(
         for i, top in enumerate(range(0, matrix.shape[0], len(stand_ins))):
             rows[start + i, moves] = (shares @ matrix[top : top + len(stand_ins)])[moves]
     return rows
+
+
+def _require_year_effects(
+    model: FittedModel, rows: Vector, cells: pd.DataFrame, place: str
+) -> None:
+    """Where a column of a term in year is dropped, a year's value may depend on which one was."""
+    dropped = zip(model.design.term_of, model.kept, strict=True)
+    if any("year" in term and not kept for term, kept in dropped):
+        lost = cells["year"][~model.can_estimate(rows)].unique()
+        if len(lost):
+            raise InputError(
+                f"{place}: the year effect of {listed(lost)} cannot be told from the terms that "
+                "interact with year.\nDrop the interaction, or leave these years out with where."
+            )
 
 
 def _require_cells(

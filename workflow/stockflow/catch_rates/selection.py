@@ -24,9 +24,10 @@ def chosen_records(
     records: pd.DataFrame, where: str | None, ledger: Ledger, place: str
 ) -> pd.DataFrame:
     """The records that meet `where`. One that lacks a value which it tests is left out."""
+    ledger.change("groomed", records)
     if where is not None:
         chosen = select(where, records, f"{place}.where")
-        records = _without_blanks(records, expression_columns(where), ledger)
+        records = without_blanks(records, expression_columns(where), ledger)
         records = ledger.drop(f"not where {where}", records, ~chosen[records.index])
     if records.empty:
         raise InputError(f"{place}.where: no record meets it.\nWiden it.")
@@ -47,7 +48,7 @@ def usable_records(
     require_columns(records, used, place)
     for name in effort:
         records = ledger.drop(f"zero or negative {name}", records, records[name] <= 0)
-    records = _without_blanks(records, used, ledger)
+    records = without_blanks(records, used, ledger)
     if len(records):
         response = response_of(parts, records, place)
         if "catch" in records:
@@ -70,7 +71,8 @@ def usable_records(
     return records
 
 
-def _without_blanks(records: pd.DataFrame, names: Sequence[str], ledger: Ledger) -> pd.DataFrame:
+def without_blanks(records: pd.DataFrame, names: Sequence[str], ledger: Ledger) -> pd.DataFrame:
+    """The records that have a value in each of these columns."""
     for name in names:
         if (blank := records[name].isna()).any():
             records = ledger.drop(f"no {name}", records, blank)

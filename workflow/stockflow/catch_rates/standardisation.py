@@ -8,8 +8,8 @@ import pandas as pd
 
 from stockflow.catch_rates.days import monthly_days
 from stockflow.catch_rates.parts import Part, fit_part
-from stockflow.catch_rates.prediction import Prediction, predict_cells
-from stockflow.catch_rates.selection import chosen_records, usable_records
+from stockflow.catch_rates.prediction import Prediction, predict_cells, refuse_hidden_transform
+from stockflow.catch_rates.selection import chosen_records, usable_records, without_blanks
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.harvest import harvested
 from stockflow.logbooks.ledger import Ledger
@@ -17,10 +17,11 @@ from stockflow.regression.design import Vector
 from stockflow.settings.catch_rates import Areas, CatchRate, Presence
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.sources import FishingYear
+from stockflow.settings.syntax import split_formula
 from stockflow.tables.bundles import TableSet, stack
 from stockflow.tables.expressions import require_columns
-from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
+from stockflow.tables.records import by_label, refuse_rows
 
 NORMAL_975 = 1.959963984540054
 
@@ -43,11 +44,18 @@ def standardise(name: str, setting: CatchRate, logbook: GroomedLogbook, notes: N
     records = chosen_records(logbook.records, setting.where, ledgers[0], place)
     effort = logbook.settings.effort_columns
     records = usable_records(records, setting.formula, effort, areas, ledgers[0], place)
-    parts = [fit_part("catch", setting, records, place, notes)]
+    response = split_formula(setting.formula).response
+    if setting.family == "gaussian" and not response.startswith("log("):
+        refuse_hidden_transform(response, logbook.settings.derive, f"{place}.formula")
+    parts = [fit_part("catch", setting, records, areas, place, notes)]
     if setting.presence:
+        problem = f"the catch is 0, which both parts of {place} would count"
+        refuse_rows(records, records["catch"] == 0, problem, f"Add `catch > 0` to {place}.where.")
         ledgers.append(replace(ledgers[0], purpose=f"{name} (presence)", rows=[]))
         rows = _presence_rows(setting.presence, areas, logbook, ledgers[1], f"{place}.presence")
-        parts.append(fit_part("presence", setting.presence, rows, f"{place}.presence", notes))
+        parts.append(
+            fit_part("presence", setting.presence, rows, areas, f"{place}.presence", notes)
+        )
         if unseen := sorted(set(rows["year"].unique()) - set(records["year"].unique())):
             notes.warn(f"{name} has no value for {listed(unseen)}, when no catch was recorded.")
 
@@ -81,10 +89,17 @@ def _presence_rows(
         effort = logbook.settings.effort_columns
         return usable_records(records, presence.formula, effort, areas, ledger, place)
     require_columns(records, ["date"], f"{place}.unit")
-    span = logbook.records["date"].min(), logbook.records["date"].max()
+    records = without_blanks(records, areas, ledger)
     area = areas[0] if areas else None
     months = monthly_days(
-        records, span, area, logbook.joins, logbook.settings, logbook.fishing_year, place
+        records,
+        presence.where,
+        logbook.records,
+        area,
+        logbook.joins,
+        logbook.settings,
+        logbook.fishing_year,
+        place,
     )
     ledger.change("counted as days with a catch, by month", months, len(records))
     return usable_records(months, presence.formula, [], areas, ledger, place)
@@ -99,13 +114,14 @@ def _area_weights(
     elif areas.weights == "equal":
         weights = pd.Series(1.0, index=present)
     else:
-        given = {fold(label): weight for label, weight in areas.weights.items()}
-        if set(given) != set(present.astype(str)) or not any(given.values()):
+        given = by_label(areas.weights, f"{place}.weights")
+        labels = [label if isinstance(label, str) else f"{label:.15g}" for label in present]
+        if set(given) != set(labels) or not any(given.values()):
             raise InputError(
-                f"{place}.weights: the records' areas are {listed(present, 30)}.\n"
+                f"{place}.weights: the records' areas are {listed(labels, 30)}.\n"
                 "Give a weight for each of these and no other, with at least one above 0."
             )
-        weights = pd.Series([given[str(label)] for label in present], index=present)
+        weights = pd.Series([given[label] for label in labels], index=present)
     return weights[weights > 0] / weights.sum()
 
 

@@ -5,14 +5,14 @@ import pandas as pd
 
 from stockflow.errors import InputError
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
-from stockflow.logbooks.ledger import TONNES_PER_UNIT
-from stockflow.regression.design import Vector, formula_columns, offset_of
+from stockflow.regression.design import Vector, formula_columns, offset_of, rows_not_finite
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.settings.logbooks import Allocation
 from stockflow.settings.syntax import split_formula
 from stockflow.tables.expressions import require_columns
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import refuse_rows
+from stockflow.tables.units import TONNES_PER_UNIT
 
 
 def adjusted(probability: Vector, prevalence: float, false_negatives: float) -> Vector:
@@ -105,6 +105,10 @@ def _require_predictable(
     for name, levels in model.design.levels.items():
         problem = f'no identified catch has the {name} "{{{name}}}" of this unspecified catch'
         refuse_rows(unknown, ~unknown[name].isin(levels), problem, cure)
-    determined = pd.Series(model.can_estimate(model.design.rows_for(unknown)), index=unknown.index)
+    rows = model.design.rows_for(unknown)
+    undefined = rows_not_finite(rows) | ~np.isfinite(offset_of(model.parts, unknown, place))
+    problem = "a term has no finite value for this unspecified catch"
+    refuse_rows(unknown, pd.Series(undefined, index=unknown.index), problem, cure)
+    determined = pd.Series(model.can_estimate(rows), index=unknown.index)
     cell = ", ".join(f"{name} {{{name}}}" for name in model.design.levels)
     refuse_rows(unknown, ~determined, f"too few identified catches to predict {cell}", cure)

@@ -45,7 +45,7 @@ def with_calendar(records: pd.DataFrame, fishing_year: FishingYear) -> pd.DataFr
     if "date" not in records:
         return records
     dates = records["date"]
-    turn = 2 * np.pi * dates.dt.dayofyear / (365 + dates.dt.is_leap_year)
+    turn = 2 * np.pi * dates.dt.day_of_year / (365 + dates.dt.is_leap_year)
     added = {
         "year": fishing_years(dates, fishing_year),
         "month": dates.dt.month,
@@ -72,7 +72,8 @@ def with_wind(records: pd.DataFrame) -> pd.DataFrame:
     """Split wind_speed by wind_direction (degrees, whence it blows) into two components."""
     if not {"wind_speed", "wind_direction"} <= set(records):
         return records
-    bearing = np.radians(records["wind_direction"])
+    # A calm has no direction, and needs none.
+    bearing = np.radians(records["wind_direction"].mask(records["wind_speed"] == 0, 0.0))
     return records.assign(
         wind_east=records["wind_speed"] * np.sin(bearing),
         wind_north=records["wind_speed"] * np.cos(bearing),

@@ -6,6 +6,7 @@ import pandas as pd
 from pandas.api.types import is_string_dtype
 
 from stockflow.errors import InputError, listed
+from stockflow.logbooks.combining import combined
 from stockflow.logbooks.covariates import (
     CALENDAR_FACTORS,
     fishing_years,
@@ -16,11 +17,11 @@ from stockflow.logbooks.covariates import (
 from stockflow.logbooks.ledger import CATCH_COLUMNS, Ledger
 from stockflow.settings.logbooks import Logbook, Species
 from stockflow.settings.sources import FishingYear
-from stockflow.tables.expressions import evaluate
+from stockflow.tables.expressions import derived
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import look_up
 
-# A logbook that stops this long before its last year ends may be incomplete.
+# A logbook that misses this much of its first or last year may be incomplete.
 QUIET_DAYS = 45
 
 
@@ -58,12 +59,12 @@ def groom(
         records = _with_catch_by_group(records, groups)
     records = with_calendar(records, fishing_year).astype({"year": int})
     if logbook.one_record_per:
-        records = _combined(records, logbook, ledger)
+        records = combined(records, logbook, ledger, notes)
     records = _with_joins(records, joins, logbook, ledger, notes)
     for name, expression in logbook.derive.items():
         if name in records:
             raise InputError(f'{setting}.derive: there is already a column "{name}".\nRename it.')
-        records[name] = evaluate(expression, records, f"{setting}.derive.{name}")
+        records[name] = derived(expression, records, f"{setting}.derive.{name}")
     _note_coverage(records, fishing_year, notes)
     factors = [
         name for name in logbook.columns if name in records and is_string_dtype(records[name])
@@ -75,8 +76,10 @@ def groom(
 def _drop_catch(
     step: str, records: pd.DataFrame, unwanted: pd.Series, ledger: Ledger, notes: Notes
 ) -> pd.DataFrame:
-    if tonnes := ledger.tonnes(records[unwanted]):
-        notes.warn(f"{unwanted.sum()} records with {step} ({tonnes:.3g} t) are not in the harvest.")
+    if unwanted.any():
+        tonnes = ledger.tonnes(records[unwanted])
+        amount = f" ({tonnes:.3g} t)" if tonnes else ""
+        notes.warn(f"{unwanted.sum()} records with {step}{amount} are not in the harvest.")
     return ledger.drop(step, records, unwanted)
 
 
@@ -106,26 +109,6 @@ def _as_whole_weight(records: pd.DataFrame, logbook: Logbook, ledger: Ledger) ->
 def _with_catch_by_group(records: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
     pairs = zip(CATCH_COLUMNS, ("target", "unspecified", "others"), strict=True)
     return records.assign(**{name: records["catch"].where(groups == g, 0.0) for name, g in pairs})
-
-
-def _combined(records: pd.DataFrame, logbook: Logbook, ledger: Ledger) -> pd.DataFrame:
-    """Catch adds. So does effort, but each species' rows repeat it, so the greatest sum counts."""
-    keys = logbook.one_record_per
-    unit = records.groupby(keys, sort=False).ngroup()
-    # Records that lack a key cannot be matched with any other.
-    unit = unit.fillna(-1.0 - pd.Series(range(len(records)), index=records.index))
-    combined = records[~unit.duplicated()].set_axis(unit.drop_duplicates().to_numpy())
-    for name in (name for name in CATCH_COLUMNS if name in records):
-        combined[name] = records[name].groupby(unit).sum()
-    by_species = [unit, records["species"]] if "species" in records else [unit]
-    for name in (name for name in logbook.effort_columns if name in records):
-        usable = records[name].where(records[name] > 0)
-        totals = usable.groupby(by_species).sum(skipna=False)
-        combined[name] = totals.groupby(level=0).max()
-    ledger.change(
-        f"combined by {' and '.join(keys)}", combined, int(unit.duplicated(keep=False).sum())
-    )
-    return combined.drop(columns="species", errors="ignore").reset_index(drop=True)
 
 
 def _with_joins(
@@ -158,6 +141,12 @@ def _note_coverage(records: pd.DataFrame, fishing_year: FishingYear, notes: Note
     if gaps := sorted(set(range(first, last)) - set(records["year"].unique())):
         notes.warn(f"There are no records for {listed(gaps)}.")
     if "date" in records:
-        end = records["date"].max()
-        if fishing_years(pd.Series([end + pd.Timedelta(days=QUIET_DAYS)]), fishing_year)[0] == last:
-            notes.warn(f"The records stop in {end:%B %Y}, so the year {last} may be incomplete.")
+        quiet = pd.Timedelta(days=QUIET_DAYS)
+        for word, date, beyond, year in (
+            ("start", records["date"].min(), -quiet, first),
+            ("stop", records["date"].max(), quiet, last),
+        ):
+            if fishing_years(pd.Series([date + beyond]), fishing_year)[0] == year:
+                notes.warn(
+                    f"The records {word} in {date:%B %Y}, so the year {year} may be incomplete."
+                )

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import special
 
 from stockflow.errors import InputError
-from stockflow.logbooks.ledger import TONNES_PER_UNIT
 from stockflow.regression.fitting import fit_formula
 from stockflow.settings.harvest import LogbookHarvest, ReconstructedHarvest
 from stockflow.settings.syntax import expression_columns
@@ -15,6 +14,7 @@ from stockflow.tables.expressions import require_columns, select
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import refuse_rows
 from stockflow.tables.series import require_years, select_series
+from stockflow.tables.units import TONNES_PER_UNIT
 
 
 def harvested(records: pd.DataFrame) -> pd.Series:

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from stockflow.tables.units import TONNES_PER_UNIT
+
 CATCH_COLUMNS = ("catch", "unspecified_catch", "other_catch")
-TONNES_PER_UNIT = {"kg": 0.001, "t": 1.0}
 COLUMNS = (
     "logbook",
     "purpose",
@@ -16,6 +17,7 @@ COLUMNS = (
     "catch_changed",
     "records_left",
     "catch_left",
+    "records_merged",
 )
 
 
@@ -37,19 +39,19 @@ class Ledger:
         """The records without the unwanted ones."""
         kept = records[~unwanted]
         dropped = self.tonnes(records[unwanted])
-        self._add(step, int(unwanted.sum()), 0, dropped, 0.0, kept)
+        self._add(step, (int(unwanted.sum()), 0, dropped, 0.0), kept, 0)
         return kept
 
-    def change(self, step: str, left: pd.DataFrame, records: int = 0, tonnes: float = 0.0) -> None:
-        """Count a step that dropped nothing. `tonnes` is what it added to the total."""
-        self._add(step, 0, records, 0.0, tonnes, left)
+    def change(
+        self, step: str, left: pd.DataFrame, records: int = 0, tonnes: float = 0.0, merged: int = 0
+    ) -> None:
+        """Count a step that dropped nothing. It added `tonnes`, and left `merged` fewer records."""
+        self._add(step, (0, records, 0.0, tonnes), left, merged)
 
     def table(self) -> pd.DataFrame:
         """A row a step."""
         return pd.DataFrame(self.rows, columns=list(COLUMNS))
 
-    def _add(
-        self, step: str, dropped: int, changed: int, lost: float, added: float, left: pd.DataFrame
-    ) -> None:
-        counts = (dropped, changed, lost, added, len(left), self.tonnes(left))
-        self.rows.append((self.logbook, self.purpose, step, *counts))
+    def _add(self, step: str, counts: tuple[float, ...], left: pd.DataFrame, merged: int) -> None:
+        remaining = (len(left), self.tonnes(left))
+        self.rows.append((self.logbook, self.purpose, step, *counts, *remaining, merged))

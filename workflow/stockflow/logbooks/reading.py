@@ -6,14 +6,24 @@ import pandas as pd
 
 from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
 from stockflow.settings.sources import FishingYear
-from stockflow.tables.records import ORIGIN, Kind, read_records, refuse_blanks, refuse_repeats
+from stockflow.tables.records import (
+    ORIGIN,
+    Kind,
+    read_records,
+    refuse_blanks,
+    refuse_repeats,
+    refuse_rows,
+)
 
+# These name people, and so stay out of published tables.
+PRIVATE_COLUMNS = frozenset({"vessel", "fisher", "boat", "licence", "skipper"})
 LABELS = (
-    *("vessel", "fisher", "boat", "licence", "skipper"),
+    *PRIVATE_COLUMNS,
     *("region", "area", "zone", "port"),
     *("method", "gear", "sector", "species", "form"),
 )
 NUMBERS = ("catch", "wind_speed", "wind_direction", *EFFORT_NAMES)
+RANGES = {"month": (1, 12), "wind_speed": (0, 500), "wind_direction": (0, 360)}
 
 
 def _kinds(logbook: Logbook, names: Iterable[str]) -> dict[str, Kind]:
@@ -26,9 +36,11 @@ def _kinds(logbook: Logbook, names: Iterable[str]) -> dict[str, Kind]:
 def read_logbook(name: str, logbook: Logbook, fishing_year: FishingYear) -> pd.DataFrame:
     """The raw records under our column names."""
     kinds, setting = _kinds(logbook, logbook.columns), f"logbooks.{name}"
-    return read_records(
+    records = read_records(
         logbook.file, logbook.columns, kinds, logbook, setting, fishing_year, fingerprint=True
     )
+    _refuse_impossible(records, setting)
+    return records
 
 
 def read_joins(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[pd.DataFrame]:
@@ -37,7 +49,17 @@ def read_joins(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[p
     for number, join in enumerate(logbook.join):
         kinds, setting = _kinds(logbook, join.columns), f"logbooks.{name}.join.{number}"
         table = read_records(join.file, join.columns, kinds, join, setting, fishing_year)
+        _refuse_impossible(table, setting)
         refuse_blanks(table, join.by)
         refuse_repeats(table, join.by)
         tables.append(table.drop(columns=ORIGIN))
     return tables
+
+
+def _refuse_impossible(records: pd.DataFrame, setting: str) -> None:
+    """A code such as 999 would otherwise be fitted as a measurement."""
+    cure = f"Correct it. If it stands for no value, list it under {setting}.missing_values."
+    for name, (low, high) in RANGES.items():
+        if name in records:
+            wrong = (records[name] < low) | (records[name] > high)
+            refuse_rows(records, wrong, f"the {name} {{{name}:g}} is not {low} to {high}", cure)

@@ -5,7 +5,6 @@ import pandas as pd
 
 from stockflow.errors import InputError
 from stockflow.logbooks.grooming import species_groups
-from stockflow.logbooks.ledger import TONNES_PER_UNIT
 from stockflow.settings.harvest import Effort, SurveyHarvest
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.syntax import expression_columns
@@ -19,6 +18,7 @@ from stockflow.tables.records import (
     refuse_repeats,
     refuse_rows,
 )
+from stockflow.tables.units import TONNES_PER_UNIT
 
 FATES = ["kept", "released"]
 
@@ -26,8 +26,8 @@ FATES = ["kept", "released"]
 def survey_harvest(setting: SurveyHarvest, fishing_year: FishingYear, place: str) -> pd.DataFrame:
     """By year: the fish kept and released, and the number and tonnes that died."""
     kinds: dict[str, Kind] = {"year": "year", "kept": "number", "released": "number"}
-    kinds |= {"species": "label", "method": "label"}
-    needed = {"species": setting.species, "method": setting.kept_factors}
+    kinds |= {"species": "label", "method": "label", "region": "label"}
+    needed = {"species": setting.species, "method": setting.kept_factors, "region": None}
     optional = [name for name, used in needed.items() if not used]
     columns = {name: name for name in kinds}
     rows = read_records(setting.survey, columns, kinds, setting, place, fishing_year, optional)
@@ -35,14 +35,18 @@ def survey_harvest(setting: SurveyHarvest, fishing_year: FishingYear, place: str
     refuse_rows(rows, (rows[FATES] < 0).any(axis=1), "a count is negative", "Correct it.")
     if "species" in optional and "species" in rows and rows["species"].nunique() > 1:
         raise InputError(f"{place}: the survey has several species.\nSay which under species.")
+    rows = rows.astype({"year": int})
+    # Regions add. Two estimates of the same fish must not.
+    survey = [name for name in ("year", "region") if name in rows]
     if "method" in rows:
         cure = "Keep one estimate for the year: two would be added."
-        mixed = rows.groupby("year")["method"].transform("nunique") > 1
-        refuse_rows(rows, mixed, "{year:g} has estimates by more than one method", cure)
+        mixed = rows.groupby(survey, dropna=False)["method"].transform("nunique") > 1
+        refuse_rows(rows, mixed, "{year} has estimates by more than one method", cure)
+    refuse_repeats(rows, [*survey, "species"] if "species" in rows else survey)
     if setting.kept_factors:
         rows["kept"] *= look_up(rows, "method", setting.kept_factors, f"{place}.kept_factors")
     group = species_groups(rows, setting.species, place) if setting.species else "target"
-    rows = rows.assign(group=group).astype({"year": int})
+    rows = rows.assign(group=group)
 
     def total(name: str) -> pd.DataFrame:
         return rows[FATES].where(rows["group"] == name, 0.0, axis=0).groupby(rows["year"]).sum()
