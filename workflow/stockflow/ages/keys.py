@@ -5,6 +5,9 @@ import pandas as pd
 
 from stockflow.tables.notes import Notes
 
+# The share of a sample that may borrow its ages without a warning.
+MOST_BORROWED = 0.2
+
 
 def length_classes(lengths: pd.Series, width: float) -> pd.Series:
     """The lower edge of each length's class."""
@@ -38,6 +41,11 @@ def age_compositions(
         lacking = measured.index.difference(key.index)
         key = pd.concat([key, pooled.reindex(lacking, method="nearest")]).loc[measured.index]
         counts = measured @ key
+        if (share := measured[lacking].sum() / len(sample)) > MOST_BORROWED:
+            notes.warn(
+                f"{share:.0%} of the {sector} fish in {year} take their ages from the key over all "
+                "years, which blurs year classes. Widen ages.length_bin, or set key_by to year."
+            )
         table = pd.DataFrame({"series": sector, "year": year, "age": counts.index, "count": counts})
         compositions.append(
             table.assign(
@@ -61,7 +69,7 @@ def age_compositions(
     return table, pd.concat(keys, ignore_index=True)
 
 
-def stratum_weights(fish: pd.DataFrame) -> pd.Series:
-    """How many measured fish each aged fish stands for, in its year and length class."""
-    ages = fish.groupby(["year", "length_class"])["age"]
+def stratum_weights(fish: pd.DataFrame, by_sector: bool) -> pd.Series:
+    """How many measured fish each aged fish stands for, in its key and length class."""
+    ages = fish.groupby(["year", "length_class", *["sector"] * by_sector])["age"]
     return ages.transform("size") / ages.transform("count").replace(0, np.nan)

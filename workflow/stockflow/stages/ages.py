@@ -16,8 +16,10 @@ def analyse_ages(job: Job, results: str) -> None:
     settings, notes = AgeSamples(**job.settings["ages"]), job.notes
     fish = read_fish(settings, FishingYear(**job.settings["fishing_year"]), notes)
     fish["length_class"] = length_classes(fish["length"], settings.length_bin)
-    ages, keys = age_compositions(fish, settings.key_by == "year_and_sector", notes)
-    growth, sizes = growth_tables(fish, stratum_weights(fish), settings.age_at_zero_length, notes)
+    by_sector = settings.key_by == "year_and_sector"
+    ages, keys = age_compositions(fish, by_sector, notes)
+    weights = stratum_weights(fish, by_sector)
+    growth, sizes = growth_tables(fish, weights, settings.age_at_zero_length, notes)
     curve = settings.catch_curve
     tables = {
         "age_compositions": ages,
