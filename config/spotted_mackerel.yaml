@@ -43,8 +43,9 @@ logbooks:
       - file: ../resources/spotted_mackerel/effort.csv
         columns: {year: year, fishing_power: fishing_power}
         by: [year]
-    allocation:                       # targeted netting ended in 2003
-      periods:
+    allocation:
+      threshold: 0.5                  # the published adjustment; 0 is nearer the simulated truth
+      periods:                        # targeted netting ended in 2003
         - {until: 2003, formula: target ~ year * method + month + log(weight) + region}
         - {formula: target ~ year * method * log(weight) + month + region}
 

@@ -11,9 +11,11 @@ from stockflow.inference.fitting import Mode
 from stockflow.inference.mode import MOST_GRADIENT
 from stockflow.inference.sampling import Posterior
 from stockflow.model.building.assembly import StockModel
+from stockflow.model.structure import CLOSED_FORM
 
 # A limit is worth a warning where it acts in more than this share of the draws.
 NOTABLE_SHARE = 0.05
+FAR_OFF = 2
 
 
 class Check(NamedTuple):
@@ -23,8 +25,8 @@ class Check(NamedTuple):
     subject: str
     value: float
     passed: bool
-    decisive: bool
     problem: str
+    decisive: bool = False
 
 
 def catch_check(model: StockModel, outcomes: Outcomes, subject: str) -> Check:
@@ -34,43 +36,29 @@ def catch_check(model: StockModel, outcomes: Outcomes, subject: str) -> Check:
     year = model.years[int(missed.mean(axis=0).argmax())]
     problem = f"the stock is too small to give the catch: {worst:.0%} of it is not taken in {year}"
     tolerated = worst <= model.settings.harvest_cap.tolerated_shortfall
-    return Check("catch_shortfall", subject, worst, tolerated, True, problem)
+    return Check("catch_shortfall", subject, worst, tolerated, problem, decisive=True)
 
 
 def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes, starts: int) -> list[Check]:
     """The catch, the gradient, the Hessian, the bounds, the starts and the cap."""
     gradient, definite = mode.max_gradient, mode.covariance_factor is not None
-    capped = np.array(model.years)[at_mode.shortfall[0] != 0]
+    capped, agreeing = np.array(model.years)[at_mode.shortfall[0] != 0], mode.agreeing_starts
     catch = catch_check(model, at_mode, "mode")
+    stalled = f"the search for the mode stopped at a gradient of {gradient:.2g}"
+    flat = f"the Hessian is not positive definite, along {listed(mode.undetermined)}"
+    bounded = f"the mode is on a bound of {listed(mode.at_bounds)}"
+    lone = f"only one of {starts} starts found the mode"
+    held = (
+        f"the harvest cap acts at the mode in {listed(capped)}, "
+        f"leaving up to {catch.value:.1%} of a year's catch untaken"
+    )
     return [
         catch,
-        Check(
-            *("gradient", "mode", gradient, gradient <= MOST_GRADIENT, True),
-            f"the search for the mode stopped at a gradient of {gradient:.2g}",
-        ),
-        Check(
-            *("hessian", "mode", float(definite), definite, False),
-            f"the Hessian is not positive definite, along {listed(mode.undetermined)}",
-        ),
-        Check(
-            *("bounds", "mode", len(mode.at_bounds), not mode.at_bounds, False),
-            f"the mode is on a bound of {listed(mode.at_bounds)}",
-        ),
-        Check(
-            *(
-                "starts",
-                "mode",
-                mode.agreeing_starts,
-                mode.agreeing_starts >= min(2, starts),
-                False,
-            ),
-            f"only one of {starts} starts found the mode",
-        ),
-        Check(
-            *("harvest_cap", "mode", capped.size, capped.size == 0, False),
-            f"the harvest cap acts at the mode in {listed(capped)}, "
-            f"leaving up to {catch.value:.1%} of a year's catch untaken",
-        ),
+        Check("gradient", "mode", gradient, gradient <= MOST_GRADIENT, stalled, decisive=True),
+        Check("hessian", "mode", float(definite), definite, flat),
+        Check("bounds", "mode", len(mode.at_bounds), not mode.at_bounds, bounded),
+        Check("starts", "mode", agreeing, agreeing >= min(2, starts), lone),
+        Check("harvest_cap", "mode", capped.size, capped.size == 0, held),
     ]
 
 
@@ -78,45 +66,52 @@ def posterior_checks(
     model: StockModel, posterior: Posterior, draws: Outcomes, names: list[str]
 ) -> list[Check]:
     """Convergence of the quantities in `names`, and the limits that act on the draws."""
-    found, divergences = posterior.convergence, posterior.divergences
+    found, count = posterior.convergence, posterior.divergences
     rhat, ess = found.rhat_max, found.ess_min
-    worst_rhat = names[int(np.nan_to_num(found.rhat).argmax())]
-    worst_ess = names[
-        int(np.nan_to_num(np.fmin(found.bulk_ess, found.tail_ess), nan=np.inf).argmin())
-    ]
-    capped = float((draws.shortfall != 0).any(axis=1).mean())
+    least_mixed = names[int(np.nan_to_num(found.rhat).argmax())]
+    sizes = np.nan_to_num(np.fmin(found.bulk_ess, found.tail_ess), nan=np.inf)
+    slowest, capped = names[int(sizes.argmin())], float(draws.shortfall.any(axis=1).mean())
+    diverged = f"{count} transitions diverged"
+    apart = f"the chains disagree on {least_mixed} (R-hat {rhat:.3f})"
+    slow = f"the chains mix too slowly in {slowest} (ESS {ess:.0f})"
+    held = f"the harvest cap acts in {capped:.0%} of draws"
     return [
         catch_check(model, draws, "posterior"),
-        Check(
-            *("divergences", "posterior", divergences, divergences == 0, True),
-            f"{divergences} transitions diverged, even with short steps",
-        ),
-        Check(
-            *("rhat", worst_rhat, rhat, rhat <= MOST_RHAT, True),
-            f"the chains disagree on {worst_rhat} (R-hat {rhat:.3f})",
-        ),
-        Check(
-            *("ess", worst_ess, ess, ess >= LEAST_ESS, True),
-            f"the chains mix too slowly in {worst_ess} (ESS {ess:.0f})",
-        ),
-        Check(
-            *("harvest_cap", "posterior", capped, capped <= NOTABLE_SHARE, False),
-            f"the harvest cap acts in {capped:.0%} of draws",
-        ),
+        Check("divergences", "posterior", count, count == 0, diverged, decisive=True),
+        Check("rhat", least_mixed, rhat, rhat <= MOST_RHAT, apart, decisive=True),
+        Check("ess", slowest, ess, ess >= LEAST_ESS, slow, decisive=True),
+        Check("harvest_cap", "posterior", capped, capped <= NOTABLE_SHARE, held),
     ]
 
 
 def reference_checks(model: StockModel, draws: Outcomes) -> list[Check]:
     """Whether MSY or the target would need a harvest rate above the cap's threshold."""
-    checks = []
-    for name, point in (("MSY", MSY), ("the target", TARGET)):
-        highest = model.arrays.fleets.cap_threshold - 1e-6
+    checks, highest = [], model.arrays.fleets.cap_threshold - 1e-6
+    for subject, name, point in (("msy", "MSY", MSY), ("target", "the target", TARGET)):
         share = float((draws.equilibrium_rate[:, point] > highest).mean())
         problem = f"the harvest rate for {name} is held at the cap in {share:.0%} of draws"
-        subject = name.removeprefix("the ").lower()
-        checks.append(
-            Check("reference_rate", subject, share, share <= NOTABLE_SHARE, False, problem)
-        )
+        checks.append(Check("reference_rate", subject, share, share <= NOTABLE_SHARE, problem))
+    return checks
+
+
+def scale_checks(model: StockModel, draws: Outcomes) -> list[Check]:
+    """Whether the model keeps to the level of each series that should fix the stock's scale.
+
+    An estimated sigma lets a fit explain a series away as noise, however far off it lies.
+    """
+    checks, indices = [], model.arrays.indices
+    for s, name in enumerate(model.index_names):
+        if indices.weight[s] > 0 and indices.catchability_slot[s] != CLOSED_FORM:
+            ratios = np.exp(
+                -draws.residual[:, indices.start[s] : indices.start[s + 1]].mean(axis=1)
+            )
+            share = float((np.fmax(ratios, 1 / ratios) > FAR_OFF).mean())
+            problem = (
+                f"the model misses the level of {name} by over {FAR_OFF} times in {share:.0%} of "
+                f"draws (median {np.median(ratios):.2g} times the data), so that series does not "
+                "hold the stock's size"
+            )
+            checks.append(Check("scale", name, share, share <= NOTABLE_SHARE, problem))
     return checks
 
 

@@ -18,7 +18,7 @@ CHAINS = 4
 
 @dataclass(frozen=True)
 class Convergence:
-    """For each quantity. One that never varies has NaN."""
+    """For each quantity. One that never varies has NaN, and one with a NaN an infinite R-hat."""
 
     rhat: Floats
     bulk_ess: Floats
@@ -51,7 +51,8 @@ def assess(draws: Floats) -> Convergence:
         scores = _normal_scores(split)
         rhat = np.fmax(_rhat(scores), _rhat(_normal_scores(folded)))
         tail = np.fmin(_ess(1.0 * (split <= low)), _ess(1.0 * (split <= high)))
-        return Convergence(rhat * varies, _ess(scores) * varies, tail * varies)
+        bulk, broken = _ess(scores), np.isnan(draws).any(axis=(1, 2))
+        return Convergence(np.where(broken, np.inf, rhat * varies), bulk * varies, tail * varies)
 
 
 def _normal_scores(draws: Floats) -> Floats:

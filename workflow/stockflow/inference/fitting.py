@@ -83,7 +83,7 @@ def sample_posterior(
     settings: Sampling,
     random: np.random.Generator,
 ) -> Posterior:
-    """NUTS, whitened at the posterior's peak."""
+    """NUTS, from around the posterior's peaks."""
     return sample(_target(model, jacobian=True), mode.peaks, monitor, settings, random)
 
 

@@ -5,28 +5,26 @@ finished subtrees wait on a stack until a neighbour of their size joins them.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stockflow.compilation import Floats, Integers, copy, entry_point, kernel
-
-Objective = Callable[[Floats, Floats, Any], float]
-"""Takes a position, a gradient to fill in and its data, and returns minus the log density."""
+from stockflow.inference.transport import (
+    Mapped,
+    Objective,
+    Transport,
+    map_point,
+    new_mapped,
+    potential,
+)
 
 MOST_DOUBLINGS = 10
 DIVERGENT_ENERGY = 1000.0
+JUMP_SPREAD = 1.2
 # Rows of a point, and rows of a stretch of trajectory.
 POSITION, MOMENTUM, GRADIENT = range(3)
 FIRST, LAST, SUM = range(3)
-
-
-class Metric(NamedTuple):
-    """A position is centre + factor x whitened."""
-
-    centre: Floats
-    factor: Floats
 
 
 class Scratch(NamedTuple):
@@ -36,13 +34,13 @@ class Scratch(NamedTuple):
     candidate: Floats  # a point
     ends: Floats  # two points: backward, forward
     stack: Floats  # stretches; the first is the whole trajectory
-    position: Floats
-    gradient: Floats
+    mapped: Mapped
 
 
 class Record(NamedTuple):
     """What each iteration leaves."""
 
+    position: Floats
     whitened: Floats
     gradient: Floats
     acceptance: Floats
@@ -52,15 +50,16 @@ class Record(NamedTuple):
 
 def new_scratch(size: int) -> Scratch:
     """Work arrays for a target with this many coordinates."""
-    shapes = ((3,), (3,), (2, 3), (MOST_DOUBLINGS + 2, 3), (), ())
-    return Scratch(*(np.zeros((*shape, size)) for shape in shapes))
+    shapes = ((3,), (3,), (2, 3), (MOST_DOUBLINGS + 2, 3))
+    current, candidate, ends, stack = (np.zeros((*shape, size)) for shape in shapes)
+    return Scratch(current, candidate, ends, stack, new_mapped(size))
 
 
 def new_record(iterations: int, size: int) -> Record:
     """Room for a run of iterations."""
-    whitened, gradient = np.zeros((2, iterations, size))
+    position, whitened, gradient = np.zeros((3, iterations, size))
     steps, divergent = np.zeros((2, iterations), dtype=np.int64)
-    return Record(whitened, gradient, np.zeros(iterations), steps, divergent)
+    return Record(position, whitened, gradient, np.zeros(iterations), steps, divergent)
 
 
 @kernel
@@ -76,25 +75,6 @@ def kinetic_energy(point: Floats) -> float:
     energy = 0.0
     for i in range(point.shape[1]):
         energy += 0.5 * point[MOMENTUM, i] ** 2
-    return energy
-
-
-@kernel
-def potential(
-    objective: Objective, data: Any, metric: Metric, point: Floats, work: Scratch
-) -> float:
-    """The objective at a whitened point, whose gradient is filled in."""
-    size = work.position.size
-    for i in range(size):
-        value = metric.centre[i]
-        for j in range(size):
-            value += metric.factor[i, j] * point[POSITION, j]
-        work.position[i] = value
-        point[GRADIENT, i] = 0.0
-    energy = objective(work.position, work.gradient, data)
-    for i in range(size):
-        for j in range(size):
-            point[GRADIENT, j] += metric.factor[i, j] * work.gradient[i]
     return energy
 
 
@@ -119,14 +99,14 @@ def join(earlier: Floats, later: Floats) -> bool:
 def transition(
     objective: Objective,
     data: Any,
-    metric: Metric,
+    transport: Transport,
     step: float,
     energy: float,
     work: Scratch,
     random: np.random.Generator,
 ) -> tuple[float, float, int, bool]:
     """Move `work.current`. Returns its potential, mean acceptance, steps and divergence."""
-    size, stack = work.position.size, work.stack
+    size, stack = work.current.shape[1], work.stack
     for i in range(size):
         work.current[MOMENTUM, i] = random.standard_normal()
     start = energy + kinetic_energy(work.current)
@@ -144,7 +124,9 @@ def transition(
             for i in range(size):
                 point[MOMENTUM, i] -= 0.5 * signed * point[GRADIENT, i]
                 point[POSITION, i] += signed * point[MOMENTUM, i]
-            here = potential(objective, data, metric, point, work)
+            here = potential(
+                objective, data, transport, point[POSITION], point[GRADIENT], work.mapped
+            )
             for i in range(size):
                 point[MOMENTUM, i] -= 0.5 * signed * point[GRADIENT, i]
             error, steps = here + kinetic_energy(point) - start, steps + 1
@@ -174,11 +156,36 @@ def transition(
     return energy, accepted / steps, steps, False
 
 
+@kernel
+def jump(
+    objective: Objective,
+    data: Any,
+    transport: Transport,
+    energy: float,
+    work: Scratch,
+    random: np.random.Generator,
+) -> float:
+    """An independent Metropolis proposal of the first coordinate. Returns the potential.
+
+    It crosses the valley between two peaks of the ridge, which a trajectory seldom does.
+    """
+    copy_point(work.current, work.candidate)
+    there, here = JUMP_SPREAD * random.standard_normal(), work.current[POSITION, 0]
+    whitened, gradient = work.candidate[POSITION], work.candidate[GRADIENT]
+    whitened[0] = there
+    proposed = potential(objective, data, transport, whitened, gradient, work.mapped)
+    log_ratio = energy - proposed + (there**2 - here**2) / (2 * JUMP_SPREAD**2)
+    if random.random() < math.exp(min(log_ratio, 0.0)) and proposed < math.inf:
+        copy_point(work.candidate, work.current)
+        return proposed
+    return energy
+
+
 @entry_point
 def run_chain(
     objective: Objective,
     data: Any,
-    metric: Metric,
+    transport: Transport,
     step: float,
     target_acceptance: float,
     work: Scratch,
@@ -189,14 +196,18 @@ def run_chain(
 
     With a target acceptance above 0, the step is tuned towards it by dual averaging.
     """
-    energy = potential(objective, data, metric, work.current, work)
+    whitened, gradient = work.current[POSITION], work.current[GRADIENT]
+    energy = potential(objective, data, transport, whitened, gradient, work.mapped)
     anchor, lag, log_tuned = math.log(step), 0.0, math.log(step)
     for i in range(record.steps.size):
+        energy = jump(objective, data, transport, energy, work, random)
         energy, acceptance, steps, divergent = transition(
-            objective, data, metric, step, energy, work, random
+            objective, data, transport, step, energy, work, random
         )
-        copy(work.current[POSITION], record.whitened[i])
-        copy(work.current[GRADIENT], record.gradient[i])
+        map_point(transport, whitened, work.mapped)
+        copy(work.mapped.position, record.position[i])
+        copy(whitened, record.whitened[i])
+        copy(gradient, record.gradient[i])
         record.acceptance[i], record.steps[i], record.divergent[i] = acceptance, steps, divergent
         if target_acceptance > 0:
             lag += (target_acceptance - acceptance - lag) / (i + 11)

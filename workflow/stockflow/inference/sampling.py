@@ -8,15 +8,13 @@ import numpy as np
 
 from stockflow.compilation import Floats
 from stockflow.inference.convergence import CHAINS, Convergence, assess
-from stockflow.inference.nuts import POSITION, Metric, Record, new_record, new_scratch
+from stockflow.inference.nuts import POSITION, Record, new_record, new_scratch
+from stockflow.inference.ridge import trace_ridge
 from stockflow.inference.target import Target
+from stockflow.inference.transport import locate, new_mapped
 from stockflow.settings.runs import Sampling
 
-# Shares of warm-up. The metric is renewed after each window but the last.
-WINDOWS = (0.15, 0.25, 0.4, 0.2)
 FIRST_REJECTION = 0.12
-# A flat direction is given the variance of a uniform prior's coordinate.
-LEAST_CURVATURE = 0.3
 
 
 @dataclass(frozen=True)
@@ -31,59 +29,65 @@ class Posterior:
 
 
 class Chains:
-    """Four chains that share a metric and a step size."""
+    """Four chains that share a map and a step size."""
 
     def __init__(
         self, target: Target, peaks: Sequence[Floats], random: np.random.Generator
     ) -> None:
-        self.target, self.run_chain = target, target.chain_runner()
+        self.target, self.size = target, peaks[0].size
+        self.transport = trace_ridge(target, peaks, random)
         self.randoms = random.spawn(CHAINS)
-        self.size = peaks[0].size
-        curvature, axes = np.linalg.eigh(
-            np.nan_to_num(target.hessian(peaks[0]), posinf=0, neginf=0)
-        )
-        factor = axes / np.sqrt(np.maximum(np.abs(curvature), LEAST_CURVATURE))
-        self.metric = Metric(peaks[0].copy(), np.ascontiguousarray(factor))
-        self.positions = np.array([self._near(peaks[c % len(peaks)], c) for c in range(CHAINS)])
-        self.step = self.size**-0.25
-        self.seconds = 0.0
+        self.whitened = self._starts(peaks, random)
+        self.step = 0.5
 
-    def _near(self, peak: Floats, chain: int) -> Floats:
-        """A start that is spread wider than the posterior, so that R-hat can tell chains apart."""
-        offset = 2 * self.metric.factor @ self.randoms[chain].standard_normal(self.size)
-        ceiling = self.target(peak)[0] + 20 + 4 * self.size
-        starts = (peak + offset / 2**halvings for halvings in range(30))
-        return next((start for start in starts if self.target(start)[0] < ceiling), peak)
+    def _starts(self, peaks: Sequence[Floats], random: np.random.Generator) -> Floats:
+        """Spread along the ridge and put on rival peaks, so that R-hat can tell chains apart."""
+        offsets = random.standard_normal((CHAINS, self.size))
+        offsets[:, 0] = np.linspace(-2, 2, CHAINS)
+        centres, mapped = np.zeros((CHAINS, self.size)), new_mapped(self.size)
+        for chain, peak in enumerate(peaks[1:CHAINS], start=1):
+            centres[chain], offsets[chain, 0] = self._whiten(peak), 0
+        ceiling = self.target(peaks[0])[0] + 20 + 4 * self.size
+        for centre, offset in zip(centres, offsets, strict=True):
+            for _ in range(10):
+                locate(self.transport, centre + offset, mapped)
+                if self.target(mapped.position)[0] < ceiling:
+                    break
+                offset /= 2
+        return centres + offsets
+
+    def _whiten(self, position: Floats) -> Floats:
+        """About where a position lies before the metric is tuned."""
+        bend, mapped = self.transport, new_mapped(self.size)
+        knot = np.interp(position[0], bend.centres[:, 0], range(len(bend.centres)))
+        whitened = np.zeros(self.size)
+        whitened[0] = bend.first_knot + knot * bend.spacing
+        locate(bend, whitened, mapped)
+        whitened[1:] = np.linalg.solve(mapped.factor[1:, 1:].T, (position - mapped.position)[1:])
+        return whitened
 
     def advance(self, iterations: int, acceptance: float = 0.0) -> Record:
         """Run every chain on, tuning the step if an acceptance rate is given."""
-        began, records, steps = time.thread_time(), [], []
-        whitened = np.linalg.solve(self.metric.factor, (self.positions - self.metric.centre).T).T
-        for start, random in zip(whitened, self.randoms, strict=True):
+        target, records, steps = self.target, [], []
+        for start, random in zip(self.whitened, self.randoms, strict=True):
             work, record = new_scratch(self.size), new_record(iterations, self.size)
             work.current[POSITION] = start
-            objective, data = self.target.objective, self.target.data
+            tuning = (self.transport, self.step, acceptance)
             steps.append(
-                self.run_chain(
-                    objective, data, self.metric, self.step, acceptance, work, record, random
+                target.compiled.run_chain(
+                    target.objective, target.data, *tuning, work, record, random
                 )
             )
             records.append(record)
         self.step = float(np.exp(np.mean(np.log(steps))))
         joined = Record(*(np.array(parts) for parts in zip(*records, strict=True)))
-        self.positions = self.unwhiten(joined.whitened[:, -1])
-        self.seconds += time.thread_time() - began
+        self.whitened = joined.whitened[:, -1]
         return joined
-
-    def unwhiten(self, whitened: Floats) -> Floats:
-        """Positions in the target's own coordinates."""
-        return np.asarray(self.metric.centre + whitened @ self.metric.factor.T)
 
     def warm_up(self, iterations: int, acceptance: float) -> None:
         """Tune the metric and the step."""
-        for share in WINDOWS[:-1]:
-            self.renew_metric(self.advance(round(share * iterations), acceptance))
-        self.advance(round(WINDOWS[-1] * iterations), acceptance)
+        self.renew_metric(self.advance(iterations // 2, acceptance))
+        self.advance(iterations - iterations // 2, acceptance)
 
     def renew_metric(self, record: Record) -> None:
         """The geometric mean of the draws' covariance and the inverse of the gradients'.
@@ -100,8 +104,14 @@ class Chains:
         if np.isfinite(spread + sharpness).all():
             root = _power(spread, 0.5)
             covariance = root @ _power(root @ sharpness @ root, -0.5) @ root
-            centre = self.unwhiten(draws.mean(axis=0))
-            self.metric = Metric(centre, self.metric.factor @ _power(covariance, 0.5))
+            # The first coordinate stays apart, so that a jump in it follows the ridge.
+            covariance[0, 1:] = covariance[1:, 0] = 0
+            change = _power(covariance, 0.5)
+            metric = change @ self.transport.metric
+            self.transport = self.transport._replace(
+                metric=metric, metric_transposed=metric.T.copy()
+            )
+            self.whitened = np.asarray(np.linalg.solve(change, self.whitened.T).T, dtype=float)
 
 
 def _power(matrix: Floats, exponent: float) -> Floats:
@@ -121,6 +131,7 @@ def sample(
     `monitor` maps rows of positions to rows of the quantities that must converge. Chains are
     extended until they do. A divergence discards the draws, and starts again with shorter steps.
     """
+    began, checking = time.thread_time(), 0.0
     chains = Chains(target, peaks, random)
     for attempt in range(1, settings.attempts + 1):
         chains.warm_up(settings.warmup, 1 - FIRST_REJECTION / 3 ** (attempt - 1))
@@ -131,13 +142,16 @@ def sample(
             divergences += int(record.divergent.sum())
             if divergences and attempt < settings.attempts:
                 break
-            positions = np.concatenate([positions, chains.unwhiten(record.whitened)], axis=1)
-            length = positions.shape[1]
+            positions = np.concatenate([positions, record.position], axis=1)
+            length, drawn = positions.shape[1], time.thread_time()
             monitored = monitor(positions.reshape(-1, chains.size))
             convergence = assess(np.ascontiguousarray(monitored.T).reshape(-1, CHAINS, length))
+            checking += time.thread_time() - drawn
             more = (
                 0 if convergence.passed or divergences else min(length, settings.max_draws - length)
             )
         else:
             break
-    return Posterior(positions, convergence, divergences, attempt, chains.seconds)
+    return Posterior(
+        positions, convergence, divergences, attempt, time.thread_time() - began - checking
+    )

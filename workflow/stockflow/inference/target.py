@@ -1,56 +1,76 @@
 """A density to search and sample: a compiled objective with its data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
 
-from stockflow.compilation import Floats
-from stockflow.inference.nuts import Metric, Objective, new_record, new_scratch, run_chain
+from stockflow.compilation import Floats, entry_point
+from stockflow.inference.nuts import new_record, new_scratch, run_chain
+from stockflow.inference.transport import Objective, Transport, locate, new_mapped
 
 DIFFERENCE = 1e-5
 
 
-@dataclass(frozen=True)
+@entry_point
+def evaluate_rows(
+    objective: Objective, data: Any, positions: Floats, values: Floats, gradients: Floats
+) -> None:
+    """Many evaluations for the price of one call from Python."""
+    for row in range(values.size):
+        values[row] = objective(positions[row], gradients[row], data)
+
+
+class Compiled(NamedTuple):
+    """Machine code for one type of data. Calling it directly spares a slow check of types."""
+
+    objective: Objective
+    evaluate_rows: Callable[..., None]
+    run_chain: Callable[..., float]
+
+
 class Target:
     """Minus a log density, over unbounded coordinates."""
 
-    objective: Objective
-    data: Any
+    def __init__(self, objective: Objective, data: Any) -> None:
+        self.objective, self.data = objective, data
+        self.compiled = _compile(objective, cast(Any, numba).typeof(data))
 
     def __call__(self, position: Floats) -> tuple[float, Floats]:
         """The value and the gradient."""
-        gradient = np.zeros(position.size)
-        return self.objective(np.array(position, dtype=float), gradient, self.data), gradient
+        position, gradient = np.array(position, dtype=float), np.zeros(position.size)
+        return self.compiled.objective(position, gradient, self.data), gradient
+
+    def at_rows(self, positions: Floats) -> tuple[Floats, Floats]:
+        """The value and the gradient at each row."""
+        values, gradients = np.zeros(len(positions)), np.zeros(positions.shape)
+        positions = np.ascontiguousarray(positions, dtype=float)
+        self.compiled.evaluate_rows(self.objective, self.data, positions, values, gradients)
+        return values, gradients
 
     def hessian(self, position: Floats) -> Floats:
         """Central differences of the exact gradient."""
         steps = DIFFERENCE * np.eye(position.size)
-        rows = [self(position + step)[1] - self(position - step)[1] for step in steps]
-        matrix = np.reshape(rows, steps.shape) / (2 * DIFFERENCE)
+        above, below = np.split(self.at_rows(position + np.vstack([steps, -steps]))[1], 2)
+        matrix = (above - below) / (2 * DIFFERENCE)
         return np.asarray((matrix + matrix.T) / 2)
-
-    def chain_runner(self) -> Callable[..., float]:
-        """`run_chain`, compiled for this kind of data."""
-        return _compiled_chain(cast(Any, numba).typeof(self.data))
 
 
 @cache
-def _compiled_chain(data_type: Any) -> Callable[..., float]:
+def _compile(objective: Any, data_type: Any) -> Compiled:
     """The objective is typed by its signature: typed by its identity, it would defeat the cache."""
     types, typeof = cast(Any, numba).types, cast(Any, numba).typeof
-    vector, number = types.float64[::1], types.float64
-    signature = (
-        types.FunctionType(number(vector, vector, data_type)),
-        data_type,
-        typeof(Metric(np.zeros(2), np.eye(2))),
-        number,
-        number,
-        typeof(new_scratch(2)),
-        typeof(new_record(2, 2)),
-        typeof(np.random.default_rng(0)),
+    number, vector, matrix = types.float64, types.float64[::1], types.float64[:, ::1]
+    signature = number(vector, vector, data_type)
+    common = (types.FunctionType(signature), data_type)
+    square = np.eye(2)
+    transport = Transport(square, square, 0.0, 1.0, square, np.zeros((2, 2, 2)))
+    chain = (transport, 0.0, 0.0, new_scratch(2), new_record(2, 2), np.random.default_rng(0))
+    cast(Any, locate).compile((typeof(transport), vector, typeof(new_mapped(2))))
+    return Compiled(
+        objective.compile(signature.args),
+        cast(Any, evaluate_rows).compile((*common, matrix, vector, matrix)),
+        cast(Any, run_chain).compile((*common, *map(typeof, chain))),
     )
-    return cast(Callable[..., float], cast(Any, run_chain).compile(signature))

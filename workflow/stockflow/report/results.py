@@ -9,31 +9,25 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from stockflow.report.wording import words
 from stockflow.settings.scenarios import SCENARIO_COLUMNS
 
 # Users name these, so that "0.40" and "NA" must stay text.
-LABELS = (
-    *(
-        "scenario",
-        "series",
-        "logbook",
-        "purpose",
-        "step",
-        "by",
-        "part",
-        "sex",
-        "status",
-        "warnings",
-    ),
-    *("index", "composition", "selectivity", "fleet", "future", "subject", "text"),
-)
+TEXT_COLUMNS = {
+    *("scenario", "status", "warnings", "subject", "text"),
+    *("series", "logbook", "purpose", "step", "by", "part", "sex"),
+    *("index", "composition", "selectivity", "fleet", "future"),
+}
 MOST_COMPARED = 24
+REFERENCE_POINTS = ("target", "msy", "limit")
 
 
 def read_table(path: str | Path, labels: bool = False) -> pd.DataFrame:
     """A result table. With `labels`, as for scenarios.csv, unknown columns are text too."""
     header = pd.read_csv(path, nrows=0).columns
-    text = [name for name in header if name in LABELS or (labels and name not in SCENARIO_COLUMNS)]
+    text = [
+        name for name in header if name in TEXT_COLUMNS or (labels and name not in SCENARIO_COLUMNS)
+    ]
     table = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
     for name in text:
         table[name] = table[name].fillna("").str.replace(r"^'(?=[=+\-@])", "", regex=True)
@@ -47,16 +41,14 @@ def featured_scenario(scenarios: pd.DataFrame) -> int:
 
 @dataclass(frozen=True)
 class Results:
-    """An assessment's tables by name. `bases` holds each scenario's target and limit basis."""
+    """An assessment's tables by name. `bases` holds the basis of each scenario's target."""
 
     tables: Mapping[str, pd.DataFrame]
     axes: Sequence[str]
-    bases: Mapping[str, Sequence[str]]
+    bases: Mapping[str, str]
 
     @classmethod
-    def read(
-        cls, paths: Sequence[str], axes: Sequence[str], bases: Mapping[str, Sequence[str]]
-    ) -> Self:
+    def read(cls, paths: Sequence[str], axes: Sequence[str], bases: Mapping[str, str]) -> Self:
         """From the published files."""
         named = {Path(path).stem: path for path in paths}
         return cls(
@@ -84,13 +76,13 @@ class Results:
     def compared(self) -> dict[str, str]:
         """Labels of sound scenarios to set side by side: all, or those one change from the base."""
         if len(self.sound) <= MOST_COMPARED:
-            return {name: name for name in self.sound.get("scenario", [])}
+            return {name: words(name) for name in self.sound.get("scenario", [])}
         base = self["scenarios"].iloc[0]
         labels: dict[str, str] = {}
         for _, row in self.sound.iterrows():
             changes = [f"{axis}: {row[axis]}" for axis in self.axes if row[axis] != base[axis]]
             if len(changes) <= 1 and len(labels) < MOST_COMPARED:
-                labels[row["scenario"]] = changes[0] if changes else "base case"
+                labels[row["scenario"]] = words(changes[0]) if changes else "base case"
         return labels
 
     def of_featured(self, name: str) -> pd.DataFrame:
@@ -115,8 +107,22 @@ class Results:
         )
 
     @property
-    def target_depletion(self) -> tuple[str, str]:
-        """The name of the depletion on the target's basis, and its label."""
-        if self.bases[self.featured][0] == "spawning":
-            return "depletion", "Spawning biomass / unfished"
-        return "exploitable_depletion", "Exploitable biomass / unfished"
+    def target_depletion(self) -> str:
+        """The name of the depletion on the basis of the featured scenario's target."""
+        return "depletion" if self.bases[self.featured] == "spawning" else "exploitable_depletion"
+
+    @property
+    def reference_depletions(self) -> dict[str, float]:
+        """The featured scenario's target, MSY and limit, on the scale of `target_depletion`."""
+        name = self.target_depletion
+        return {point: self.featured_value(f"{name}_{point}") for point in REFERENCE_POINTS}
+
+    @property
+    def reference_rates(self) -> dict[str, float]:
+        """The harvest rates that hold the featured scenario at each of them."""
+        return {point: self.featured_value(f"harvest_rate_{point}") for point in REFERENCE_POINTS}
+
+    @property
+    def last_year(self) -> int:
+        """The featured scenario's last year of catch."""
+        return int(self.of_featured("removals")["year"].max())

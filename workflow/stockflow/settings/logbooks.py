@@ -58,8 +58,8 @@ class Allocation(Section):
 
     periods: Annotated[list[AllocationPeriod], Field(min_length=1)]
     """In order of time."""
-    threshold: Share = 0.5
-    """A target record predicted below this is a false negative. With 0, nothing is adjusted."""
+    threshold: Share = 0.0
+    """Shares are raised for target records predicted below this, which overstates the catch."""
 
     @model_validator(mode="after")
     def _periods_cover_all_years(self) -> Self:

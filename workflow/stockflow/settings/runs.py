@@ -12,8 +12,8 @@ class Sampling(Section):
 
     starts: Annotated[int, Field(ge=1, le=1000)] = 4
     """Starting points in the search for the mode."""
-    warmup: Annotated[int, Field(ge=100, le=100_000)] = 300
-    """Warm-up iterations of each of the four chains, on the first attempt."""
+    warmup: Annotated[int, Field(ge=100, le=100_000)] = 140
+    """Warm-up iterations of each of the four chains, on each attempt."""
     draws: Annotated[int, Field(ge=100, le=100_000)] = 500
     """Draws of each chain before convergence is first checked."""
     max_draws: Annotated[int, Field(ge=100, le=1_000_000)] = 8000

@@ -17,7 +17,13 @@ from stockflow.advice.quantities import (
     trajectories,
 )
 from stockflow.compilation import Floats
-from stockflow.diagnostics.checks import mode_checks, posterior_checks, reference_checks, verdict
+from stockflow.diagnostics.checks import (
+    mode_checks,
+    posterior_checks,
+    reference_checks,
+    scale_checks,
+    verdict,
+)
 from stockflow.diagnostics.fits import fit_tables, parameter_count
 from stockflow.inference.convergence import CHAINS
 from stockflow.inference.fitting import FitError, find_mode, sample_posterior
@@ -65,11 +71,15 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
             # No amount of sampling would make it ok.
             sampling = sampling.model_copy(update={"attempts": 1, "max_draws": sampling.draws})
 
+        draws = near
+
         def monitor(positions: Floats) -> Floats:
-            return np.column_stack(list(monitored(model, outcomes_at(model, positions)).values()))
+            # The last call is with the draws that are kept.
+            nonlocal draws
+            draws = outcomes_at(model, positions)
+            return np.column_stack(list(monitored(model, draws).values()))
 
         posterior = sample_posterior(model, mode, monitor, sampling, random)
-        draws = outcomes_at(model, posterior.positions.reshape(-1, model.size))
         checks += posterior_checks(model, posterior, draws, list(monitored(model, near)))
         summary |= {
             "rhat_max": posterior.convergence.rhat_max,
@@ -79,7 +89,7 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
             "draws": len(draws.loss),
             "attempts": posterior.attempts,
         }
-    checks += reference_checks(model, draws)
+    checks += reference_checks(model, draws) + scale_checks(model, draws)
     status, warnings = verdict(checks)
     named = quantities(model, draws)
     paths = summary_table(trajectories(near), trajectories(draws), model.years[0])

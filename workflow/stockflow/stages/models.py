@@ -60,9 +60,7 @@ def compile_kernels(job: Job, marker: str) -> None:
     }
     catch = made_series("all", "toy", pd.DataFrame({"year": [2000, 2001], "catch": 1.0}))
     model = build_model(Model.model_validate(settings), {"catch": [catch]}, Notes("toy"))
-    target = Target(objective, new_workspace(model.arrays))
-    target(np.zeros(0))
-    target.chain_runner()
+    Target(objective, new_workspace(model.arrays))
     outcomes_at(model, np.zeros((1, 0)))
     job.log.append(f"the kernels are in {cache_folder()}")
     Path(marker).touch()

@@ -3,15 +3,14 @@
 This is imported whenever Snakemake starts, so it stays clear of NumPy and pandas.
 """
 
-import hashlib
 import json
-import re
 from collections.abc import Iterable
 from typing import Any
 
 from pydantic_core import to_jsonable_python
 
 from stockflow.digests import KERNELS, source_digest
+from stockflow.file_names import file_name
 from stockflow.settings.harvest import LogbookHarvest, SurveyHarvest
 from stockflow.settings.loading import LoadedAssessment
 
@@ -48,12 +47,6 @@ CODE = {
 def code_digest(module: str) -> str:
     """Changes when the code behind a module of jobs does, so that Snakemake reruns them."""
     return source_digest("settings", "tables", f"stages/{module}.py", *CODE[module])
-
-
-def file_name(name: str) -> str:
-    """A name that every file system keeps apart from other names."""
-    safe = re.sub(r"[^a-z0-9_+.-]|^[.-]|\.$", "_", name.lower())[:120]
-    return safe if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
 def _text(**settings: Any) -> str:
@@ -210,11 +203,7 @@ class Plan:
         """The report's words. Its numbers come from the tables."""
         settings = self.settings
         bases = {
-            one.name: [
-                one.model.reference_points.target.basis,
-                one.model.reference_points.limit.basis,
-            ]
-            for one in self.scenarios.values()
+            one.name: one.model.reference_points.target.basis for one in self.scenarios.values()
         }
         title = settings.title or self.name
         return _text(title=title, about=settings.about, axes=list(settings.scenarios), bases=bases)

@@ -11,8 +11,7 @@ from stockflow.model.building.parameters import ParameterList
 from stockflow.model.structure import Deviations, Stock
 from stockflow.settings.biology import AtAgeColumn, ClosedForm, Growth, Longevity
 from stockflow.settings.model import Model
-
-KILOGRAMS_PER_TONNE = 1000
+from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
 
 def mortality_from_longevity(setting: Longevity) -> float:

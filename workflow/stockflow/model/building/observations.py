@@ -40,7 +40,7 @@ def require_observable(
     gaps = sorted(set(range(rows["year"].min(), rows["year"].max())) - set(rows["year"]))
     if gaps:
         name = rows["series"].iloc[0]
-        context.notes.inform(f'"{name}" adds nothing to the fit in {listed(gaps, 30)}.')
+        context.notes.inform(f'"{name}" has no data to fit in {listed(gaps, 30)}.')
 
 
 def sightings(rows: pd.DataFrame) -> Sightings:

@@ -1,0 +1,26 @@
+"""Run the linters, the type checker and the tests. Arguments go to pytest."""
+
+import subprocess
+import sys
+
+from environment import PYTHON, ROOT, prepare
+
+CHECKS = (
+    ["ruff", "check"],
+    ["ruff", "format", "--check"],
+    ["mypy"],
+    ["snakefmt", "--check", "Snakefile", "workflow/rules"],
+    ["snakemake", "--lint"],
+    ["pytest", *sys.argv[1:]],
+)
+
+if __name__ == "__main__":
+    prepare()
+    failed = []
+    for check in CHECKS:
+        print("\n==", *check, flush=True)
+        if subprocess.call([PYTHON, "-m", *check], cwd=ROOT):
+            failed.append(" ".join(check))
+    if failed:
+        sys.exit(f"\nFailed: {', '.join(failed)}")
+    print("\nAll checks passed.")

@@ -1,0 +1,156 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from stockflow.advice.outcomes import outcomes_at
+from stockflow.advice.quantities import quantities
+from stockflow.diagnostics.checks import catch_check
+from stockflow.settings.model import Model
+from tests import stocks
+
+DOME = {"form": "kinked_dome", "kink_age": 2.5, "decline_age": 4, "decline": 0.2}
+EVERYTHING = {
+    "natural_mortality": {"longevity": 15, "method": "then"},
+    "growth": {"asymptotic_length": 70, "rate": 0.4},
+    "mid_year_weight": {"coefficient": 1e-5, "exponent": 3},
+    "maturity": {"column": None, "intercept": -8, "slope": 0.2},
+    "recruitment": {
+        "r0": {"prior": "lognormal", "median": 1.5e6, "log_sd": 0.2},
+        "steepness": {"prior": "normal", "mean": 0.7, "sd": 0.1},
+        "deviations": {"sd": {"min": 0.2}},
+    },
+    "selectivity": {"dome": DOME, "tabled": {"form": "table", "column": "maturity"}},
+    "fleets": {
+        "line": {
+            "effort": "line",
+            "selectivity": "dome",
+            "catchability": 0.002,
+            "observed_catch": {"series": "seen"},
+        }
+    },
+    "indices": {
+        "acoustic": {"series": "survey", "selectivity": "tabled", "timing": "before_catch"},
+        "young": {"series": "survey", "of": "recruitment"},
+    },
+    "age_compositions": {
+        "catch": {"series": "net", "fleet": "net"},
+        "survey": {"series": "net", "selectivity": "net", "timing": "start_of_year"},
+    },
+    # The cap acts, so that its settings have something to do.
+    "harvest_cap": {"threshold": 0.01, "tolerated_shortfall": 0.5},
+}
+CHANGES = [
+    ("ages.first", 2),
+    ("ages.last", 7),
+    ("ages.plus_group", False),
+    ("natural_mortality.longevity", 12),
+    ("natural_mortality.method", "hoenig"),
+    ("growth.asymptotic_length", 75),
+    ("growth.rate", 0.45),
+    ("growth.age_at_zero_length", -0.5),
+    ("weight.column", "heavier"),
+    ("mid_year_weight.coefficient", 1.1e-5),
+    ("mid_year_weight.exponent", 3.05),
+    ("maturity.intercept", -9),
+    ("maturity.slope", 0.25),
+    ("recruitment.r0.median", 2e6),
+    ("recruitment.r0.log_sd", 0.3),
+    ("recruitment.r0.shift", 5e5),
+    ("recruitment.steepness.mean", 0.8),
+    ("recruitment.steepness.sd", 0.2),
+    ("recruitment.steepness.low", 0.4),
+    ("recruitment.steepness.high", 0.9),
+    ("recruitment.steepness.prior", "beta"),
+    ("recruitment.compensation_ratio", 20),
+    ("recruitment.lag", 2),
+    ("recruitment.deviations.first", 1995),
+    ("recruitment.deviations.last", 2005),
+    ("recruitment.deviations.sd.min", 0.3),
+    ("recruitment.deviations.sd.divisor", "n-1"),
+    ("recruitment_weight", 2),
+    ("selectivity.net.age_50", 3),
+    ("selectivity.net.width", 2),
+    ("selectivity.net.blocks", {2000: DOME}),
+    ("selectivity.dome.kink_age", 3),
+    ("selectivity.dome.decline_age", 5),
+    ("selectivity.dome.decline", 0.4),
+    ("selectivity.tabled.form", "logistic"),
+    ("fleets.net.catch", "other"),
+    ("fleets.net.selectivity", "dome"),
+    ("fleets.line.effort", "other"),
+    ("fleets.line.catchability", 0.003),
+    ("fleets.line.observed_catch.measure", "numbers"),
+    ("fleets.line.observed_catch.sigma", {"max": 0.01}),
+    ("fleets.line.observed_catch.weight", 2),
+    ("fleets.line.observed_catch.exclude_years", [2000]),
+    ("indices.survey.series", "other"),
+    ("indices.survey.selectivity", "dome"),
+    ("indices.survey.timing", "mid_catch"),
+    ("indices.survey.catchability", 0.1),
+    ("indices.survey.sigma", 0.9),
+    ("indices.survey.of", "recruitment"),
+    ("indices.young.years_ahead", 1),
+    ("age_compositions.catch.fleet", "line"),
+    ("age_compositions.catch.likelihood", "multinomial"),
+    ("age_compositions.catch.weight", 0.5),
+    ("age_compositions.catch.exclude_years", [2000]),
+    ("age_compositions.survey.selectivity", "dome"),
+    ("age_compositions.survey.timing", "mid_catch"),
+    ("harvest_cap.threshold", 0.2),
+    ("harvest_cap.catch_sigma", 0.5),
+    ("harvest_cap.tolerated_shortfall", 0),
+    ("reference_points.target", {"depletion": 0.4, "basis": "spawning"}),
+    ("reference_points.target", {"depletion": 0.6, "basis": "exploitable"}),
+    ("reference_points.limit", {"depletion": 0.3, "basis": "spawning"}),
+    ("reference_points.limit", {"depletion": 0.2, "basis": "exploitable"}),
+    ("reference_points.recent_years", 10),
+]
+# What must change beside a key for the settings to stay valid.
+BESIDE = {
+    "recruitment.compensation_ratio": {"steepness": None},
+    "recruitment.steepness.prior": {"mean": 0.7, "sd": 0.1},
+    "selectivity.tabled.form": {"age_50": 2, "width": 1},
+    "indices.survey.of": {"selectivity": None, "timing": None},
+}
+
+
+def result(patch):
+    tables = stocks.data()
+    for kind, column in (("catch", "catch"), ("effort", "effort"), ("index", "value")):
+        other = tables[kind].assign(series="other", **{column: tables[kind][column][::-1].values})
+        tables[kind] = pd.concat([tables[kind], other])
+    seen = stocks.data()["catch"].assign(series="seen", number=2e4)
+    tables["catch"] = pd.concat([tables["catch"], seen])
+    model = stocks.build(patch, tables, settings=stocks.changed(stocks.SETTINGS, EVERYTHING))
+    position = np.full(model.size, 0.3)
+    outcomes = outcomes_at(model, position[None])
+    named = quantities(model, outcomes)
+    derived = ("depletion", "msy", "harvest_rate_target", "harvest_rate_limit")
+    passed = catch_check(model, outcomes, "mode").passed
+    return [stocks.evaluate(model, position)[0], passed, *(named[key][0] for key in derived)]
+
+
+@pytest.fixture(scope="module")
+def unchanged():
+    # Reference rates stop at the threshold, so their settings need the usual one.
+    return {"capped": result({}), "usual": result({"harvest_cap": None})}
+
+
+@pytest.mark.parametrize(("path", "value"), CHANGES)
+def test_changing_a_setting_moves_the_result(path, value, unchanged):
+    *parents, key = path.split(".")
+    patch = {key: value} | BESIDE.get(path, {})
+    for parent in reversed(parents):
+        patch = {parent: patch}
+    cap = "capped" if path.startswith("harvest_cap") else "usual"
+    moved = result(patch if cap == "capped" else patch | {"harvest_cap": None})
+    assert np.isfinite(moved).all()
+    assert moved != pytest.approx(unchanged[cap], rel=1e-7)
+
+
+def test_every_key_of_the_model_is_changed_above():
+    schema = Model.model_json_schema()
+    keys = {key for section in (schema, *schema["$defs"].values()) for key in section["properties"]}
+    tried = {key for path, _ in CHANGES for key in path.split(".")}
+    tried |= {key for _, value in CHANGES if isinstance(value, dict) for key in value}
+    assert keys - tried == set()

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from tests.model.random_stocks import RandomStock
+from tests.stocks import evaluate
+
+
+def assert_gradient_is_numerical(stock, jacobian):
+    value, gradient, _ = evaluate(stock.model, stock.position, jacobian)
+    assert np.isfinite(value)
+
+    def difference(step):
+        above, below = (evaluate(stock.model, stock.position + s, jacobian) for s in (step, -step))
+        return above[0] - below[0]
+
+    numerical = [difference(step) / 2e-5 for step in 1e-5 * np.eye(stock.model.size)]
+    # Rounding in the objective limits what differences can resolve.
+    np.testing.assert_allclose(gradient, numerical, rtol=1e-5, atol=1e-6 + 1e-9 * abs(value))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_gradient_agrees_with_differences_over_random_settings(seed):
+    assert_gradient_is_numerical(RandomStock(seed), jacobian=seed % 2 == 0)
+
+
+def test_gradient_agrees_with_differences_where_the_cap_acts():
+    heavy = [RandomStock(seed, heaviest_catch=0.7) for seed in range(100, 125)]
+    capped = [one for one in heavy if evaluate(one.model, one.position)[2].state.shortfall.any()]
+    assert len(capped) >= 10
+    for stock in capped:
+        assert_gradient_is_numerical(stock, jacobian=True)

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from stockflow.model.likelihood import effective_size_loss
+from tests import stocks
+
+RESIDUALS = np.log(stocks.data()["index"]["value"].to_numpy() / stocks.true_index())
+CENTRED = RESIDUALS - RESIDUALS.mean()
+
+
+def index_loss(setting, **columns):
+    tables = {"index": stocks.data()["index"].assign(**columns)}
+    return stocks.evaluate(stocks.build({"indices": {"survey": setting}}, tables))[0]
+
+
+@pytest.mark.parametrize(
+    ("setting", "residuals", "sigma"),
+    [
+        ({}, CENTRED, CENTRED.std()),
+        ({"sigma": 0.3}, CENTRED, 0.3),
+        ({"sigma": {"min": 0.4}}, CENTRED, 0.4),
+        ({"sigma": {"max": 0.05}}, CENTRED, 0.05),
+        ({"sigma": 0.3, "catchability": 0.25}, RESIDUALS + np.log(2), 0.3),
+        ({"sigma": 0.3, "exclude_years": [1991]}, RESIDUALS[1:] - RESIDUALS[1:].mean(), 0.3),
+    ],
+)
+def test_an_index_has_normal_log_residuals(setting, residuals, sigma):
+    assert index_loss(setting) == pytest.approx(-stats.norm.logpdf(residuals, 0, sigma).sum())
+
+
+def test_a_cv_gives_each_year_its_own_sigma_and_weight_in_catchability():
+    cv = np.linspace(0.1, 0.9, 20)
+    sigma = np.sqrt(np.log(1 + cv**2))
+    log_q = np.average(RESIDUALS, weights=sigma**-2)
+    assert index_loss({}, cv=cv) == pytest.approx(-stats.norm.logpdf(RESIDUALS, log_q, sigma).sum())
+
+
+def test_a_floor_with_divisor_n_minus_1_gives_the_published_form():
+    estimate, floor = CENTRED.std(ddof=1), 0.4
+    published = 20 * (np.log(floor) + 0.5 * (estimate / floor) ** 2)
+    ours = index_loss({"sigma": {"min": floor, "divisor": "n-1"}})
+    assert ours - 10 * np.log(2 * np.pi) == pytest.approx(published)
+
+
+def test_a_weight_multiplies_its_component():
+    assert index_loss({"weight": 3}) == pytest.approx(3 * index_loss({}))
+    assert index_loss({"weight": 0}) == 0
+
+
+def test_multinomial_ages_differ_from_scipy_by_the_perfect_fit():
+    ages = {"series": "net", "fleet": "net", "likelihood": "multinomial"}
+    model = stocks.build({"indices": {"survey": None}, "age_compositions": {"net": ages}})
+    counts = stocks.data()["ages"]["count"].to_numpy().reshape(20, 8)
+    caught = stocks.true_history().catch_at_age["net"]
+    fitted, perfect = (
+        stats.multinomial.logpmf(counts, 150, shares / shares.sum(axis=1)[:, None]).sum()
+        for shares in (caught, counts)
+    )
+    assert stocks.evaluate(model)[0] == pytest.approx(perfect - fitted, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("divergence", "bins", "fish", "size"),
+    [(0.05, 5, 500, 40), (0.05, 5, 30, 30), (0.0, 5, 500, 500), (4.0, 5, 500, 2)],
+)
+def test_effective_sample_size_lies_between_2_and_the_fish_sampled(divergence, bins, fish, size):
+    by_hand = size * divergence - 2 * np.log(size)
+    assert effective_size_loss(divergence, bins, fish) == pytest.approx((by_hand, size))
+
+
+def test_a_sample_with_one_age_adds_nothing():
+    assert effective_size_loss(0.7, 1, 100)[0] == 0
+
+
+def test_deviations_are_independent_normals_that_sum_to_zero():
+    model = stocks.build({"indices": {"survey": None}, "recruitment": {"deviations": {"sd": 0.4}}})
+    position = np.random.default_rng(1).standard_normal(19)
+    value, _, work = stocks.evaluate(model, position)
+    assert value == pytest.approx(np.sum(work.state.deviation**2) / (2 * 0.4**2))
+    basis = np.array([stocks.evaluate(model, unit)[2].state.deviation[:20] for unit in np.eye(19)])
+    np.testing.assert_allclose(basis.T @ basis, 0.4**2 * (np.eye(20) - 1 / 20), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("prior", "peer"),
+    [
+        ({"prior": "uniform", "low": 0.2, "high": 0.5}, stats.uniform(0.2, 0.3)),
+        ({"prior": "log_uniform", "low": 0.1, "high": 0.6}, stats.loguniform(0.1, 0.6)),
+        ({"prior": "normal", "mean": 0.3, "sd": 0.2}, stats.truncnorm(-1.5, np.inf, 0.3, 0.2)),
+        (
+            {"prior": "normal", "mean": 0.3, "sd": 0.1, "low": 0.2, "high": 0.5},
+            stats.truncnorm(-1, 2, 0.3, 0.1),
+        ),
+        (
+            {"prior": "lognormal", "median": 0.3, "log_sd": 0.3, "shift": 0.1},
+            stats.lognorm(0.3, 0.1, 0.2),
+        ),
+        (
+            {"prior": "beta", "mean": 0.3, "sd": 0.1, "low": 0.1, "high": 0.6},
+            stats.beta(2, 3, 0.1, 0.5),
+        ),
+    ],
+)
+def test_with_no_data_the_sampled_density_is_the_prior(prior, peer):
+    patch = {"indices": {"survey": None}, "natural_mortality": prior, "recruitment": {"r0": 1e14}}
+    model = stocks.build(patch)
+    coordinates = np.linspace(-12, 8, 801) if "high" not in prior else np.linspace(-12, 12, 801)
+    results = [stocks.evaluate(model, [z], jacobian=True) for z in coordinates]
+    density = np.exp([-value for value, _, _ in results])
+    mortality = [work.state.values[2] for _, _, work in results]
+    below = (np.cumsum(density) - density / 2) / density.sum()
+    np.testing.assert_allclose(below, peer.cdf(mortality), atol=2e-4)

@@ -1,0 +1,51 @@
+import ast
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from scripts.describe_settings import documents
+
+# Each folder imports only from those before it.
+LAYERS = (
+    *("settings", "tables", "regression", "logbooks", "catch_rates", "ages"),
+    *("model", "inference", "advice", "diagnostics", "report", "stages"),
+)
+
+
+def imports(folder):
+    found = set()
+    for file in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                found.add(node.module)
+            elif isinstance(node, ast.Import):
+                found |= {alias.name for alias in node.names}
+    return {name.removeprefix("stockflow.").partition(".")[0] for name in found}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way_and_never_reach_snakemake(repository, layer):
+    later = {*LAYERS[LAYERS.index(layer) + 1 :], "simulate", "snakemake"}
+    assert imports(repository / "workflow" / "stockflow" / layer) & later == set()
+
+
+def test_the_simulator_shares_no_code_with_the_model(repository):
+    assert "model" not in imports(repository / "workflow" / "stockflow" / "simulate")
+
+
+def test_the_settings_reference_and_schema_are_in_step_with_the_code():
+    for path, text in documents().items():
+        assert path.read_text(encoding="utf-8") == text, "Run scripts/describe_settings.py."
+
+
+def test_the_seeded_script_makes_the_shipped_extracts(repository, tmp_path):
+    script = repository / "scripts" / "simulate_spotted_mackerel.py"
+    subprocess.run([sys.executable, script, "--folder", tmp_path], check=True)
+    shipped = repository / "resources" / "spotted_mackerel"
+    names = {path.relative_to(shipped) for path in shipped.rglob("*.csv")}
+    made = {path.relative_to(tmp_path) for path in tmp_path.rglob("*.csv")}
+    assert {name.name for name in names ^ made} == {"published_totals.csv"}
+    for name in made:
+        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / name), pd.read_csv(shipped / name))

@@ -1,0 +1,21 @@
+"""Running the workflow as a user does, from a folder of their own."""
+
+import subprocess
+import sys
+
+import pandas as pd
+
+from tests.conftest import REPOSITORY
+
+
+def snakemake(folder, assessment, cores=2, succeeds=True):
+    """Everything that the run printed."""
+    command = [sys.executable, "-m", "snakemake", "--snakefile", REPOSITORY / "Snakefile"]
+    command += ["--cores", str(cores), "--config", f"assessments={assessment}"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert (done.returncode == 0) == succeeds, done.stderr
+    return done.stdout + done.stderr
+
+
+def table(results, name):
+    return pd.read_csv(results / "tables" / f"{name}.csv", keep_default_na=False, na_values=[""])

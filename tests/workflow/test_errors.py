@@ -1,0 +1,31 @@
+import re
+
+from tests import stocks
+from tests.workflow.running import snakemake
+
+
+def test_a_wrong_setting_stops_the_run_before_any_job(tmp_path):
+    stocks.write_assessment(tmp_path, patch={"recruitment": {"stepness": 0.8}})
+    printed = snakemake(tmp_path, "toy.yaml", succeeds=False)
+    assert re.search(r'toy.yaml, line \d+.*"stepness".*Did you mean "steepness"', printed)
+    assert len(printed.splitlines()) < 6
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_malformed_table_ends_the_run_with_its_place_and_cure(tmp_path):
+    catch = stocks.data()["catch"].astype({"catch": object})
+    catch.loc[4, "catch"] = "12kg"
+    stocks.write_assessment(tmp_path, tables={"catch": catch})
+    printed = snakemake(tmp_path, "toy.yaml", succeeds=False)
+    ending = "\n".join(printed.splitlines()[-10:])
+    assert 'catch.csv, row 6, column "catch": "12kg" is not a number' in ending
+    assert "Correct the cell" in ending
+    assert "Traceback" not in printed
+
+
+def test_a_report_is_written_even_if_no_scenario_passes(tmp_path):
+    stocks.write_assessment(tmp_path, patch={"recruitment": {"r0": 1000}})
+    assert "0 of 1 scenarios are ok" in snakemake(tmp_path, "toy.yaml")
+    page = (tmp_path / "results" / "toy" / "report.html").read_text(encoding="utf-8")
+    assert "this report gives no stock status" in page
+    assert ">Stock status</h2>" not in page

@@ -1,0 +1,107 @@
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+from stockflow.tables.posteriors import read_posterior
+from tests import stocks
+from tests.workflow.running import snakemake, table
+
+AWKWARD = "$a/b_{<i>$"
+LEVELS = {
+    "no": {},
+    "0.40": {"natural_mortality": 0.4},
+    AWKWARD: {"recruitment": {"steepness": 0.9}},
+    "none": {"recruitment": {"r0": 1000}},
+}
+FILE = "my stock/toy.yaml"
+
+
+def write(folder, levels=LEVELS):
+    extra = {
+        "title": "Toy <script>",
+        "scenarios": {"case": levels},
+        "projections": {"until": 2020, "catch": {"net": [0, 2000]}},
+    }
+    stocks.write_assessment(
+        folder / "my stock", extra, {"recruitment": {"deviations": {"sd": 0.2}}}
+    )
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("with spaces")
+    write(folder)
+    return folder, snakemake(folder, FILE), folder / "results" / "toy"
+
+
+def test_result_tables_have_the_promised_columns(first):
+    summary = ["scenario", "quantity", "mode", "median", "lower", "upper"]
+    promised = {
+        "scenarios": [
+            *("scenario", "case", "status", "objective", "max_gradient", "rhat_max", "ess_min"),
+            *("divergences", "seconds", "sampling_seconds"),
+        ],
+        "quantities": summary,
+        "trajectories": [*summary, "year"],
+        "diagnostics": ["scenario", "check", "subject", "value", "passed"],
+    }
+    for name, columns in promised.items():
+        assert set(columns) <= set(table(first[2], name).columns)
+    named = set(table(first[2], "quantities")["quantity"])
+    assert named >= {"r0", "steepness", "natural_mortality", "q_survey", "ssb0", "depletion", "msy"}
+
+
+def test_quantiles_are_those_of_the_stored_draws(first):
+    draws = read_posterior(first[2] / "posteriors" / "no.parquet")
+    row = table(first[2], "quantities").set_index(["scenario", "quantity"]).loc["no", "msy"]
+    expected = draws["msy"].quantile([0.025, 0.5, 0.975]).tolist()
+    assert row[["lower", "median", "upper"]].tolist() == pytest.approx(expected, rel=1e-6)
+    assert draws["chain"].nunique() == 4
+
+
+def test_a_failed_scenario_stops_nothing_and_is_named_at_the_end(first):
+    _, printed, results = first
+    scenarios = table(results, "scenarios")
+    assert scenarios["scenario"].tolist() == list(LEVELS)
+    assert (scenarios["status"] == "ok").tolist() == [True, True, True, False]
+    assert "3 of 4 scenarios are ok" in printed
+    assert "none: the stock is too small to give the catch" in printed
+    assert "Left out of every summary: none" in (results / "report.html").read_text("utf-8")
+
+
+def test_the_report_holds_its_figures_and_keeps_names_as_text(first):
+    page = (first[2] / "report.html").read_text(encoding="utf-8")
+    assert "<h1>Toy &lt;script&gt;</h1>" in page
+    assert "<i>" not in page
+    assert "&lt;i&gt;" in page
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert page.count("<img") == len(list((first[2] / "figures").iterdir())) > 8
+    assert "the stock cannot give this catch in full" in page
+
+
+def test_a_second_run_does_nothing(first):
+    folder, _, results = first
+    before = {path: path.stat().st_mtime_ns for path in results.rglob("*")}
+    assert "Nothing to be done" in snakemake(folder, FILE)
+    assert {path: path.stat().st_mtime_ns for path in results.rglob("*")} == before
+
+
+def test_estimates_depend_on_neither_the_cores_nor_the_other_scenarios(first, tmp_path):
+    fewer = {name: LEVELS[name] for name in (AWKWARD, "no")}
+    write(tmp_path, fewer)
+    snakemake(tmp_path, FILE, cores=1)
+    for name in ("quantities", "trajectories"):
+        ours, theirs = (
+            table(results, name).set_index("scenario").loc[list(fewer)]
+            for results in (tmp_path / "results" / "toy", first[2])
+        )
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+
+
+def test_a_new_level_fits_only_its_own_scenario(first, tmp_path):
+    folder = shutil.copytree(first[0], tmp_path / "moved")
+    file = folder / FILE
+    file.write_text(file.read_text().replace("    none:\n", "    new: {}\n    none:\n"))
+    assert re.findall(r"rule fit_scenario:.*?key=(\S+)", snakemake(folder, FILE), re.S) == ["new"]

@@ -1,0 +1,27 @@
+"""What a section of the report is made of."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, the name of its file, and how to read it."""
+
+    name: str
+    figure: Figure
+    caption: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under readable headings. A folded table opens on a click."""
+
+    rows: pd.DataFrame
+    caption: str
+    folded: bool = False
+
+
+Block = Picture | Table

@@ -1,0 +1,41 @@
+"""What grooming and allocation did to the records."""
+
+from collections.abc import Iterator
+
+from stockflow.report.blocks import Block, Picture, Table
+from stockflow.report.drawing import BLUE, GREY, ORANGE, by_year, legend, panels
+from stockflow.report.results import Results
+from stockflow.report.wording import label, words
+
+
+def blocks(results: Results) -> Iterator[Block]:
+    """The ledger of each logbook, and its allocation."""
+    if len(grooming := results["grooming"]):
+        headings = {name: label(name) + (" (t)" if "catch" in name else "") for name in grooming}
+        table = grooming.assign(purpose=grooming["purpose"].map(words)).rename(columns=headings)
+        common = grooming["purpose"] == grooming["purpose"].iloc[0]
+        yield Table(
+            table[common].drop(columns="Purpose"),
+            "Grooming: the records and catch that each step dropped or changed.",
+        )
+        if not common.all():
+            yield Table(table[~common], "The records chosen for each later use.", folded=True)
+    if len(results["allocation"]):
+        yield _allocation(results)
+
+
+def _allocation(results: Results) -> Picture:
+    logbooks = results["allocation"].groupby("logbook", sort=False)
+    figure, grid = panels(len(logbooks), columns=1)
+    for axes, (name, rows) in zip(grid, logbooks, strict=True):
+        year = rows["year"]
+        axes.bar(year, rows["recorded"], color=BLUE, label="Recorded as the species")
+        axes.bar(year, rows["allocated"], bottom=rows["recorded"], color=ORANGE, label="Allocated")
+        axes.bar(year, rows["remaining"], bottom=rows["total"], color=GREY, label="Left to others")
+        by_year(axes, "Catch (t)", words(name))
+    legend(figure)
+    return Picture(
+        "allocation",
+        figure,
+        "Catch of unspecified species is either allocated to this one, or left to the others.",
+    )

@@ -1,0 +1,65 @@
+"""Whether the chains can be trusted, and what they estimated."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from stockflow.report.blocks import Block, Picture, Table
+from stockflow.report.drawing import panels
+from stockflow.report.results import Results
+from stockflow.report.wording import label, words
+
+TRACED_RESULTS = ("negative_log_likelihood", "depletion", "msy")
+MOST_TRACES = 24
+MOST_TRACED_DRAWS = 1000
+
+
+def blocks(results: Results) -> Iterator[Block]:
+    """The featured scenario's chains and parameters, and every scenario's checks."""
+    if (scenarios := results["scenarios"]).empty:
+        return
+    traces = results["traces"]
+    # The stored parameters begin with r0, and come after the derived quantities.
+    named = results.of_featured("quantities").get("quantity", pd.Series()).tolist()
+    parameters = [name for name in named[named.index("r0") :] if name in traces] if named else []
+    if parameters:
+        yield _traces(traces, [name for name in (*TRACED_RESULTS, *parameters) if name in traces])
+        yield _parameters(results, parameters)
+    troubled = scenarios[(scenarios["status"] != "ok") | (scenarios["warnings"] != "")]
+    if len(troubled):
+        table = troubled[["scenario", "status", "warnings"]].rename(columns=label)
+        table["Scenario"] = table["Scenario"].map(words)
+        caption = f"Scenarios that failed or have warnings ({len(troubled)})."
+        yield Table(table, caption, folded=len(troubled) > 12)
+    table = {
+        "Scenario": scenarios["scenario"].map(words),
+        "Status": scenarios["status"],
+        "Largest gradient": scenarios["max_gradient"],
+        "Largest R-hat": scenarios["rhat_max"].map("{:.4f}".format, na_action="ignore"),
+        "Least ESS": scenarios["ess_min"],
+        "Divergences": scenarios["divergences"],
+    }
+    caption = f"Convergence of every scenario ({len(scenarios)})."
+    yield Table(pd.DataFrame(table), caption, folded=len(scenarios) > 1)
+
+
+def _traces(traces: pd.DataFrame, names: list[str]) -> Picture:
+    names, stride = names[:MOST_TRACES], traces["draw"].nunique() // MOST_TRACED_DRAWS + 1
+    figure, grid = panels(len(names), height=1.4, sharex=True)
+    for axes, name in zip(grid, names, strict=True):
+        for _, chain in traces.groupby("chain"):
+            axes.plot(chain["draw"][::stride], chain[name][::stride], linewidth=0.4, alpha=0.7)
+        axes.set_title(label(name))
+    figure.supxlabel("Draw")
+    caption = (
+        "The four chains, each in a colour. Chains that have converged overlap, with no trend."
+    )
+    return Picture("traces", figure, caption)
+
+
+def _parameters(results: Results, names: list[str]) -> Table:
+    rows = results.of_featured("quantities").set_index("quantity").loc[names]
+    headings = {"mode": "Mode", "standard_error": "Standard error", "median": "Median"}
+    headings |= {"lower": "2.5 %", "upper": "97.5 %"}
+    table = rows[list(headings)].rename(index=label, columns=headings)
+    return Table(table.reset_index(names="Parameter"), "Estimated parameters.")

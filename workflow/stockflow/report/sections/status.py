@@ -1,0 +1,96 @@
+"""Stock status and yields, with their uncertainty."""
+
+from collections.abc import Iterator, Sequence
+
+from matplotlib.figure import Figure
+
+from stockflow.report.blocks import Block, Picture
+from stockflow.report.drawing import (
+    BLUE,
+    GREY,
+    band,
+    boxes,
+    by_year,
+    legend,
+    panels,
+    reference_lines,
+)
+from stockflow.report.results import Results
+from stockflow.report.wording import label
+
+RATIOS = ("depletion", "exploitable_depletion", "recruitment_ratio", "spawning_potential_ratio")
+BOXES = "A box holds half of the posterior, and its line 95 %."
+
+
+def blocks(results: Results) -> Iterator[Block]:
+    """The featured scenario's history, and the compared scenarios' status."""
+    if results.sound.empty:
+        return
+    yield _trajectories(results)
+    yield _phase_plot(results)
+    if not results.compared:
+        return
+    year = results.last_year
+    figure = _boxes(results, RATIOS)
+    status = figure.axes[RATIOS.index(results.target_depletion)]
+    reference_lines(status, results.reference_depletions, upright=True)
+    legend(figure)
+    yield Picture("status", figure, f"Stock status in {year}. {BOXES}")
+    figure = _boxes(results, ("fishing_mortality", "recent_fishing_mortality_max"))
+    caption = f"Fishing mortality (F) of the hardest-fished age, in {year} and recently. {BOXES}"
+    yield Picture("fishing_mortality", figure, caption)
+    figure = _boxes(results, ("msy", "target_yield"))
+    yield Picture("yields", figure, f"Long-term yields of all fleets together. {BOXES}")
+
+
+def _trajectories(results: Results) -> Picture:
+    paths, depletion = results.of_featured("trajectories"), results.target_depletion
+    lines = {depletion: results.reference_depletions, "harvest_rate": results.reference_rates}
+    figure, grid = panels(4, sharex=True)
+    for axes, name in zip(grid, ("ssb", depletion, "recruitment", "harvest_rate"), strict=True):
+        rows = paths[paths["quantity"] == name]
+        band(axes, rows, "median", "Median and 95 % interval")
+        axes.plot(rows["year"], rows["mode"], "k-", linewidth=0.7, label="Mode")
+        reference_lines(axes, lines.get(name, {}))
+        by_year(axes, title=label(name))
+    legend(figure, columns=5)
+    caption = (
+        "The stock through time. Spawning biomass is at the start of the year, and exploitable "
+        "biomass at mid-year before any catch. The harvest rate is that of the hardest-fished age."
+    )
+    return Picture("trajectories", figure, caption)
+
+
+def _phase_plot(results: Results) -> Picture:
+    depletion, paths = results.target_depletion, results.of_featured("trajectories")
+    rate = paths[paths["quantity"] == "harvest_rate"].set_index("year")
+    biomass = paths[paths["quantity"] == depletion].set_index("year").loc[rate.index]
+    figure, (axes,) = panels(1, height=4.6)
+    axes.plot(biomass["median"], rate["median"], "-", color=GREY, linewidth=0.8, zorder=1)
+    dots = axes.scatter(biomass["median"], rate["median"], c=rate.index, cmap="viridis_r", s=22)
+    figure.colorbar(dots, label="Year", format="{x:.0f}")
+    x, y = biomass.iloc[-1], rate.iloc[-1]
+    axes.plot([x["lower"], x["upper"]], [y["median"]] * 2, "-", color=BLUE, label=f"{x.name}")
+    axes.plot([x["median"]] * 2, [y["lower"], y["upper"]], "-", color=BLUE)
+    reference_lines(axes, results.reference_depletions, upright=True)
+    reference_lines(axes, results.reference_rates)
+    axes.set(xlabel=label(depletion), ylabel=label("harvest_rate"))
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    legend(figure)
+    caption = (
+        "Phase plot of yearly medians, with the last year's 95 % intervals as a cross. "
+        "Up and to the left is a smaller stock that is fished harder."
+    )
+    return Picture("phase_plot", figure, caption)
+
+
+def _boxes(results: Results, quantities: Sequence[str]) -> Figure:
+    height = 0.22 * len(results.compared) + 0.6
+    figure, grid = panels(len(quantities), height=height, sharey=True)
+    for axes, name in zip(grid, quantities, strict=True):
+        rows = results.quantity(name).loc[list(results.compared)]
+        boxes(axes, rows, list(results.compared.values()))
+        axes.set_xlabel(label(name))
+        axes.set_xlim(left=0)
+    return figure

@@ -1,0 +1,52 @@
+"""Names and numbers as a reader sees them."""
+
+import math
+from numbers import Integral, Real
+
+SIGNIFICANT_DIGITS = 3
+QUANTITY_LABELS = {
+    "ssb0": "Unfished spawning biomass (t)",
+    "ssb": "Spawning biomass (t)",
+    "depletion": "Spawning biomass / unfished",
+    "exploitable_biomass": "Exploitable biomass (t)",
+    "exploitable_depletion": "Exploitable biomass / unfished",
+    "recruitment": "Recruits (numbers)",
+    "recruitment_ratio": "Recruits / unfished",
+    "spawning_potential_ratio": "Spawning per recruit / unfished",
+    "harvest_rate": "Harvest rate",
+    "fishing_mortality": "Fishing mortality (per year)",
+    "recent_fishing_mortality_max": "Highest F of 5 years (per year)",
+    "msy": "MSY (t)",
+    "target_yield": "Yield at the target (t)",
+    "biomass_over_msy": "Biomass / biomass at MSY",
+    "harvest_rate_over_msy": "Harvest rate / rate at MSY",
+    "r0": "Unfished recruits, r0",
+}
+
+
+def words(name: object) -> str:
+    """A name from the settings or the tables, with spaces."""
+    return str(name).replace("_", " ").replace("+", " + ")
+
+
+def label(name: str) -> str:
+    """A quantity or a column, with its unit if it is one of ours."""
+    text = words(name)
+    return QUANTITY_LABELS.get(name, text if text[1:2] == " " else text[:1].upper() + text[1:])
+
+
+def number(value: float) -> str:
+    """Three significant digits, and blank where there is no value."""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "infinite"
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{SIGNIFICANT_DIGITS}g}"
+    decimals = SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value)))
+    return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+
+
+def cell(value: object) -> str:
+    """Counts in full, other numbers rounded, and text as it is."""
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    return number(float(value)) if isinstance(value, Real) else str(value)
