@@ -21,6 +21,7 @@ LEAST_CURVATURE = 0.3
 DEPTH = 12.0
 MOST_SLICES = 40
 MOST_REFITS = 6
+LEAST_PROBES = 64
 SETTLED = 0.5
 OUTLYING = 4.0
 # From one slice to the next: the miss of a straight guess in standard deviations, and the change
@@ -44,8 +45,10 @@ def trace_ridge(target: Target, peaks: Sequence[Floats], random: np.random.Gener
     size = peaks[0].size
     curvature, axes = np.linalg.eigh(np.nan_to_num(target.hessian(peaks[0]), posinf=0, neginf=0))
     root = _triangle(axes.T / np.sqrt(np.maximum(np.abs(curvature), LEAST_CURVATURE))[:, None])
-    rotation = np.linalg.qr(random.standard_normal((size - 1, size - 1)))[0]
-    probes = rotation * np.sqrt(size - 1)
+    # With one probe a coordinate, what is not normal would pass for a flat direction.
+    turns = max(2, LEAST_PROBES // size)
+    rotations = np.linalg.qr(random.standard_normal((turns, size - 1, size - 1)))[0]
+    probes = np.concatenate(rotations) * np.sqrt(size - 1)
     start = _fit_slice(target, peaks[0], root[1:, 1:], probes, 3 * MOST_REFITS)
     slices = [start]
     for side in (1, -1):
@@ -65,22 +68,24 @@ def _triangle(factor: Floats) -> Floats:
 def _fit_slice(target: Target, centre: Floats, factor: Floats, probes: Floats, most: int) -> Slice:
     """Newton steps on the objective averaged over probes a standard deviation either side.
 
-    This is a variational fit. Unlike a Hessian, it sees kinks and walls near the centre.
+    Unlike a Hessian at the centre, this sees the kinks and walls that the sampler will meet.
     """
     best = Slice(centre, factor, np.inf)
     if not len(probes):
         return Slice(centre, factor, target(centre)[0])
     for _ in range(most):
-        height, slope, secant = _probe(target, centre, factor, probes)
+        height, slope, sharpness = _probe(target, centre, factor, probes)
         if not height < best.height + SETTLED:
             centre = (centre + best.centre) / 2
             factor = (factor + best.factor) / 2 if best.height < np.inf else factor / 2
             continue
         best = Slice(centre, factor, height)
-        curvature, axes = np.linalg.eigh(secant)
+        # For a normal density, the covariance of the gradients is the Hessian squared.
+        squares, axes = np.linalg.eigh(sharpness)
+        curvature = np.sqrt(np.abs(squares))
         step = -slope @ axes / np.maximum(curvature, 0.5)
         step /= max(1.0, float(np.linalg.norm(step)) / 3)
-        misfit = np.log(np.clip(curvature, 1 / 4, 9))
+        misfit = np.log(np.clip(curvature, 1 / 2, 9))
         centre = centre + np.append(0, axes @ step @ factor)
         # Two thirds of the way to the new spread, since a whole step can swing back and forth.
         factor = _triangle((axes * np.exp(-misfit / 3)).T @ factor)
@@ -92,7 +97,7 @@ def _fit_slice(target: Target, centre: Floats, factor: Floats, probes: Floats, m
 def _probe(
     target: Target, centre: Floats, factor: Floats, probes: Floats
 ) -> tuple[float, Floats, Floats]:
-    """A slice's height, and its mean slope and curvature in standard deviations."""
+    """A slice's height, and the mean and covariance of its gradients in standard deviations."""
     offsets = np.pad(probes @ factor, ((0, 0), (1, 0)))
     values, gradients = target.at_rows(centre + np.vstack([offsets, -offsets]))
     with np.errstate(all="ignore"):
@@ -101,9 +106,9 @@ def _probe(
         excess = np.maximum((pairs - np.median(pairs)) / OUTLYING, 1)
         softened = np.minimum(pairs, np.median(pairs) + OUTLYING * (1 + np.log(excess)))
         out, back = np.split(gradients[:, 1:] @ factor.T, 2) / excess[:, None]
-        secant = probes.T @ (out - back) / len(values)
+        change = (out - back) / 2
         height = float(softened.mean() - np.log(np.diag(factor)).sum())
-        return height, (out + back).mean(axis=0) / 2, (secant + secant.T) / 2
+        return height, (out + back).mean(axis=0) / 2, change.T @ change / len(probes)
 
 
 def _march(
