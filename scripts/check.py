@@ -11,7 +11,7 @@ CHECKS = (
     ["mypy"],
     ["snakefmt", "--check", "Snakefile", "workflow/rules"],
     ["snakemake", "--lint"],
-    ["pytest", *sys.argv[1:]],
+    ["pytest", "--numprocesses=2", "--dist=loadfile", *sys.argv[1:]],
 )
 
 if __name__ == "__main__":

@@ -47,7 +47,8 @@ def test_a_parameter_that_nothing_informs_is_named_and_gets_its_prior():
 
 
 def test_chains_too_short_to_converge_are_not_ok():
-    summary = fit(FREE, draws=100, max_draws=100).summary
+    patch = {"recruitment": {"r0": stocks.R0_PRIOR, "deviations": {"sd": 0.3}}}
+    summary = fit(patch, draws=100, max_draws=100).summary
     assert "the chains mix too slowly" in summary["status"]
 
 

@@ -1,9 +1,11 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
 from stockflow.advice.outcomes import outcomes_at
 from stockflow.advice.quantities import quantities
-from stockflow.inference.fitting import find_mode
+from stockflow.inference.fitting import confirm_mode, find_mode, sample_posterior
 from stockflow.settings.runs import Sampling
 from stockflow.stages.fits import fit_model
 from tests import stocks
@@ -37,6 +39,19 @@ def test_data_without_noise_give_back_the_true_parameters():
 def test_the_mode_does_not_depend_on_the_scale_of_a_flat_prior():
     flat = {"recruitment": {"r0": stocks.R0_PRIOR | {"prior": "uniform"}}}
     assert at_mode(stocks.build(flat))["r0"] == pytest.approx(at_mode(stocks.build(FREE))["r0"])
+
+
+def test_a_search_that_stopped_short_is_finished_from_the_posterior():
+    model, random = stocks.build(FREE, stocks.data(noise=0.01)), np.random.default_rng(0)
+    mode = find_mode(model, 4, random)
+    posterior = sample_posterior(model, mode, lambda x: x, Sampling(), random)
+    elsewhere = mode.position + 1
+    short = dataclasses.replace(
+        mode, position=elsewhere, objective=stocks.evaluate(model, elsewhere)[0]
+    )
+    confirmed = confirm_mode(model, short, posterior)
+    assert outcomes_at(model, confirmed.position[None]).values[0, 0] == pytest.approx(1e6, rel=0.02)
+    assert confirmed.max_gradient < 1e-3
 
 
 def test_standard_error_and_aic_of_a_catchability_are_those_of_a_mean():

@@ -77,7 +77,7 @@ def test_the_report_holds_its_figures_and_keeps_names_as_text(first):
     assert "<i>" not in page
     assert "&lt;i&gt;" in page
     assert not re.search(r'(src|href)="(?!data:|#)', page)
-    assert page.count("<img") == len(list((first[2] / "figures").iterdir())) > 8
+    assert page.count("<img") == len(list(first[2].glob("figures/*.png"))) > 8
     assert "the stock cannot give this catch in full" in page
 
 
@@ -100,8 +100,28 @@ def test_estimates_depend_on_neither_the_cores_nor_the_other_scenarios(first, tm
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
 
 
-def test_a_new_level_fits_only_its_own_scenario(first, tmp_path):
+def refitted(printed):
+    return set(re.findall(r"rule fit_scenario:.*?key=(\S+)", printed, re.S))
+
+
+def test_a_new_or_changed_level_fits_only_its_own_scenario(first, tmp_path):
     folder = shutil.copytree(first[0], tmp_path / "moved")
     file = folder / FILE
-    file.write_text(file.read_text().replace("    none:\n", "    new: {}\n    none:\n"))
-    assert re.findall(r"rule fit_scenario:.*?key=(\S+)", snakemake(folder, FILE), re.S) == ["new"]
+    text = file.read_text().replace("natural_mortality: 0.4", "natural_mortality: 0.35")
+    file.write_text(text.replace("    none:\n", "    new:\n"))
+    assert refitted(snakemake(folder, FILE)) == {"0.40", "new"}
+    modes = table(folder / "results" / "toy", "quantities").set_index(["quantity", "scenario"])
+    expected = {"no": 0.3, "0.40": 0.35, AWKWARD: 0.3, "new": 0.3}
+    assert modes["mode"]["natural_mortality"].to_dict() == expected
+
+
+def test_revised_data_reach_the_results(first, tmp_path):
+    folder = shutil.copytree(first[0], tmp_path / "moved")
+    index = pd.read_csv(folder / "my stock" / "index.csv")
+    index.assign(value=2 * index["value"]).to_csv(folder / "my stock" / "index.csv", index=False)
+    assert len(refitted(snakemake(folder, FILE))) == len(LEVELS)
+    before, after = (
+        table(one / "results" / "toy", "quantities").set_index(["scenario", "quantity"])["mode"]
+        for one in (first[0], folder)
+    )
+    assert after["no", "q_survey"] == pytest.approx(2 * before["no", "q_survey"], rel=1e-5)

@@ -13,6 +13,7 @@ rule compile_kernels:
         "../scripts/compile_kernels.py"
 
 
+# The fits do not wait for this, or a change to one scenario would fit them all again.
 rule check_models:
     """Check every scenario against its data."""
     input:
@@ -21,6 +22,7 @@ rule check_models:
         results="results/{assessment}/work/checks.zip",
     log:
         "results/{assessment}/logs/check_models.log",
+    priority: 5
     conda:
         ENVIRONMENT
     params:
@@ -31,13 +33,12 @@ rule check_models:
 
 
 # This and the next run in a thread, since a process takes longer to start than the fit takes.
-# Inputs that are ancient must come first, but a change in them is no reason to fit again.
+# Never mark an input ancient: when its job reruns, Snakemake overlooks changes to this job.
 rule fit_scenario:
     """Find one scenario's mode, and sample its posterior."""
     input:
         data=ask_by_key(Plan.scenario_data),
-        checked=ancient(rules.check_models.output.results),
-        compiled=ancient(rules.compile_kernels.output.marker),
+        compiled=rules.compile_kernels.output.marker,
     output:
         posterior="results/{assessment}/posteriors/{key}.parquet",
         results="results/{assessment}/work/fits/{key}.zip",

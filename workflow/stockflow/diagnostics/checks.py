@@ -39,7 +39,7 @@ def catch_check(model: StockModel, outcomes: Outcomes, subject: str) -> Check:
     return Check("catch_shortfall", subject, worst, tolerated, problem, decisive=True)
 
 
-def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes, starts: int) -> list[Check]:
+def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes) -> list[Check]:
     """The catch, the gradient, the Hessian, the bounds, the starts and the cap."""
     gradient, definite = mode.max_gradient, mode.covariance_factor is not None
     capped, agreeing = np.array(model.years)[at_mode.shortfall[0] != 0], mode.agreeing_starts
@@ -47,7 +47,6 @@ def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes, starts: int) -
     stalled = f"the search for the mode stopped at a gradient of {gradient:.2g}"
     flat = f"the Hessian is not positive definite, along {listed(mode.undetermined)}"
     bounded = f"the mode is on a bound of {listed(mode.at_bounds)}"
-    lone = f"only one of {starts} starts found the mode"
     held = (
         f"the harvest cap acts at the mode in {listed(capped)}, "
         f"leaving up to {catch.value:.1%} of a year's catch untaken"
@@ -57,7 +56,13 @@ def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes, starts: int) -
         Check("gradient", "mode", gradient, gradient <= MOST_GRADIENT, stalled, decisive=True),
         Check("hessian", "mode", float(definite), definite, flat),
         Check("bounds", "mode", len(mode.at_bounds), not mode.at_bounds, bounded),
-        Check("starts", "mode", agreeing, agreeing >= min(2, starts), lone),
+        Check(
+            "starts",
+            "mode",
+            agreeing,
+            agreeing > 1 or not model.size,
+            "only one start found the mode",
+        ),
         Check("harvest_cap", "mode", capped.size, capped.size == 0, held),
     ]
 

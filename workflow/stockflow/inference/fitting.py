@@ -1,12 +1,19 @@
 """A stock model's mode and posterior."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stockflow.compilation import Flags, Floats
-from stockflow.inference.mode import Optimum, covariance_factor, largest_gradient, search
+from stockflow.inference.mode import (
+    Optimum,
+    covariance_factor,
+    descend,
+    largest_gradient,
+    polish,
+    search,
+)
 from stockflow.inference.sampling import Posterior, sample
 from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
@@ -19,6 +26,8 @@ AT_BOUND = 6.9
 SAME_OPTIMUM = 0.01
 # Chains also start from other peaks this close to the best, so that R-hat sees a second mode.
 RIVAL_PEAK = 6.0
+# Quantiles of the first coordinate, at which draws start the second search.
+RESTARTS = (0.01, 0.5, 0.9, 0.99)
 
 
 class FitError(Exception):
@@ -44,20 +53,45 @@ class Mode:
 
 def find_mode(model: StockModel, starts: int, random: np.random.Generator) -> Mode:
     """Maximise likelihood times priors, from the priors' medians and from draws around them."""
-    names = model.estimated_names
-    free = np.ones(model.size, dtype=bool)
-    # The joint mode of deviations and their standard deviation is degenerate.
-    free[: len(names)] = [name != "recruitment_sd" for name in names]
+    free = _free(model)
     quantiles = np.where(free, random.uniform(0.1, 0.9, (starts, model.size)), 0.5)
     quantiles[0] = 0.5
     # The Jacobian keeps a search off the bounds, where slopes vanish and it would stall.
-    peaks = search(_target(model, jacobian=True), list(map(model.prior_position, quantiles)), free)
-    if not np.isfinite(peaks[0].value):
+    found = search(_target(model, jacobian=True), list(map(model.prior_position, quantiles)), free)
+    if not np.isfinite(found[0].value):
         raise FitError("no start gives a finite objective: raise the prior on r0")
-    distinct = _distinct(peaks)
-    target = _target(model, jacobian=False)
+    distinct, target = _distinct(found), _target(model, jacobian=False)
     best = search(target, [peak.position for peak in distinct], free)[0]
+    agreeing = sum(peak.value < found[0].value + SAME_OPTIMUM for peak in found)
+    peaks = [peak.position for peak in distinct if peak.value < found[0].value + RIVAL_PEAK]
+    return _describe(model, target, best, agreeing, peaks)
 
+
+def confirm_mode(model: StockModel, mode: Mode, posterior: Posterior) -> Mode:
+    """Search again from across the posterior, whose chains may have reached a higher peak."""
+    draws, free = posterior.positions.reshape(-1, model.size), _free(model)
+    chosen = np.argsort(draws[:, 0])[(len(draws) * np.array(RESTARTS)).astype(int)]
+    target = _target(model, jacobian=False)
+    ends = [descend(target, start, free) for start in np.where(free, draws[chosen], mode.position)]
+    best = min(ends, key=lambda end: end.value)
+    agreeing = sum(end.value < min(best.value, mode.objective) + SAME_OPTIMUM for end in ends)
+    if best.value > mode.objective - SAME_OPTIMUM:
+        return replace(mode, agreeing_starts=mode.agreeing_starts + agreeing)
+    return _describe(model, target, polish(target, best, free), agreeing, mode.peaks)
+
+
+def _free(model: StockModel) -> Flags:
+    """The coordinates to search. The joint mode of deviations and their sd is degenerate."""
+    names = model.estimated_names
+    free = np.ones(model.size, dtype=bool)
+    free[: len(names)] = [name != "recruitment_sd" for name in names]
+    return free
+
+
+def _describe(
+    model: StockModel, target: Target, best: Optimum, agreeing: int, peaks: list[Floats]
+) -> Mode:
+    names, free = model.estimated_names, _free(model)
     bounded = _at_bounds(model, best.position) & free
     inside = free & ~bounded
     hessian = target.hessian(best.position)[np.ix_(inside, inside)]
@@ -70,9 +104,9 @@ def find_mode(model: StockModel, starts: int, random: np.random.Generator) -> Mo
         covariance_factor=None if factor is None else np.eye(model.size)[:, inside] @ factor,
         at_bounds=labels[bounded].tolist(),
         undetermined=[] if factor is not None else _flattest(hessian, labels[inside].tolist()),
-        agreeing_starts=sum(peak.value < peaks[0].value + SAME_OPTIMUM for peak in peaks),
+        agreeing_starts=agreeing,
         held=int((~free).sum()),
-        peaks=[peak.position for peak in distinct if peak.value < peaks[0].value + RIVAL_PEAK],
+        peaks=peaks,
     )
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.outcomes import outcomes_at
+from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.advice.quantities import (
     HEADLINES,
     monitored,
@@ -18,6 +18,7 @@ from stockflow.advice.quantities import (
 )
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import (
+    catch_check,
     mode_checks,
     posterior_checks,
     reference_checks,
@@ -26,7 +27,8 @@ from stockflow.diagnostics.checks import (
 )
 from stockflow.diagnostics.fits import fit_tables, parameter_count
 from stockflow.inference.convergence import CHAINS
-from stockflow.inference.fitting import FitError, find_mode, sample_posterior
+from stockflow.inference.fitting import FitError, Mode, confirm_mode, find_mode, sample_posterior
+from stockflow.inference.sampling import Posterior
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.settings.model import Model
 from stockflow.settings.runs import Sampling
@@ -54,34 +56,15 @@ def scenario_random(seed: int, name: str) -> np.random.Generator:
 
 def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator) -> ScenarioResult:
     """The mode, the posterior, and all that is reported of them."""
-    mode = find_mode(model, sampling.starts, random)
-    near = outcomes_at(model, around(mode.position, mode.covariance_factor))
-    checks, count = mode_checks(model, mode, near, sampling.starts), parameter_count(model, mode)
-    summary: dict[str, object] = {
-        "objective": mode.objective,
-        "max_gradient": mode.max_gradient,
-        "aic": 2 * (near.loss[0, 0] + count),
-        "parameters": count,
-    }
+    mode, checks = find_mode(model, sampling.starts, random), []
+    summary: dict[str, object] = {"divergences": 0, "sampling_seconds": 0.0}
     if model.size == 0:
         draws = outcomes_at(model, np.zeros((CHAINS, 0)))
-        summary |= {"divergences": 0, "sampling_seconds": 0.0}
     else:
-        if verdict(checks)[0] != "ok":
-            # No amount of sampling would make it ok.
-            sampling = sampling.model_copy(update={"attempts": 1, "max_draws": sampling.draws})
-
-        draws = near
-
-        def monitor(positions: Floats) -> Floats:
-            # The last call is with the draws that are kept.
-            nonlocal draws
-            draws = outcomes_at(model, positions)
-            return np.column_stack(list(monitored(model, draws).values()))
-
-        posterior = sample_posterior(model, mode, monitor, sampling, random)
-        checks += posterior_checks(model, posterior, draws, list(monitored(model, near)))
-        summary |= {
+        posterior, draws = _sample(model, mode, sampling, random)
+        mode = confirm_mode(model, mode, posterior)
+        checks = posterior_checks(model, posterior, draws, list(monitored(model, draws)))
+        summary = {
             "rhat_max": posterior.convergence.rhat_max,
             "ess_min": posterior.convergence.ess_min,
             "divergences": posterior.divergences,
@@ -89,6 +72,14 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
             "draws": len(draws.loss),
             "attempts": posterior.attempts,
         }
+    near = outcomes_at(model, around(mode.position, mode.covariance_factor))
+    checks, count = mode_checks(model, mode, near) + checks, parameter_count(model, mode)
+    summary |= {
+        "objective": mode.objective,
+        "max_gradient": mode.max_gradient,
+        "aic": 2 * (near.loss[0, 0] + count),
+        "parameters": count,
+    }
     checks += reference_checks(model, draws) + scale_checks(model, draws)
     status, warnings = verdict(checks)
     named = quantities(model, draws)
@@ -104,6 +95,24 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
     }
     summary |= {"status": status, "warnings": warnings}
     return ScenarioResult(summary, tables, stored | parameter_values(model, draws))
+
+
+def _sample(
+    model: StockModel, mode: Mode, sampling: Sampling, random: np.random.Generator
+) -> tuple[Posterior, Outcomes]:
+    latest = outcomes_at(model, mode.position[None])
+    if not catch_check(model, latest, "mode").passed:
+        # No amount of sampling would make it ok.
+        sampling = sampling.model_copy(update={"attempts": 1, "max_draws": sampling.draws})
+
+    def monitor(positions: Floats) -> Floats:
+        # The last call is with the draws that are kept.
+        nonlocal latest
+        latest = outcomes_at(model, positions)
+        return np.column_stack(list(monitored(model, latest).values()))
+
+    posterior = sample_posterior(model, mode, monitor, sampling, random)
+    return posterior, latest
 
 
 def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str) -> None:

@@ -25,7 +25,7 @@ def read_sources(bundles: Sequence[str]) -> Sources:
 
 
 def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
-    """Build every scenario, so that bad data stops the run once, and before any fitting."""
+    """Build every scenario, so that bad data stops the run early, and notes are made once."""
     sources, projections = read_sources(bundles), job.settings["projections"]
     for number, (name, content) in enumerate(job.settings["models"].items()):
         try:

@@ -23,7 +23,10 @@ def blocks(results: Results) -> Iterator[Block]:
         by_year(axes, title=words(name))
     figure.supylabel(UNIT)
     legend(figure)
-    caption = "Standardised catch rates with 95 % intervals, beside the plain yearly means."
+    caption = (
+        "Standardised catch rates with 95 % intervals. The nominal values are plain yearly means, "
+        "which follow changes in the fleet as well as in the stock."
+    )
     yield Picture("catch_rates", figure, caption)
 
     if len(series) > 1:

@@ -9,6 +9,7 @@ from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import (
     BLUE,
     GREY,
+    ORANGE,
     band,
     by_year,
     legend,
@@ -20,6 +21,7 @@ from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
 COMPARED = ("ssb0", "depletion", "exploitable_depletion", "msy", "target_yield")
+WIDE_RANGE = 8
 
 
 def blocks(results: Results) -> Iterator[Block]:
@@ -42,18 +44,23 @@ def _spread(results: Results) -> Picture:
     for axes, quantity in zip(grid, quantities, strict=True):
         medians = results.quantity(quantity)["median"]
         for row, (axis, level) in enumerate(levels):
-            values = medians[sound.loc[sound[axis] == level, "scenario"]]
+            own = sound[sound[axis] == level]
+            values, colours = medians[own["scenario"]], np.where(own["warnings"], ORANGE, BLUE)
             heights = row + np.linspace(-0.25, 0.25, len(values))
-            axes.scatter(values, heights, s=7, color=BLUE, alpha=0.4, linewidths=0)
+            axes.scatter(values, heights, s=7, color=colours, alpha=0.5, linewidths=0)
             axes.plot(values.median(), row, "k|", markersize=11, markeredgewidth=1.5)
             if row and axis != levels[row - 1][0]:
                 axes.axhline(row - 0.5, color=GREY, linewidth=0.5)
+        # A few very large stocks would otherwise squeeze all the others into a corner.
+        shown = medians[sound["scenario"]]
+        is_wide = shown.max() > WIDE_RANGE * shown.min() > 0
+        axes.set_xscale("log" if is_wide else "linear")
         name_rows(axes, [words(f"{axis}: {level}") for axis, level in levels])
-        axes.set_xlabel(label(quantity))
-        axes.set_xlim(left=0)
+        axes.set_xlabel(label(quantity) + (", log scale" if is_wide else ""))
+        axes.set_xlim(left=None if is_wide else 0)
     caption = (
-        "The grid's spread. A dot is one scenario's median, and a bar is the median of the "
-        "scenarios with that level. An axis matters where its bars lie far apart."
+        "The grid's spread. A dot is one scenario's median, in orange if it has a warning. A bar "
+        "is the median of the scenarios with that level: an axis matters where its bars lie apart."
     )
     return Picture("grid_spread", figure, caption)
 

@@ -56,7 +56,7 @@ def _parts(parts: pd.DataFrame) -> Picture:
         _stack(axes, rows, "part")
         by_year(axes, "Harvest (t)", words(f"{series}, by {column}"))
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    return Picture("harvest_parts", figure, "The logbooks' part of the harvest, split up.")
+    return Picture("harvest_parts", figure, "The harvest, split by columns of the logbooks.")
 
 
 def _stack(axes: Axes, rows: pd.DataFrame, column: str) -> None:

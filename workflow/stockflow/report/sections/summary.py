@@ -49,7 +49,10 @@ def warnings(results: Results) -> list[str]:
         count = (
             "1 other scenario has" if len(warned) == 1 else f"{len(warned)} other scenarios have"
         )
-        found.append(f"{count} warnings, which the section on sampling lists.")
+        found.append(
+            f"{count} warnings, which the section on sampling lists. "
+            f"For example, in {words(warned.index[-1])}, {warned.iloc[-1]}."
+        )
     return found
 
 
