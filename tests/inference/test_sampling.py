@@ -55,6 +55,16 @@ def test_a_poor_map_costs_time_but_not_accuracy(monkeypatch):
     assert_levels((first < stats.norm.ppf(LEVELS)).mean(axis=0), posterior)
 
 
+def test_a_map_that_misses_a_tail_is_noticed(monkeypatch):
+    narrow, wide = (Target(two_peaks, np.array([[1.0, sd, 0, 0, 0]])) for sd in (0.3, 1))
+    assert draw(wide, [np.zeros(3)]).beyond_ridge < 0.001
+    wrong = trace_ridge(narrow, [np.zeros(3)], np.random.default_rng(0))
+    monkeypatch.setattr("stockflow.inference.sampling.trace_ridge", lambda *_: wrong)
+    # The map ends at 4.5 of its own standard deviations.
+    beyond = 2 * stats.norm.sf(4.5 * 0.3)
+    assert draw(wide, [np.zeros(3)]).beyond_ridge == pytest.approx(beyond, abs=0.03)
+
+
 def test_two_peaks_along_the_first_coordinate_get_their_true_weights():
     peaks = np.array([[0.7, 0.3, 0, 0, 0], [0.3, 0.9, 4, 1, 0]])
     posterior = draw(Target(two_peaks, peaks), [peaks[0, 2:]])

@@ -16,6 +16,7 @@ from stockflow.model.structure import CLOSED_FORM
 # A limit is worth a warning where it acts in more than this share of the draws.
 NOTABLE_SHARE = 0.05
 FAR_OFF = 2
+MOST_BEYOND_RIDGE = 0.002
 
 
 class Check(NamedTuple):
@@ -80,12 +81,15 @@ def posterior_checks(
     apart = f"the chains disagree on {least_mixed} (R-hat {rhat:.3f})"
     slow = f"the chains mix too slowly in {slowest} (ESS {ess:.0f})"
     held = f"the harvest cap acts in {capped:.0%} of draws"
+    beyond = posterior.beyond_ridge
+    tail = f"{beyond:.1%} of draws of {names[0]} lie past the sampler's map: its tail may be cut"
     return [
         catch_check(model, draws, "posterior"),
         Check("divergences", "posterior", count, count == 0, diverged, decisive=True),
         Check("rhat", least_mixed, rhat, rhat <= MOST_RHAT, apart, decisive=True),
         Check("ess", slowest, ess, ess >= LEAST_ESS, slow, decisive=True),
         Check("harvest_cap", "posterior", capped, capped <= NOTABLE_SHARE, held),
+        Check("tail", names[0], beyond, beyond <= MOST_BEYOND_RIDGE, tail),
     ]
 
 

@@ -26,6 +26,8 @@ class Posterior:
     divergences: int
     attempts: int
     seconds: float
+    beyond_ridge: float
+    """The share of draws outside the slices. More than a few mean that the slices missed mass."""
 
 
 class Chains:
@@ -133,6 +135,7 @@ def sample(
     """
     began, checking = time.thread_time(), 0.0
     chains = Chains(target, peaks, random)
+    first, last = chains.transport.centres[[0, -1], 0]
     for attempt in range(1, settings.attempts + 1):
         chains.warm_up(settings.warmup, 1 - FIRST_REJECTION / 3 ** (attempt - 1))
         positions, divergences = np.empty((CHAINS, 0, chains.size)), 0
@@ -152,6 +155,6 @@ def sample(
             )
         else:
             break
-    return Posterior(
-        positions, convergence, divergences, attempt, time.thread_time() - began - checking
-    )
+    seconds = time.thread_time() - began - checking
+    beyond = float(np.mean((positions[:, :, 0] < first) | (positions[:, :, 0] > last)))
+    return Posterior(positions, convergence, divergences, attempt, seconds, beyond)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -61,38 +63,48 @@ def simulate_catches(
     for elapsed, (year, season) in enumerate(seasons.items()):
         roster[:] = [one for one in roster if random.random() > fishery.turnover]
         days = {name: _days(fishery, season, name) for name in fishery.regions}
-        caught, kilograms = [], 0.0
+        rows, catches, fishers, kilograms = [], [], [], 0.0
         for fisher, region, skill in everyone(elapsed):
-            caught.append(
-                _trips(fishery, season, days[region], skill, random).assign(fisher=fisher)
-            )
-            kilograms += caught[-1]["catch"].sum()
+            lucky, catch = _trips(fishery, season, days[region], skill, random)
+            rows.append(lucky)
+            catches.append(catch)
+            fishers += [fisher] * lucky.size
+            kilograms += catch.sum()
             if kilograms >= 1000 * season.tonnes:
                 break
-        records = pd.concat(caught, ignore_index=True)
+        records = season.wind[["date", "region"]].iloc[np.concatenate(rows)]
+        records = records.assign(catch=np.concatenate(catches), fisher=fishers)
         before = records["catch"].cumsum() - records["catch"]
         years.append(records[before < 1000 * season.tonnes].assign(year=year))
     everything = pd.concat(years, ignore_index=True)
     return everything.assign(species=fishery.species, method=fishery.method)
 
 
-def _days(fishery: Fishery, season: Season, region: str) -> pd.DataFrame:
-    """Each day's chance of a trip, and its effect on log catch."""
-    days = season.wind[season.wind["region"] == region]
+class Days(NamedTuple):
+    """A region's rows of the wind table, their chances of a trip and effects on log catch."""
+
+    rows: NDArray[np.intp]
+    appeal: NDArray[np.float64]
+    effect: NDArray[np.float64]
+
+
+def _days(fishery: Fishery, season: Season, region: str) -> Days:
+    rows = np.flatnonzero(season.wind["region"] == region)
+    days = season.wind.iloc[rows]
     peak = (fishery.regions[region][1] - 0.5) / 12
     in_season = np.cos(2 * np.pi * (days["date"].dt.dayofyear / 365.25 - peak))
     squared = (days["east"] ** 2 + days["north"] ** 2) / 400
     appeal = np.exp(1.2 * in_season - 0.5 * squared)
     effect = 0.25 * in_season - 0.12 * squared + 0.004 * days["north"]
-    return days[["date", "region"]].assign(appeal=appeal / appeal.sum(), effect=effect)
+    return Days(rows, (appeal / appeal.sum()).to_numpy(), effect.to_numpy())
 
 
 def _trips(
-    fishery: Fishery, season: Season, days: pd.DataFrame, skill: float, random: np.random.Generator
-) -> pd.DataFrame:
+    fishery: Fishery, season: Season, days: Days, skill: float, random: np.random.Generator
+) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     success = min(0.7 * season.abundance ** (1 - fishery.hyperstability), 1.0)
     trips = random.gamma(6, fishery.trips / 6)
-    lucky = days[random.random(len(days)) < trips * days["appeal"] * success]
+    lucky = random.random(days.rows.size) < trips * days.appeal * success
     level = fishery.median_catch * season.fishing_power * season.abundance**fishery.hyperstability
-    catch = level * np.exp(skill + lucky["effect"] + random.normal(0, fishery.catch_sd, len(lucky)))
-    return lucky[["date", "region"]].assign(catch=catch)
+    noise = random.normal(0, fishery.catch_sd, lucky.sum())
+    return days.rows[lucky], level * np.exp(skill + days.effect[lucky] + noise)
