@@ -4,6 +4,7 @@ import os
 import sys
 
 from snakemake.utils import min_version
+from threadpoolctl import threadpool_limits
 
 min_version("9.0")
 
@@ -14,6 +15,8 @@ os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("P
 # Each job has one core, and results must not depend on how many there are.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+# Snakemake has loaded NumPy already, whose idle threads would take a third of the run's time.
+threadpool_limits(1)
 
 
 include: "workflow/rules/common.smk"
