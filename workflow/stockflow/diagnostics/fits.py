@@ -90,10 +90,10 @@ def _selectivity(model: StockModel, work: Workspace) -> pd.DataFrame:
 
 def _removals(model: StockModel, work: Workspace) -> pd.DataFrame:
     fleets, state, weight = model.arrays.fleets, work.state, model.arrays.stock.mid_year_weight
-    catch = fleets.amount * np.exp(-state.shortfall)
+    catch, share = fleets.amount * np.exp(-state.shortfall), np.zeros(weight.size)
     for f in np.flatnonzero(fleets.by_effort):
         for y, effort in enumerate(fleets.amount[f]):
-            share = [presence(state, EFFORT_CATCH, y, a)[0] for a in range(weight.size)]
+            presence(state, EFFORT_CATCH, y, share)
             exposed = state.numbers[y] * state.selectivity[fleets.curve[f, y]] * share @ weight
             catch[f, y] = state.values[fleets.catchability_slot[f]] * effort * exposed
     return pd.DataFrame(

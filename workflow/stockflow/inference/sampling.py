@@ -150,9 +150,8 @@ def sample(
             monitored = monitor(positions.reshape(-1, chains.size))
             convergence = assess(np.ascontiguousarray(monitored.T).reshape(-1, CHAINS, length))
             checking += time.thread_time() - drawn
-            more = (
-                0 if convergence.passed or divergences else min(length, settings.max_draws - length)
-            )
+            is_done = convergence.passed or divergences
+            more = 0 if is_done else min(length // 2, settings.max_draws - length)
         else:
             break
     seconds = time.thread_time() - began - checking

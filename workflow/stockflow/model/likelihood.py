@@ -40,7 +40,7 @@ def index_loss(indices: Indices, state: Population, slope: Population, fit: Fit)
         first, stop, weight = indices.start[s], indices.start[s + 1], indices.weight[s]
         ratios, precisions = 0.0, 0.0
         for i in range(first, stop):
-            see(indices.sightings, i, state, fit.index_seen[i])
+            see(indices.sightings, i, state, fit.index_share[i], fit.index_seen[i])
             seen = 0.0
             for a in range(fit.seen_slope.size):
                 seen += fit.index_seen[i, a] * indices.unit[s, a]
@@ -68,9 +68,10 @@ def index_loss(indices: Indices, state: Population, slope: Population, fit: Fit)
             by_log_predicted = -pull * indices.precision[i] * fit.index_residual[i]
             if q_slot != CLOSED_FORM:
                 slope.values[q_slot] += by_log_predicted / state.values[q_slot]
+            by_total = by_log_predicted / fit.index_total[i]
             for a in range(fit.seen_slope.size):
-                fit.seen_slope[a] = by_log_predicted / fit.index_total[i] * indices.unit[s, a]
-            see_reverse(indices.sightings, i, state, slope, fit.seen_slope)
+                fit.seen_slope[a] = by_total * indices.unit[s, a]
+            see_reverse(indices.sightings, i, state, slope, fit.index_share[i], fit.seen_slope)
     return total
 
 
@@ -94,13 +95,13 @@ def composition_loss(ages: Compositions, state: Population, slope: Population, f
     for s in range(ages.weight.size):
         fit.ages_loss[s] = 0.0
         for i in range(ages.start[s], ages.start[s + 1]):
-            see(ages.sightings, i, state, fit.ages_seen[i])
+            see(ages.sightings, i, state, fit.ages_share[i], fit.ages_seen[i])
             seen = 0.0
             for a in range(bins):
                 seen += fit.ages_seen[i, a]
-            divergence, common = -ages.entropy[i], 0.0
+            divergence, common, per_fish = -ages.entropy[i], 0.0, 1 / seen
             for a in range(bins):
-                predicted = fit.ages_seen[i, a] / seen
+                predicted = fit.ages_seen[i, a] * per_fish
                 fit.seen_slope[a] = ages.proportion[i, a] / (predicted + LEAST_PROPORTION)
                 common += fit.seen_slope[a] * predicted
                 if ages.proportion[i, a] > 0:
@@ -113,9 +114,10 @@ def composition_loss(ages: Compositions, state: Population, slope: Population, f
             fit.effective_size[i] = size
             fit.ages_loss[s] += ages.weight[s] * loss
 
+            pull = ages.weight[s] * size * per_fish
             for a in range(bins):
-                fit.seen_slope[a] = ages.weight[s] * size * (common - fit.seen_slope[a]) / seen
-            see_reverse(ages.sightings, i, state, slope, fit.seen_slope)
+                fit.seen_slope[a] = pull * (common - fit.seen_slope[a])
+            see_reverse(ages.sightings, i, state, slope, fit.ages_share[i], fit.seen_slope)
         total += fit.ages_loss[s]
     return total
 

@@ -10,59 +10,89 @@ from stockflow.model.structure import (
     MID_CATCH,
     PULSE_CATCH,
     RECRUITS,
+    START_OF_YEAR,
     Population,
     Sightings,
 )
 
 
 @kernel
-def presence(state: Population, view: int, y: int, a: int) -> tuple[float, float, float, float]:
-    """The share of the year's starting numbers in view, and the slopes of its logarithm.
+def presence(state: Population, view: int, y: int, share: Floats) -> None:
+    """The share of each age's starting numbers that is in view.
 
-    The slopes are by the logs of natural, effort and pulse survival. An effort-driven fleet sees
-    the year's mean, (1 - exp(-Z)) / Z.
+    An effort-driven fleet sees the year's mean, (1 - exp(-Z)) / Z.
     """
-    natural = state.half_survival[a]
+    natural = state.half_survival
     if view == BEFORE_CATCH:
-        return natural, 1.0, 0.0, 0.0
-    if view == PULSE_CATCH:
-        return natural * state.effort_survival[y, a], 1.0, 1.0, 0.0
-    if view == MID_CATCH:
-        return natural * math.sqrt(fishing_survival(state, y, a)), 1.0, 1.0, 0.5
-    if view == EFFORT_CATCH:
-        survival = natural**2 * fishing_survival(state, y, a)
-        mortality = -math.log(survival)
-        by_log_survival = 1 / mortality - survival / (1 - survival)
-        return (1 - survival) / mortality, 2 * by_log_survival, 2 * by_log_survival, by_log_survival
-    return 1.0, 0.0, 0.0, 0.0
+        for a in range(share.size):
+            share[a] = natural[a]
+    elif view == PULSE_CATCH:
+        for a in range(share.size):
+            share[a] = natural[a] * state.effort_survival[y, a]
+    elif view == MID_CATCH:
+        for a in range(share.size):
+            share[a] = natural[a] * math.sqrt(fishing_survival(state, y, a))
+    elif view == EFFORT_CATCH:
+        for a in range(share.size):
+            survival = natural[a] ** 2 * fishing_survival(state, y, a)
+            share[a] = (survival - 1) / math.log(survival)
+    else:
+        for a in range(share.size):
+            share[a] = 1.0
 
 
 @kernel
-def see(sightings: Sightings, i: int, state: Population, seen: Floats) -> None:
+def presence_reverse(
+    state: Population, slope: Population, view: int, y: int, share: Floats, by_log: Floats
+) -> None:
+    """Carry the slopes in log(share) back to the three survivals, by their powers in it."""
+    if view == START_OF_YEAR:
+        return
+    if view == EFFORT_CATCH:
+        # Now by the log of half the year's survival, which is what MID_CATCH sees.
+        for a in range(share.size):
+            survival = state.half_survival[a] ** 2 * fishing_survival(state, y, a)
+            by_log[a] *= 2 * (share[a] - survival) / (1 - survival)
+    for a in range(share.size):
+        slope.half_survival[a] += by_log[a] / state.half_survival[a]
+    if view != BEFORE_CATCH:
+        for a in range(share.size):
+            slope.effort_survival[y, a] += by_log[a] / state.effort_survival[y, a]
+    if view == MID_CATCH or view == EFFORT_CATCH:
+        for a in range(share.size):
+            slope.pulse_survival[y, a] += 0.5 * by_log[a] / state.pulse_survival[y, a]
+
+
+@kernel
+def see(sightings: Sightings, i: int, state: Population, share: Floats, seen: Floats) -> None:
     """seen_a = N_a x selectivity x presence. An index of recruitment sees the first age alone."""
     view, y, c = sightings.sees[i], sightings.year[i], sightings.curve[i]
+    if view == RECRUITS:
+        seen[0] = state.numbers[y, 0]
+        return
+    presence(state, view, y, share)
     for a in range(seen.size):
-        if view == RECRUITS:
-            seen[a] = state.numbers[y, 0] if a == 0 else 0.0
-        else:
-            seen[a] = state.numbers[y, a] * state.selectivity[c, a] * presence(state, view, y, a)[0]
+        seen[a] = state.numbers[y, a] * state.selectivity[c, a] * share[a]
 
 
 @kernel
 def see_reverse(
-    sightings: Sightings, i: int, state: Population, slope: Population, by_seen: Floats
+    sightings: Sightings,
+    i: int,
+    state: Population,
+    slope: Population,
+    share: Floats,
+    by_seen: Floats,
 ) -> None:
-    """Carry the slopes in what was seen back to the population."""
+    """Carry the slopes in what was seen back to the population. It overwrites `by_seen`."""
     view, y, c = sightings.sees[i], sightings.year[i], sightings.curve[i]
     if view == RECRUITS:
         slope.numbers[y, 0] += by_seen[0]
         return
     for a in range(by_seen.size):
-        share, by_natural, by_effort, by_pulse = presence(state, view, y, a)
-        slope.numbers[y, a] += by_seen[a] * share * state.selectivity[c, a]
-        slope.selectivity[c, a] += by_seen[a] * share * state.numbers[y, a]
-        by_log = by_seen[a] * share * state.numbers[y, a] * state.selectivity[c, a]
-        slope.half_survival[a] += by_log * by_natural / state.half_survival[a]
-        if by_effort != 0:
-            slope.effort_survival[y, a] += by_log * by_effort / state.effort_survival[y, a]
-            slope.pulse_survival[y, a] += by_log * by_pulse / state.pulse_survival[y, a]
+        numbers, selected = state.numbers[y, a], state.selectivity[c, a]
+        by_product = by_seen[a] * share[a]
+        slope.numbers[y, a] += by_product * selected
+        slope.selectivity[c, a] += by_product * numbers
+        by_seen[a] = by_product * numbers * selected
+    presence_reverse(state, slope, view, y, share, by_seen)

@@ -152,13 +152,15 @@ class Population(NamedTuple):
 class Fit(NamedTuple):
     """The population compared with the data."""
 
-    index_seen: Floats  # observation, age
+    index_share: Floats  # this and the next: observation, age
+    index_seen: Floats
     index_total: Floats
     index_residual: Floats
     catchability: Floats
     sigma: Floats
     index_loss: Floats
-    ages_seen: Floats  # sample, age
+    ages_share: Floats  # this and the next: sample, age
+    ages_seen: Floats
     effective_size: Floats
     ages_loss: Floats
     recruitment_sd: Floats  # one value

@@ -43,12 +43,14 @@ def _fit(model: ModelArrays) -> Fit:
     observations, series = model.indices.log_value.size, model.indices.weight.size
     samples, ages = model.compositions.proportion.shape
     return Fit(
+        index_share=np.zeros((observations, ages)),
         index_seen=np.zeros((observations, ages)),
         index_total=np.zeros(observations),
         index_residual=np.zeros(observations),
         catchability=np.zeros(series),
         sigma=np.zeros(series),
         index_loss=np.zeros(series),
+        ages_share=np.zeros((samples, ages)),
         ages_seen=np.zeros((samples, ages)),
         effective_size=np.zeros(samples),
         ages_loss=np.zeros(model.compositions.weight.size),
