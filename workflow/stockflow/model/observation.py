@@ -58,7 +58,7 @@ def presence_reverse(
     if view != BEFORE_CATCH:
         for a in range(share.size):
             slope.effort_survival[y, a] += by_log[a] / state.effort_survival[y, a]
-    if view == MID_CATCH or view == EFFORT_CATCH:
+    if view in (MID_CATCH, EFFORT_CATCH):
         for a in range(share.size):
             slope.pulse_survival[y, a] += 0.5 * by_log[a] / state.pulse_survival[y, a]
 

@@ -22,6 +22,8 @@ class Table:
     rows: pd.DataFrame
     caption: str
     folded: bool = False
+    decimals: int | None = None
+    """For sums that must add up. Otherwise numbers show three significant digits."""
 
 
 Block = Picture | Table

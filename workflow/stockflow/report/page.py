@@ -81,5 +81,8 @@ def _rendered(block: Block, figures: Path) -> dict[str, Any]:
         "folded": block.folded,
         "headings": list(block.rows.columns),
         "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in block.rows.dtypes],
-        "rows": [list(map(cell, row)) for row in block.rows.itertuples(index=False)],
+        "rows": [
+            [cell(value, block.decimals) for value in row]
+            for row in block.rows.itertuples(index=False)
+        ],
     }

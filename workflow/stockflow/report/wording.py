@@ -45,8 +45,11 @@ def number(value: float) -> str:
     return f"{round(value, decimals):,.{max(decimals, 0)}f}"
 
 
-def cell(value: object) -> str:
+def cell(value: object, decimals: int | None = None) -> str:
     """Counts in full, other numbers rounded, and text as it is."""
     if isinstance(value, Integral):
         return f"{int(value):,}"
-    return number(float(value)) if isinstance(value, Real) else str(value)
+    if not isinstance(value, Real):
+        return str(value)
+    exact = decimals is not None and math.isfinite(value)
+    return f"{float(value):,.{decimals}f}" if exact else number(float(value))

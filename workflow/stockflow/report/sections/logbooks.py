@@ -17,9 +17,12 @@ def blocks(results: Results) -> Iterator[Block]:
         yield Table(
             table[common].drop(columns="Purpose"),
             "Grooming: the records and catch that each step dropped or changed.",
+            decimals=1,
         )
         if not common.all():
-            yield Table(table[~common], "The records chosen for each later use.", folded=True)
+            yield Table(
+                table[~common], "The records chosen for each later use.", folded=True, decimals=1
+            )
     if len(results["allocation"]):
         yield _allocation(results)
 

@@ -73,5 +73,5 @@ def blocks(results: Results) -> Iterator[Block]:
             }
         )
         table["Least of scenarios"], table["Most of scenarios"] = medians.min(), medians.max()
-        caption += " The last two columns span the medians of all the scenarios that passed."
+        caption += " The last two columns span the medians of all that passed, warnings or not."
     yield Table(table.rename(index=label).reset_index(names="Quantity"), caption)
