@@ -15,10 +15,28 @@ rule standardise_catch_rates:
         "../scripts/standardise_catch_rates.py"
 
 
+rule combine_catch_rates:
+    """Make one index of several."""
+    input:
+        ask_by_key(Plan.combined_parts),
+    output:
+        results="results/{assessment}/work/combined_catch_rates/{key}.zip",
+    log:
+        "results/{assessment}/logs/combine_catch_rates/{key}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask_by_key(Plan.combined_settings),
+        code=code_digest("catch_rates"),
+    script:
+        "../scripts/combine_catch_rates.py"
+
+
 rule gather_catch_rates:
     """Publish the indices and their models."""
     input:
         ask(Plan.bundles, "catch_rates"),
+        ask(Plan.bundles, "combined_catch_rates"),
     output:
         **published("catch_rates"),
     log:

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.base import Section, SettingError, require_name
-from stockflow.settings.catch_rates import CatchRate
+from stockflow.settings.catch_rates import CatchRate, CombinedCatchRate
 from stockflow.settings.harvest import Effort, Harvest, LogbookHarvest
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.model import Model
@@ -48,6 +48,8 @@ class Assessment(Section):
     """Named effort series to build."""
     catch_rates: dict[str, CatchRate] = {}
     """Named indices to standardise."""
+    combined_catch_rates: dict[str, CombinedCatchRate] = {}
+    """Named indices to make from several of those, such as one for each jurisdiction."""
     ages: AgeSamples | None = None
     """Fish to turn into a series of ages for each sector."""
     model: Model | None = None
@@ -65,6 +67,12 @@ class Assessment(Section):
             for name, series in getattr(self, section).items():
                 if isinstance(series, LogbookHarvest | CatchRate):
                     require_name(series.logbook, self.logbooks, "logbook", section, name, "logbook")
+        for name, combined in self.combined_catch_rates.items():
+            keys = ("combined_catch_rates", name)
+            if name.casefold() in map(str.casefold, self.catch_rates):
+                raise SettingError("An index under catch_rates has this name. Rename one.", *keys)
+            for part in combined.weights:
+                require_name(part, self.catch_rates, "index", *keys, "weights", part)
         for section in ("scenarios", "projections"):
             if getattr(self, section) and self.model is None:
                 raise SettingError("This needs a model section. Add one.", section)

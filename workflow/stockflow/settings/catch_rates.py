@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Tag, model_validator
+from pydantic import Field, Tag, model_validator
 
-from stockflow.settings.base import NonNegative, Section, SettingError, chosen_by
+from stockflow.settings.base import NonNegative, Positive, Section, SettingError, chosen_by
 from stockflow.settings.syntax import Expression, Formula, split_formula
 
 
@@ -57,3 +57,10 @@ class CatchRate(Regression):
     """Makes this a two-part model. It has its own where."""
     areas: Areas | None = None
     """Without it, one prediction a year is made, at the mean of every other term."""
+
+
+class CombinedCatchRate(Section):
+    """A weighted mean of indices, each scaled to a mean of 1 over the years that all share."""
+
+    weights: Annotated[dict[str, Positive], Field(min_length=2)]
+    """A weight for each index, such as its area or its share of the harvest."""

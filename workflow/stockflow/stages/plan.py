@@ -19,7 +19,12 @@ PUBLISHED = {
     "grooming": ("grooming",),
     "allocation": ("allocation",),
     "harvest": ("harvest", "harvest_parts", "effort"),
-    "catch_rates": ("catch_rates", "catch_rate_models", "catch_rate_coefficients"),
+    "catch_rates": (
+        *("catch_rates", "catch_rate_models", "catch_rate_coefficients", "catch_rate_areas"),
+        *("catch_rate_terms", "catch_rate_selection", "catch_rate_steps", "catch_rate_effects"),
+        *("catch_rate_influence", "catch_rate_distributions", "catch_rate_residuals"),
+        *("fishing_power", "box_cox", "control_chart", "vessel_overlap"),
+    ),
     "ages": ("age_compositions", "age_length_keys", "growth", "size_at_age", "catch_curves"),
     "fits": (
         *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
@@ -61,6 +66,7 @@ class Plan:
         self.folder = f"results/{loaded.name}"
         self.logbooks = {file_name(name): name for name in self.settings.logbooks}
         self.indices = {file_name(name): name for name in self.settings.catch_rates}
+        self.combined = {file_name(name): name for name in self.settings.combined_catch_rates}
         self.scenarios = {file_name(scenario.name): scenario for scenario in loaded.scenarios}
 
     def logbook_files(self, key: str) -> list[str]:
@@ -93,6 +99,11 @@ class Plan:
         """The records behind an index."""
         return self.records(self.settings.catch_rates[self.indices[key]].logbook)
 
+    def combined_parts(self, key: str) -> list[str]:
+        """The results of the indices that a combined index is made of."""
+        parts = self.settings.combined_catch_rates[self.combined[key]].weights
+        return [f"{self.folder}/work/catch_rates/{file_name(name)}.zip" for name in parts]
+
     def harvest_records(self) -> list[str]:
         """The records behind the harvest series."""
         return [self.records(name) for name in self._harvested_logbooks()]
@@ -114,6 +125,7 @@ class Plan:
                 k for k, name in self.logbooks.items() if settings.logbooks[name].allocation
             ],
             "catch_rates": self.indices,
+            "combined_catch_rates": self.combined,
             "fits": self.scenarios,
             "projections": self._projected(),
         }
@@ -122,17 +134,19 @@ class Plan:
     def data_bundles(self) -> list[str]:
         """The results of every stage before the model."""
         stages = ("tables", "grooming", "allocation", "harvest", "catch_rates", "ages")
-        return [bundle for stage in stages for bundle in self.bundles(stage)]
+        return [one for stage in (*stages, "combined_catch_rates") for one in self.bundles(stage)]
 
     def scenario_data(self, key: str) -> list[str]:
         """The results that one scenario's model reads."""
         model = self.scenarios[key].model
         used = {index.series.casefold() for index in model.indices.values()}
         indices = [k for k, name in self.indices.items() if name.casefold() in used]
+        combined = [k for k, name in self.combined.items() if name.casefold() in used]
         return [
             *self.bundles("tables"),
             *self.bundles("harvest"),
             *(f"{self.folder}/work/catch_rates/{k}.zip" for k in indices),
+            *(f"{self.folder}/work/combined_catch_rates/{k}.zip" for k in combined),
             *(self.bundles("ages") if model.age_compositions else []),
         ]
 
@@ -172,7 +186,13 @@ class Plan:
         settings, name = self.settings, self.indices[key]
         index = settings.catch_rates[name]
         logbook = settings.logbooks[index.logbook]
-        return _text(name=name, index=index, logbook=logbook, fishing_year=settings.fishing_year)
+        year, seed = settings.fishing_year, settings.seed
+        return _text(name=name, index=index, logbook=logbook, fishing_year=year, seed=seed)
+
+    def combined_settings(self, key: str) -> str:
+        """For one combined index."""
+        name = self.combined[key]
+        return _text(name=name, combined=self.settings.combined_catch_rates[name])
 
     def age_settings(self) -> str:
         """For keys, growth and catch curves."""
