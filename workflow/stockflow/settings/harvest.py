@@ -10,7 +10,19 @@ from stockflow.settings.sources import FileFormat
 from stockflow.settings.syntax import Expression
 
 
-class LogbookHarvest(Section):
+class HarvestSeries(Section):
+    """What every kind of harvest series tells the workflow."""
+
+    def files(self) -> list[str]:
+        """The files that the series reads itself."""
+        return []
+
+    def logbooks(self) -> list[str]:
+        """The logbooks whose records it needs."""
+        return []
+
+
+class LogbookHarvest(HarvestSeries):
     """A logbook's yearly catch, with any catch allocated to the species."""
 
     logbook: str
@@ -22,8 +34,12 @@ class LogbookHarvest(Section):
     show_by: list[str] = []
     """Columns, such as method or region, by which the report splits the logbook's harvest."""
 
+    def logbooks(self) -> list[str]:
+        """The one logbook."""
+        return [self.logbook]
 
-class SurveyHarvest(FileFormat):
+
+class SurveyHarvest(FileFormat, HarvestSeries):
     """Recreational harvest from surveys that count kept and released fish."""
 
     survey: Files
@@ -37,8 +53,12 @@ class SurveyHarvest(FileFormat):
     species: Species | None = None
     """Unspecified fish are shared as the identified ones are, in each year."""
 
+    def files(self) -> list[str]:
+        """The survey's files."""
+        return self.survey
 
-class ReconstructedHarvest(Section):
+
+class ReconstructedHarvest(HarvestSeries):
     """Another harvest series, carried back along its own exponential trend."""
 
     extends: str

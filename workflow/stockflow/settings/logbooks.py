@@ -95,6 +95,10 @@ class Logbook(RecordFiles):
     allocation: Allocation | None = None
     """Without it, unspecified catch is reported and left out of the harvest."""
 
+    def files(self) -> list[str]:
+        """Every file that grooming reads."""
+        return [*self.file, *(file for join in self.join for file in join.file)]
+
     @property
     def effort_columns(self) -> list[str]:
         """The columns, read or derived, that measure effort."""
