@@ -22,6 +22,8 @@ threadpool_limits(1)
 include: "workflow/rules/common.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/logbooks.smk"
+include: "workflow/rules/proportions.smk"
+include: "workflow/rules/tracks.smk"
 include: "workflow/rules/harvest.smk"
 include: "workflow/rules/catch_rates.smk"
 include: "workflow/rules/ages.smk"

@@ -9,7 +9,7 @@ from scripts.describe_settings import documents
 
 # Each folder imports only from those before it.
 LAYERS = (
-    *("settings", "tables", "regression", "logbooks", "catch_rates", "ages"),
+    *("settings", "tables", "regression", "logbooks", "monitoring", "catch_rates", "ages"),
     *("model", "inference", "advice", "diagnostics", "report", "stages"),
 )
 

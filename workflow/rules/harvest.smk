@@ -1,7 +1,7 @@
 rule build_harvest:
     """Make series of harvest and effort."""
     input:
-        tables=ask(Plan.bundles, "tables"),
+        tables=ask(Plan.given_series),
         records=ask(Plan.harvest_records),
         files=ask(Plan.harvest_files),
     output:

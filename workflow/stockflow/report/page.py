@@ -21,15 +21,19 @@ from stockflow.report.sections import (
     harvest,
     logbooks,
     projections,
+    proportions,
     sampling,
     status,
     summary,
+    tracks,
 )
 from stockflow.report.wording import cell
 
 SECTIONS = {
     "Summary": summary.blocks,
     "Logbooks": logbooks.blocks,
+    "Species proportions": proportions.blocks,
+    "Vessel tracks": tracks.blocks,
     "Harvest": harvest.blocks,
     "Catch rates": catch_rates.blocks,
     "Ages": ages.blocks,

@@ -7,11 +7,13 @@ from pydantic import Field, model_validator
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.base import Section, SettingError, require_name
 from stockflow.settings.catch_rates import CatchRate, CombinedCatchRate
-from stockflow.settings.harvest import Effort, Harvest, LogbookHarvest
+from stockflow.settings.harvest import Effort, Harvest
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.model import Model
+from stockflow.settings.proportions import SpeciesProportions
 from stockflow.settings.runs import Projections, Sampling
 from stockflow.settings.sources import FishingYear, Tables
+from stockflow.settings.tracks import VesselTracks
 
 Axis = Annotated[dict[str, dict[str, Any] | None], Field(min_length=1)]
 
@@ -35,13 +37,17 @@ class Assessment(Section):
     about: About = About()
     """Credit, and what is simulated or assumed."""
     seed: Annotated[int, Field(ge=0)] = 1
-    """With a scenario's name, this seeds its search and its chains."""
+    """With a job's name, this seeds its search, its chains or its bootstrap."""
     fishing_year: FishingYear = FishingYear()
     """By default the calendar year."""
     tables: Tables = Tables()
     """Ready series."""
     logbooks: dict[str, Logbook] = {}
     """Named logbooks to groom."""
+    species_proportions: dict[str, SpeciesProportions] = {}
+    """Named mixed catches to split by species, into new logbooks or catch series."""
+    vessel_tracks: dict[str, VesselTracks] = {}
+    """Named sets of vessel-tracking polls, in which to find fishing positions."""
     harvest: dict[str, Harvest] = {}
     """Named catch series to build."""
     effort: dict[str, Effort] = {}
@@ -61,12 +67,44 @@ class Assessment(Section):
     projections: Projections | None = None
     """Futures under constant catch or effort."""
 
+    def shared_logbooks(self) -> dict[str, str]:
+        """Each logbook that species proportions make, and the mixed one that it is a share of."""
+        splits = self.species_proportions.values()
+        return {share: one.logbook for one in splits if one.logbook for share in one.shares}
+
+    @model_validator(mode="after")
+    def _mixed_catches_exist(self) -> Self:
+        taken = {name.casefold() for name in self.logbooks}
+        for name, split in self.species_proportions.items():
+            keys = ("species_proportions", name)
+            if split.logbook:
+                require_name(split.logbook, self.logbooks, "logbook", *keys, "logbook")
+                species = self.logbooks[split.logbook].species
+                if species and species.unspecified:
+                    advice = (
+                        "Proportions split the catch of the logbook's species.target. "
+                        "List the labels of mixed catch there, and none as unspecified."
+                    )
+                    raise SettingError(advice, *keys, "logbook")
+            if split.catch_series and not self.tables.catch:
+                advice = "This needs a catch table. Give its file under tables.catch."
+                raise SettingError(advice, *keys, "catch_series")
+            for share in split.shares:
+                if share.casefold() in taken:
+                    advice = "A logbook or another share has this name. Rename one."
+                    raise SettingError(advice, *keys, "shares", share)
+                taken.add(share.casefold())
+        return self
+
     @model_validator(mode="after")
     def _sections_fit_together(self) -> Self:
-        for section in ("harvest", "catch_rates"):
-            for name, series in getattr(self, section).items():
-                if isinstance(series, LogbookHarvest | CatchRate):
-                    require_name(series.logbook, self.logbooks, "logbook", section, name, "logbook")
+        logbooks = [*self.logbooks, *self.shared_logbooks()]
+        for name, series in self.harvest.items():
+            for logbook in series.logbooks():
+                require_name(logbook, logbooks, "logbook", "harvest", name, "logbook")
+        for section in ("catch_rates", "vessel_tracks"):
+            for name, user in getattr(self, section).items():
+                require_name(user.logbook, logbooks, "logbook", section, name, "logbook")
         for name, combined in self.combined_catch_rates.items():
             keys = ("combined_catch_rates", name)
             if name.casefold() in map(str.casefold, self.catch_rates):
@@ -76,6 +114,7 @@ class Assessment(Section):
         for section in ("scenarios", "projections"):
             if getattr(self, section) and self.model is None:
                 raise SettingError("This needs a model section. Add one.", section)
-        if not (self.logbooks or self.harvest or self.effort or self.ages or self.model):
+        data = (self.logbooks, self.species_proportions, self.harvest, self.effort, self.ages)
+        if not (any(data) or self.model):
             raise ValueError("There is nothing to do. Add logbooks, harvest, ages or a model.")
         return self

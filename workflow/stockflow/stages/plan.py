@@ -11,13 +11,18 @@ from pydantic_core import to_jsonable_python
 
 from stockflow.digests import KERNELS, source_digest
 from stockflow.file_names import file_name
-from stockflow.settings.harvest import LogbookHarvest, SurveyHarvest
 from stockflow.settings.loading import LoadedAssessment
+from stockflow.settings.logbooks import Logbook
 
 # The tables that each stage publishes.
 PUBLISHED = {
     "grooming": ("grooming",),
     "allocation": ("allocation",),
+    "species_proportions": ("species_proportions", "species_catch"),
+    "vessel_tracks": (
+        *("fishing_speeds", "track_speeds", "track_agreement", "track_distances"),
+        "fishing_grounds",
+    ),
     "harvest": ("harvest", "harvest_parts", "effort"),
     "catch_rates": (
         *("catch_rates", "catch_rate_models", "catch_rate_coefficients", "catch_rate_areas"),
@@ -38,6 +43,8 @@ PUBLISHED = {
 CODE = {
     "tables": (),
     "logbooks": ("regression", "logbooks"),
+    "proportions": ("logbooks", "monitoring"),
+    "tracks": ("logbooks", "monitoring"),
     "harvest": ("regression", "logbooks"),
     "catch_rates": ("regression", "logbooks", "catch_rates"),
     "ages": ("logbooks/covariates.py", "ages"),
@@ -65,26 +72,37 @@ class Plan:
         self.name, self.file, self.settings = loaded.name, loaded.file, loaded.settings
         self.folder = f"results/{loaded.name}"
         self.logbooks = {file_name(name): name for name in self.settings.logbooks}
+        splits = self.settings.species_proportions
+        self.proportions = {file_name(name): name for name in splits}
+        self.shares = {
+            file_name(share): (name, share) for name in splits for share in splits[name].shares
+        }
+        self.tracks = {file_name(name): name for name in self.settings.vessel_tracks}
         self.indices = {file_name(name): name for name in self.settings.catch_rates}
         self.combined = {file_name(name): name for name in self.settings.combined_catch_rates}
         self.scenarios = {file_name(scenario.name): scenario for scenario in loaded.scenarios}
 
     def logbook_files(self, key: str) -> list[str]:
         """A logbook's extracts, and the tables joined to them."""
-        logbook = self.settings.logbooks[self.logbooks[key]]
-        return [*logbook.file, *(file for join in logbook.join for file in join.file)]
+        return self.settings.logbooks[self.logbooks[key]].files()
+
+    def proportion_files(self, key: str) -> list[str]:
+        """Observers' samples, or a table of proportions."""
+        return self.settings.species_proportions[self.proportions[key]].files()
+
+    def track_files(self, key: str) -> list[str]:
+        """The files of polls."""
+        return self.settings.vessel_tracks[self.tracks[key]].file
 
     def table_files(self) -> list[str]:
         """The files of ready series."""
         return [file for files in self.settings.tables.files().values() for file in files]
 
     def harvest_files(self) -> list[str]:
-        """Surveys and tables of effort."""
-        surveys = [
-            one.survey for one in self.settings.harvest.values() if isinstance(one, SurveyHarvest)
-        ]
+        """The files that harvest series read themselves, and tables of effort."""
+        own = [one.files() for one in self.settings.harvest.values()]
         efforts = [one.file for one in self.settings.effort.values()]
-        return [file for files in (*surveys, *efforts) for file in files]
+        return [file for files in (*own, *efforts) for file in files]
 
     def age_files(self) -> list[str]:
         """The files of measured fish."""
@@ -92,8 +110,37 @@ class Plan:
 
     def records(self, logbook: str) -> str:
         """A logbook's finished records."""
-        stage = "allocated" if self.settings.logbooks[logbook].allocation else "groomed"
+        if logbook in self.settings.shared_logbooks():
+            stage = "shared"
+        else:
+            stage = "allocated" if self.settings.logbooks[logbook].allocation else "groomed"
         return f"{self.folder}/confidential/{stage}/{file_name(logbook)}.zip"
+
+    def mixed_catches(self, key: str) -> list[str]:
+        """The records or the catch table that some proportions split, if any."""
+        split = self.settings.species_proportions[self.proportions[key]]
+        if split.logbook:
+            return [self.records(split.logbook)]
+        return self.bundles("tables") if split.catch_series else []
+
+    def mixed_records(self, key: str) -> str:
+        """The records that a share is taken from."""
+        return self.records(self.settings.shared_logbooks()[self.shares[key][1]])
+
+    def share_proportions(self, key: str) -> str:
+        """The proportions behind a share."""
+        return f"{self.folder}/work/species_proportions/{file_name(self.shares[key][0])}.zip"
+
+    def track_records(self, key: str) -> str:
+        """The records that tracks are compared with."""
+        return self.records(self.settings.vessel_tracks[self.tracks[key]].logbook)
+
+    def given_series(self) -> list[str]:
+        """The ready series, and the shares that proportions take of them."""
+        splits = self.settings.species_proportions
+        keys = [key for key, name in self.proportions.items() if splits[name].catch_series]
+        shares = [f"{self.folder}/work/species_proportions/{key}.zip" for key in keys]
+        return [*self.bundles("tables"), *shares]
 
     def index_records(self, key: str) -> str:
         """The records behind an index."""
@@ -124,6 +171,8 @@ class Plan:
             "allocation": [
                 k for k, name in self.logbooks.items() if settings.logbooks[name].allocation
             ],
+            "species_proportions": self.proportions,
+            "vessel_tracks": self.tracks,
             "catch_rates": self.indices,
             "combined_catch_rates": self.combined,
             "fits": self.scenarios,
@@ -133,8 +182,11 @@ class Plan:
 
     def data_bundles(self) -> list[str]:
         """The results of every stage before the model."""
-        stages = ("tables", "grooming", "allocation", "harvest", "catch_rates", "ages")
-        return [one for stage in (*stages, "combined_catch_rates") for one in self.bundles(stage)]
+        stages = (
+            *("tables", "grooming", "allocation", "species_proportions", "vessel_tracks"),
+            *("harvest", "catch_rates", "ages", "combined_catch_rates"),
+        )
+        return [one for stage in stages for one in self.bundles(stage)]
 
     def scenario_data(self, key: str) -> list[str]:
         """The results that one scenario's model reads."""
@@ -143,7 +195,7 @@ class Plan:
         indices = [k for k, name in self.indices.items() if name.casefold() in used]
         combined = [k for k, name in self.combined.items() if name.casefold() in used]
         return [
-            *self.bundles("tables"),
+            *self.given_series(),
             *self.bundles("harvest"),
             *(f"{self.folder}/work/catch_rates/{k}.zip" for k in indices),
             *(f"{self.folder}/work/combined_catch_rates/{k}.zip" for k in combined),
@@ -170,10 +222,34 @@ class Plan:
         logbook = self.settings.logbooks[name]
         return _text(name=name, logbook=logbook, fishing_year=self.settings.fishing_year)
 
+    def proportion_settings(self, key: str) -> str:
+        """For one set of species proportions."""
+        settings, name = self.settings, self.proportions[key]
+        split = settings.species_proportions[name]
+        unit = settings.logbooks[split.logbook].catch_unit if split.logbook else None
+        year, seed = settings.fishing_year, settings.seed
+        return _text(name=name, proportions=split, unit=unit, fishing_year=year, seed=seed)
+
+    def share_settings(self, key: str) -> str:
+        """For one share of a mixed logbook."""
+        name, share = self.shares[key]
+        return _text(
+            name=name,
+            share=share,
+            period=self.settings.species_proportions[name].period,
+            logbook=self._logbook(share),
+            fishing_year=self.settings.fishing_year,
+        )
+
+    def track_settings(self, key: str) -> str:
+        """For one set of vessel tracks."""
+        name = self.tracks[key]
+        return _text(name=name, tracks=self.settings.vessel_tracks[name])
+
     def harvest_settings(self) -> str:
         """For harvest and effort series."""
         settings = self.settings
-        units = {name: settings.logbooks[name].catch_unit for name in self._harvested_logbooks()}
+        units = {name: self._logbook(name).catch_unit for name in self._harvested_logbooks()}
         return _text(
             harvest=settings.harvest,
             effort=settings.effort,
@@ -185,7 +261,7 @@ class Plan:
         """For one standardised index."""
         settings, name = self.settings, self.indices[key]
         index = settings.catch_rates[name]
-        logbook = settings.logbooks[index.logbook]
+        logbook = self._logbook(index.logbook)
         year, seed = settings.fishing_year, settings.seed
         return _text(name=name, index=index, logbook=logbook, fishing_year=year, seed=seed)
 
@@ -228,9 +304,13 @@ class Plan:
         title = settings.title or self.name
         return _text(title=title, about=settings.about, axes=list(settings.scenarios), bases=bases)
 
+    def _logbook(self, name: str) -> Logbook:
+        """A share has the settings of its mixed logbook."""
+        return self.settings.logbooks[self.settings.shared_logbooks().get(name, name)]
+
     def _harvested_logbooks(self) -> list[str]:
         series = self.settings.harvest.values()
-        return list(dict.fromkeys(one.logbook for one in series if isinstance(one, LogbookHarvest)))
+        return list(dict.fromkeys(name for one in series for name in one.logbooks()))
 
     def _projected(self) -> list[str]:
         if self.settings.projections is None:

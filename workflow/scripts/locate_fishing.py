@@ -1,0 +1,6 @@
+from stockflow.stages.jobs import job
+from stockflow.stages.tracks import locate_fishing
+
+with job("vessel_tracks", snakemake.log[0], snakemake.params.settings) as this:
+    outputs = dict(snakemake.output.items())
+    locate_fishing(this, snakemake.input.records, outputs, snakemake.output.results)

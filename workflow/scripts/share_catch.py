@@ -1,0 +1,7 @@
+from stockflow.stages.jobs import job
+from stockflow.stages.proportions import share_catch
+
+with job("species_proportions", snakemake.log[0], snakemake.params.settings) as this:
+    share_catch(
+        this, snakemake.input.records, snakemake.input.proportions, snakemake.output.records
+    )

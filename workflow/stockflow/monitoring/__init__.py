@@ -1,0 +1,1 @@
+"""What observers and vessel tracking add to the logbooks."""
