@@ -65,6 +65,14 @@ def test_numbers_of_fish_are_shared_too(tmp_path):
     assert records.loc[0, ["number", "mixed_catch"]].tolist() == pytest.approx([40, 400_000])
 
 
+def test_sharing_does_not_undo_grooming_unseen(tmp_path):
+    log = written(tmp_path, "log.csv", LOGBOOK) | {"derive": {"rate": "catch / hours"}}
+    log["ranges"] = {"rate": {"max": 60_000, "outside": "blank"}}
+    table, sections = "year,A,B\n2001,0.5,0.5\n", {"logbooks": {"log": log}}
+    with pytest.raises(InputError, match='"rate" derives from the catch'):
+        published(tmp_path, table, sections, logbook="log", shares=SHARES)
+
+
 def test_an_unknown_error_is_blank_and_warned_of(worked):
     year = worked["species_catch"].iloc[0]
     assert year[["mixed_catch", "catch", "filled_catch"]].tolist() == pytest.approx([750, 520, 40])
@@ -163,6 +171,15 @@ def test_published_proportions_split_a_catch_series(tmp_path):
     assert series["first"] == pytest.approx([440, 440, 560, 680])
     assert series["both"] == pytest.approx([1000] * 4)
     assert "extended for 1981" in notes_of(tables)
+
+
+def test_shares_of_a_catch_series_are_given_to_harvests(tmp_path):
+    (tmp_path / "catch.csv").write_text("series,year,catch\n")
+    split = {"species": ["A"], "period": "year", "published": {"file": "catch.csv"}}
+    split |= {"catch_series": "all", "shares": {"a": ["A"]}}
+    settings = {"tables": {"catch": "catch.csv"}, "species_proportions": {"mix": split}}
+    expected = [f"{tmp_path}/work/{name}.zip" for name in ("tables", "species_proportions/mix")]
+    assert planned(tmp_path, settings).given_series() == expected
 
 
 def test_published_quarters_must_say_which_years_they_count(tmp_path):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,6 +42,12 @@ def test_days_are_compared_by_hand_across_the_date_line(tmp_path):
 def test_added_hours_move_late_polls_to_the_next_day(tmp_path):
     tables = tracks(tmp_path, POLLS, LOGBOOK, add_hours=10, **GIVEN)
     assert tables["days"]["polls"].tolist() == [2, 2, 0]
+
+
+def test_dates_that_are_all_midnight_have_no_time_to_add_to(tmp_path):
+    polls = re.sub(r" \d+:00( PM)?", " 00:00:00", POLLS)
+    with pytest.raises(InputError, match="has no time of day"):
+        tracks(tmp_path, polls, LOGBOOK, add_hours=10, **GIVEN)
 
 
 def test_where_and_days_of_two_gears_leave_days_out(tmp_path):

@@ -29,8 +29,7 @@ def best_mixture(speeds: Array, most_components: int) -> Mixture:
     """The mixture with the least BIC, over sizes and starts. Nothing in it is random."""
     values, counts = np.unique(np.round(speeds, 2), return_counts=True)
     # Components narrower than the step in which speeds are recorded would each fit one value.
-    step = np.diff(values).min() if values.size > 1 else 0.0
-    floor = max(LEAST_DEVIATION, min(step, 1.0) / 2)
+    floor = max(LEAST_DEVIATION, recording_step(values) / 2)
     fits: list[Mixture] = []
     for size in range(1, min(most_components, values.size) + 1):
         middles = (np.arange(size) + 0.5) / size
@@ -44,6 +43,11 @@ def best_mixture(speeds: Array, most_components: int) -> Mixture:
             starts.append(np.append(smaller.means, _worst_fitted(smaller, values, counts)))
         fits += [_fitted(values, counts, means, floor) for means in starts]
     return min(fits, key=lambda fit: fit.bic)
+
+
+def recording_step(speeds: Array) -> float:
+    """The least difference between recorded speeds, from 0.01 to 1 knot."""
+    return round(float(np.diff(np.unique(np.round(speeds, 2))).min(initial=1.0)), 2)
 
 
 def _log_densities(values: Array, weights: Array, means: Array, deviations: Array) -> Array:

@@ -16,7 +16,7 @@ DAY = ["vessel", "date"]
 POSITION = ["latitude", "longitude"]
 ONE_GEAR = "all"
 RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "speed": (0, 60)}
-CLOCK = r"[ t](\d{1,2}):(\d{2})(?::\d{2}(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[-+]00:?00)?$"
+CLOCK = r"[ t](\d{1,2}):(\d{2})(?::\d{2}(?:\.\d+)?)? ?([ap]m)?"
 
 
 def read_polls(tracks: VesselTracks, place: str, notes: Notes) -> pd.DataFrame:
@@ -103,7 +103,9 @@ def _hours(times: pd.Series) -> pd.Series:
     hours = parts[0].astype(float)
     hours = hours.mask(parts[2].notna(), hours % 12 + 12 * (parts[2] == "pm"))
     serial = times.where(times.str.fullmatch(r"\d{5}(\.\d+)?")).astype(float) % 1 * 24
-    return (hours + parts[1].astype(float) / 60).fillna(serial.round(3) if serial.any() else hours)
+    hours = (hours + parts[1].astype(float) / 60).fillna(serial.round(3))
+    # A workbook shows plain dates as midnight.
+    return hours if hours.any() else hours * float("nan")
 
 
 def _refuse_impossible(rows: pd.DataFrame, place: str) -> None:

@@ -60,6 +60,17 @@ def shared_records(
         shared[name] = records[name] * proportion
     for name, expression in logbook.derive.items():
         if changed & set(expression_columns(expression)):
+            _refuse_mended(name, logbook, place)
             shared[name] = derived(expression, shared, place)
             changed.add(name)
     return shared
+
+
+def _refuse_mended(name: str, logbook: Logbook, place: str) -> None:
+    """Computing a column again would undo what grooming did to its values."""
+    limits = logbook.ranges.get(name)
+    if name in logbook.impute or (limits and (limits.rescale or limits.outside == "blank")):
+        raise InputError(
+            f'{place}: "{name}" derives from the catch, so each share computes it again.\n'
+            "Do not impute, blank or rescale it: do that to the columns that it is made from."
+        )

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from stockflow.errors import InputError, suggestion
-from stockflow.monitoring.mixtures import best_mixture
+from stockflow.monitoring.mixtures import best_mixture, recording_step
 from stockflow.settings.tracks import SpeedRange, VesselTracks
 from stockflow.tables.bundles import stack
 from stockflow.tables.files import fold
@@ -91,12 +91,13 @@ def speed_histogram(polls: pd.DataFrame, components: pd.DataFrame) -> pd.DataFra
     """By gear and class of speed: polls, and as many as the vessels' mixtures expect."""
     parts = []
     for gear, speeds in polls.groupby("gear")["speed"]:
+        step = recording_step(speeds.to_numpy())
+        width = max(step, BIN_KNOTS)
         # Rounding first keeps a speed such as 0.6 out of the class below it.
-        counts = np.bincount(np.floor(np.round(speeds / BIN_KNOTS, 6)).astype(int))
-        edges = np.arange(counts.size + 1) * BIN_KNOTS
+        counts = np.bincount(np.floor(np.round(speeds / width, 6)).astype(int))
+        edges = np.arange(counts.size + 1) * width
         own = components[components["gear"] == gear]
         # Recorded speeds are rounded, so a class begins half a step below its first speed.
-        step = min(np.diff(np.unique(np.round(speeds, 2))).min(initial=np.inf), BIN_KNOTS)
         cuts = np.append(-np.inf, edges[1:] - step / 2)
         scores = (cuts[:, None] - own["mean"].to_numpy()) / own["deviation"].to_numpy()
         expected = np.diff(special.ndtr(scores), axis=0) * (own["weight"] * own["polls"]).to_numpy()

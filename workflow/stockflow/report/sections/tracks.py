@@ -48,6 +48,10 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
     return shown.rename(columns=lambda name: HEADINGS.get(name, label(name)))
 
 
+def _title(name: str, gear: str) -> str:
+    return words(name if gear == "all" else f"{name}: {gear}")
+
+
 def _speeds(speeds: pd.DataFrame, rules: pd.DataFrame) -> Picture:
     gears = speeds.groupby(KEYS, sort=False)
     figure, grid = panels(len(gears))
@@ -60,7 +64,7 @@ def _speeds(speeds: pd.DataFrame, rules: pd.DataFrame) -> Picture:
             middles = (rows["slowest"] + rows["fastest"]) / 2
             axes.plot(middles, rows["fitted"], color=BLUE, label="Vessels' mixtures")
             axes.plot(middles, rows["fitted_fishing"], "--", color=RED, label="Dominant components")
-        axes.set(title=words(": ".join(key)), xlabel="Speed (knots)", ylabel="Polls")
+        axes.set(title=_title(*key), xlabel="Speed (knots)", ylabel="Polls")
         axes.set_xlim(left=0)
     legend(figure)
     caption = "Speeds on the logbook's days. The shaded range should hold the peak of fishing."
@@ -73,7 +77,7 @@ def _distances(distances: pd.DataFrame) -> Picture:
     for axes, (key, rows) in zip(grid, gears, strict=True):
         axes.bar(range(len(rows)), rows["days"], width=0.95, align="edge", color=BLUE)
         axes.set_xticks(range(len(rows)), [f"{edge:g}" for edge in rows["nearest"]])
-        axes.set(title=words(": ".join(key)), xlabel="Distance (km)", ylabel="Vessel-days")
+        axes.set(title=_title(*key), xlabel="Distance (km)", ylabel="Vessel-days")
     caption = "How far logbook positions lie from the day's fishing. The last class has no end."
     return Picture("track_distances", figure, caption)
 
