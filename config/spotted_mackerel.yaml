@@ -70,6 +70,7 @@ catch_rates:                          # an offset is subtracted from log catch
     logbook: queensland
     where: &line_catches method == "line" and catch > 0 and year >= 1990
     areas: {column: region, weights: harvest}
+    diagnostics: false                # the six share their terms, so the last shows them for all
     family: gaussian
     formula: >-
       log(catch) ~ year + region + month + cos_12 + sin_12 + cos_4 + sin_4
@@ -96,7 +97,11 @@ catch_rates:                          # an offset is subtracted from log catch
         share_of_days ~ year * region + fishers + cos_12 + sin_12 + cos_6 + sin_6
         + wind_east + I(wind_east^2) + wind_north + I(wind_north^2)
   probability_half_power: {<<: *half_power, presence: *days_with_a_catch}
-  probability_full_power: {<<: *full_power, presence: *days_with_a_catch}
+  probability_full_power:
+    <<: *full_power
+    presence: *days_with_a_catch
+    fishing_power: [fishing_power]
+    diagnostics: true
 
 ages:
   file: ../resources/spotted_mackerel/fish.csv

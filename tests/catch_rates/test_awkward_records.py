@@ -116,7 +116,7 @@ def test_no_result_table_names_a_vessel(standardise, rows):
         ("catch ~ region", {}, "no year effect"),
         ("catch ~ year", {"where": "year == 2000"}, "two or more years"),
         ("catch ~ year", {"where": "year > 2010"}, "no record meets it"),
-        ("sqrt(catch) ~ year", {}, "cannot be recovered"),
+        ("catch^0.25 ~ year", {}, "cannot be recovered"),
         ("y ~ year", {"logbook": {"derive": {"x": "log(catch + 1)", "y": "x"}}}, "not undo"),
         ("catch ~ year + depth", {}, "every record of 2002 lacks"),
         ("catch ~ year", {"areas": {"column": "region", "weights": {"a": 1}}}, "areas are a, b"),

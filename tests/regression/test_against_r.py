@@ -1,4 +1,4 @@
-"""Fits by R's lm, glm and lme4::lmer, stored beside the reference data."""
+"""Fits by R's lm, glm, lmer and glmer, stored beside the reference data."""
 
 import json
 import re
@@ -10,6 +10,7 @@ import pytest
 from stockflow.regression.fitting import fit_formula
 
 FAMILIES = {"glm_quasipoisson": "quasipoisson", "glm_binomial": "binomial"}
+FAMILIES["glmer_binomial_Laplace"] = "binomial"
 FACTORS = ["year", "month", "vessel", "Year", "Month", "Vessel", "Zone"]
 
 
@@ -34,6 +35,8 @@ def tables(shared):
     ("data", "name"),
     [
         ("trawl_logbook", "lognormal_lmm"),
+        ("trawl_logbook", "lognormal_lmm_ML"),
+        ("trawl_logbook", "binomial_glmm"),
         ("trawl_logbook", "lognormal_lm"),
         ("trawl_logbook", "quasipoisson"),
         ("trawl_logbook", "quasipoisson_100_500m"),
@@ -47,7 +50,8 @@ def test_coefficients_errors_and_variances_agree_with_r(shared, tables, data, na
     peer = json.loads((shared / "data" / data / "reference.json").read_text())["models"][name]
     table = tables[data] if peer["rows"] == "all kept" else tables[data].query(peer["rows"])
     assert len(table) == peer["n"]
-    model = fit_formula(peer["formula"], FAMILIES.get(peer["fit"], "gaussian"), table, "a", FACTORS)
+    family, restricted = FAMILIES.get(peer["fit"], "gaussian"), peer["fit"] != "lmer_ML"
+    model = fit_formula(peer["formula"], family, table, "a", FACTORS, restricted=restricted)
     terms = [re.sub(r"\[T\.|[\] ()]", "", term).replace("**", "^") for term in model.design.names]
     expected = pd.DataFrame(peer["coefficients"])
     names = expected["term"].str.replace(r"[()]|(?<=month)0", "", regex=True)
@@ -58,4 +62,5 @@ def test_coefficients_errors_and_variances_agree_with_r(shared, tables, data, na
     assert np.sqrt(np.diag(found.covariance)) == pytest.approx(expected["se"].to_numpy(), rel=1e-4)
     single = peer.get("dispersion", peer.get("residual_variance"))
     variances = list(peer.get("variance_components", {"Residual": single}).values())
-    assert [*found.variances, found.dispersion] == pytest.approx(variances, rel=1e-4)
+    ours = [*found.variances, found.dispersion][: len(variances)]
+    assert ours == pytest.approx(variances, rel=1e-4, abs=1e-8)

@@ -1,21 +1,28 @@
 """One fitted model of an index: the size of a catch, or its presence."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from stockflow.catch_rates.prediction import log_response_constant
+from stockflow.catch_rates.scales import Scale, scale_of
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.logbooks.reading import PRIVATE_COLUMNS
-from stockflow.regression.families import GAUSSIAN
-from stockflow.regression.fitting import FittedModel, fit_formula, response_of
-from stockflow.settings.catch_rates import Presence, Regression
+from stockflow.regression.design import term_names
+from stockflow.regression.fitting import FittedModel, fit_formula
+from stockflow.regression.glm import pearson
+from stockflow.regression.terms import drop_one, select_terms
+from stockflow.settings.catch_rates import Areas, CatchRate, Presence, Regression
+from stockflow.settings.syntax import split_formula
+from stockflow.tables.bundles import TableSet, stack
 from stockflow.tables.expressions import evaluate
 from stockflow.tables.notes import Notes
+
+OVERDISPERSED = 1.5
 
 
 @dataclass(frozen=True)
@@ -27,78 +34,123 @@ class Part:
     model: FittedModel
     rows: pd.DataFrame
     place: str
+    scale: Scale
+    formula: str
+    """With the terms that any stepwise selection chose."""
+    selection: pd.DataFrame | None
 
     def nominal(self) -> pd.Series:
         """The plain yearly mean of the response as a rate, with no term allowed for.
 
         Offsets count only where they vary within years, as effort does and fishing power does not.
         """
-        parts, years = self.model.parts, self.rows["year"]
-        rate = response_of(parts, self.rows, self.place)
-        if self.model.family is GAUSSIAN:
-            added = log_response_constant(parts.response, self.place)
-            rate = rate if added is None else np.exp(rate) - added
-            if added is None:
-                return pd.Series(rate, index=years.index).groupby(years).mean()
-        exposure = np.ones(rate.size)
-        for text in parts.offsets:
+        years, exposure = self.rows["year"], pd.Series(1.0, index=self.rows.index)
+        rate = pd.Series(self.scale.undo(self.model.data.response), index=years.index)
+        for text in self.model.parts.offsets if self.scale.is_multiplicative(self.model) else ():
             offset = evaluate(text, self.rows, self.place)
             if offset.groupby(years).nunique().max() > 1:
                 exposure *= np.exp(offset.to_numpy(dtype=float))
-        sums = (
-            pd.DataFrame({"rate": rate, "exposure": exposure}, index=years.index)
-            .groupby(years)
-            .sum()
-        )
-        return sums["rate"] / sums["exposure"]
+        return rate.groupby(years).sum() / exposure.groupby(years).sum()
 
-    def coefficients(self) -> pd.DataFrame:
-        """The fixed effects, on the link's scale, but for those of single vessels or fishers."""
-        design, estimates = self.model.design, self.model.estimates
-        table = pd.DataFrame(
-            {
-                "part": self.name,
-                "term": np.array(design.names)[self.model.kept],
-                "estimate": estimates.coefficients,
-                "standard_error": np.sqrt(np.diag(estimates.covariance)),
-            }
-        )
-        return table[_public(self.model)[self.model.kept]]
+    def tables(self) -> TableSet:
+        """The coefficients, the variances, the tests of terms, and any selection."""
+        models = {self.name: self.model, "dispersion": self.model.log_variance}
+        tables = {
+            title: stack(make(model).assign(part=name) for name, model in models.items() if model)
+            for title, make in (
+                ("catch_rate_coefficients", _coefficients),
+                ("catch_rate_terms", drop_one),
+            )
+        }
+        if self.selection is not None:
+            tables["catch_rate_selection"] = self.selection.assign(part=self.name)
+        return tables | {"catch_rate_models": self._summary()}
 
-    def summary(self) -> pd.DataFrame:
-        """The dispersion and any variance components."""
+    def _summary(self) -> pd.DataFrame:
         estimates = self.model.estimates
         groups = (":".join(group) for group in self.model.parts.groups)
         values = {"rows": len(self.rows), "dispersion": estimates.dispersion} | {
             f"variance_{group}": value
             for group, value in zip(groups, estimates.variances, strict=True)
         }
-        about = {"part": self.name, "family": self.setting.family, "formula": self.setting.formula}
+        if estimates.shape is not None:
+            values["power" if self.setting.family == "tweedie" else "size"] = estimates.shape
+        about = {"part": self.name, "family": self.setting.family, "formula": self.formula}
         return pd.DataFrame(about | {"quantity": list(values), "value": list(values.values())})
 
 
 def fit_part(
-    name: str, setting: Regression, rows: pd.DataFrame, areas: list[str], place: str, notes: Notes
+    name: str,
+    setting: Regression,
+    rows: pd.DataFrame,
+    areas: Areas | None,
+    place: str,
+    notes: Notes,
 ) -> Part:
     """Fit a model, and check that it has a year effect worth the name."""
     by_days = isinstance(setting, Presence) and setting.unit == "days_in_month"
-    weights = rows["days"].to_numpy(dtype=float) if by_days else None
-    place = f"{place}.formula"
-    factors = [*CALENDAR_FACTORS, *areas]
-    model = fit_formula(setting.formula, setting.family, rows, place, factors, weights, "year")
+    place, formula, selection = f"{place}.formula", setting.formula, None
+    scale = scale_of(split_formula(formula).response, setting.family, place)
+    fit = partial(
+        fit_formula,
+        family_name=setting.family,
+        table=rows,
+        place=place,
+        factors=[*CALENDAR_FACTORS, *([areas.column] if areas else [])],
+        weights=rows["days"].to_numpy(dtype=float) if by_days else None,
+        keep_first="year",
+    )
+    if isinstance(setting, CatchRate):
+        fit = partial(fit, shape=setting.size or setting.power, dispersion=setting.dispersion)
+    if setting.stepwise:
+        forced = term_names(split_formula(formula), place)
+        selection = select_terms(fit(setting.widest_formula), forced, setting.stepwise.significance)
+        formula = " + ".join([formula, *selection.loc[selection["outcome"] == "chosen", "term"]])
+    model = fit(formula)
     if not any("year" in term for term in model.design.term_of):
         raise InputError(f"{place}: there is no year effect.\nAdd year, and use two or more years.")
-    if not model.kept.all():
-        named = np.array(model.design.names)[~model.kept & _public(model)].tolist()
-        hidden = len(model.aliased) - len(named)
+    imputed = frozenset({"year", areas.column}) if areas and areas.least_records else None
+    _warn_of_aliases(model, imputed, place, notes)
+    _warn_of_unlinked_years(model, rows, place, notes)
+    _warn_of_extreme_years(model, rows, place, notes)
+    _warn_of_overdispersion(model, place, notes)
+    return Part(name, setting, model, rows, place, scale, formula, selection)
+
+
+def _coefficients(model: FittedModel) -> pd.DataFrame:
+    """The fixed effects, on the link's scale, but for those of single vessels or fishers."""
+    columns = {
+        "term": np.array(model.design.names)[model.kept],
+        "estimate": model.estimates.coefficients,
+        "standard_error": np.sqrt(np.diag(model.estimates.covariance)),
+    }
+    return pd.DataFrame(columns)[_public(model)[model.kept]]
+
+
+def _warn_of_aliases(
+    model: FittedModel, imputed: frozenset[str] | None, place: str, notes: Notes
+) -> None:
+    """Columns of years and areas without records are expected, where those are imputed."""
+    dropped = ~model.kept & np.array([term != imputed for term in model.design.term_of])
+    if dropped.any():
+        named = np.array(model.design.names)[dropped & _public(model)].tolist()
+        hidden = dropped.sum() - len(named)
         named += [f"{hidden} of single vessels or fishers"] if hidden else []
         notes.warn(
             f"{place}: these columns repeat others and are dropped: {listed(named, 20)}. "
             "Where one changes only with the year, its effect stays in the index."
         )
-    _warn_of_unlinked_years(model, rows, place, notes)
-    _warn_of_extreme_years(model, rows, place, notes)
-    return Part(name, setting, model, rows, place)
+
+
+def _warn_of_overdispersion(model: FittedModel, place: str, notes: Notes) -> None:
+    if model.family.name == "poisson":
+        data = model.data
+        ratio = pearson(model.family, data.response, model.fitted(), data.weights) / model.freedom
+        if ratio > OVERDISPERSED:
+            notes.warn(
+                f"{place}: catches vary {ratio:.3g} times as much as the poisson family allows, so "
+                "the intervals are too narrow. Use quasipoisson or negative_binomial."
+            )
 
 
 def _public(model: FittedModel) -> np.ndarray:
@@ -126,7 +178,7 @@ def _warn_of_unlinked_years(
 def _warn_of_extreme_years(
     model: FittedModel, rows: pd.DataFrame, place: str, notes: Notes
 ) -> None:
-    response = pd.Series(response_of(model.parts, rows, place), index=rows.index)
+    response = pd.Series(model.data.response, index=rows.index)
     means = response.groupby(rows["year"]).mean()
     if len(extreme := means.index[means.isin(model.family.support)]):
         notes.warn(

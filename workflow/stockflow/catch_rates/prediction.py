@@ -1,18 +1,16 @@
 """A fitted model's predictions for each year and area, with every other term at its mean."""
 
-import ast
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
+from stockflow.catch_rates.imputation import imputing_matrix
+from stockflow.catch_rates.parts import Part
 from stockflow.errors import InputError, listed
-from stockflow.regression.design import Vector, fixed_columns, offset_of
-from stockflow.regression.families import GAUSSIAN
+from stockflow.regression.design import Vector, fixed_columns
 from stockflow.regression.fitting import FittedModel
-from stockflow.settings.syntax import expression_columns, parse_expression
 
 
 @dataclass(frozen=True)
@@ -24,55 +22,41 @@ class Prediction:
     covariance: Vector
 
 
-def predict_cells(
-    model: FittedModel, records: pd.DataFrame, cells: pd.DataFrame, place: str
-) -> Prediction:
-    """Predictions on the scale of catch. Random intercepts are zero, and offsets at their mean."""
-    _require_cells(model, records, cells, place)
-    rows = _mean_rows(model, records, cells, place)
-    _require_year_effects(model, rows, cells, place)
-    predictor = model.predictor(rows) + offset_of(model.parts, records, place).mean()
-    added = log_response_constant(model.parts.response, place) if model.family is GAUSSIAN else None
-    if added is None:
-        value = model.family.mean(predictor)
-        slope = model.family.variance(value)
-    else:
-        slope = np.exp(predictor)
-        value = slope - added
-    return Prediction(value, slope[:, None] * rows[:, model.kept], model.estimates.covariance)
+class CellPredictor:
+    """Predicts on the scale of catch. Random intercepts are zero, and offsets at their mean."""
 
+    def __init__(self, part: Part, cells: pd.DataFrame, least_records: int | None) -> None:
+        self.model, self.scale, records, place = part.model, part.scale, part.rows, part.place
+        # A month of days with and without a catch counts as its days.
+        counts = pd.Series(self.model.data.weights, index=records.index)
+        counts = counts.groupby([records[name] for name in cells]).sum().rename("count")
+        self.records = cells.join(counts, on=list(cells))["count"].fillna(0).to_numpy(dtype=int)
+        self.known = self.records >= (least_records or 0)
+        self.imputing, known = imputing_matrix(cells, self.known, place), cells[self.known]
+        _require_cells(self.model, records, known, place)
+        self.rows = _mean_rows(self.model, records, known, place)
+        _require_year_effects(self.model, self.rows, known, place)
+        if (own := self.model.log_variance) is not None:
+            _require_cells(own, records, known, place)
+            self.variance_rows = _mean_rows(own, records, known, place)
 
-def log_response_constant(response: str, place: str) -> float | None:
-    """For a response log(x + c), the number c. None for a response that is not transformed."""
-    body = parse_expression(response).body
-    match body:
-        case ast.Call(
-            func=ast.Name(id="log"),
-            args=[
-                ast.BinOp(op=ast.Add(), right=ast.Constant(value=int() | float() as added))
-                | ast.BinOp(op=ast.Add(), left=ast.Constant(value=int() | float() as added))
-            ],
-        ):
-            return float(added)
-        case ast.Call(func=ast.Name(id="log")):
-            return 0.0
-    if any(isinstance(node, ast.Call | ast.Pow) for node in ast.walk(body)):
-        raise InputError(
-            f'{place}: an index cannot be recovered from the response "{response}".\n'
-            "Use a catch rate, or one log(...) around it, and put the rest in offset(...)."
-        )
-    return None
-
-
-def refuse_hidden_transform(response: str, derive: Mapping[str, str], place: str) -> None:
-    """A log or root taken under `derive` would not be undone, and the index would be flattened."""
-    for name in (name for name in expression_columns(response) if name in derive):
-        if re.search(r"\b(log|log10|sqrt)\s*\(|\*\*|\^", derive[name]):
-            raise InputError(
-                f'{place}: the response "{name}" is derived with a log or a power, which the index '
-                "would not undo.\nDerive the plain catch rate, and write log(...) in the formula."
-            )
-        refuse_hidden_transform(derive[name], {k: v for k, v in derive.items() if k != name}, place)
+    def predict(self, model: FittedModel) -> Prediction:
+        """From the part's own model, or from one reduced from it."""
+        own, count = model.log_variance, len(self.rows)
+        if own is None:
+            variance = np.full(count, model.estimates.dispersion)
+            variance_rows, of_variance = np.ones((count, 1)), np.full((1, 1), 2 / model.freedom)
+        else:
+            variance = np.exp(own.predictor(self.variance_rows))
+            variance_rows, of_variance = self.variance_rows[:, own.kept], own.estimates.covariance
+        predictor = model.predictor(self.rows) + model.data.offset.mean()
+        value, by_predictor, by_variance = self.scale.expected(model, predictor, variance)
+        slopes = [
+            by_predictor[:, None] * self.rows[:, model.kept],
+            by_variance[:, None] * variance_rows,
+        ]
+        covariance = linalg.block_diag(model.estimates.covariance, of_variance)
+        return Prediction(self.imputing @ value, self.imputing @ np.hstack(slopes), covariance)
 
 
 def _mean_rows(
@@ -93,6 +77,8 @@ def _mean_rows(
         )
     stand_ins = stand_ins.drop(columns=list(keys), errors="ignore")
     rows = np.tile(design.matrix.mean(axis=0), (len(cells), 1))
+    if not moves.any():
+        return rows
     batch = max(1, 100_000 // len(stand_ins))
     for start in range(0, len(cells), batch):
         matrix = design.rows_for(cells.iloc[start : start + batch].merge(stand_ins, how="cross"))
@@ -122,8 +108,10 @@ def _require_cells(
     design, keys = model.design, set(cells.columns)
     for term in dict.fromkeys(term for term in design.term_of if term & keys):
         names = sorted(name for name in term if name in design.levels)
-        levels = [cells[name].unique() if name in keys else design.levels[name] for name in names]
-        needed = pd.MultiIndex.from_product(levels, names=names)
+        wanted = cells[[name for name in names if name in keys]].drop_duplicates()
+        for name in (name for name in names if name not in keys):
+            wanted = wanted.merge(pd.DataFrame({name: design.levels[name]}), how="cross")
+        needed = pd.MultiIndex.from_frame(wanted[names])
         empty = needed[~needed.isin(pd.MultiIndex.from_frame(records[names]))]
         if len(empty):
             named = [
@@ -132,5 +120,6 @@ def _require_cells(
             ]
             raise InputError(
                 f"{place}: there are no records for {listed(named, 5)}.\n"
-                "Merge levels, drop the interaction, or leave these out with where."
+                "Merge levels, drop the interaction, leave these out with where, or for an area "
+                "set areas.least_records."
             )

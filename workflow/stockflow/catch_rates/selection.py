@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
+from stockflow.logbooks.eligibility import for_catch_rates
 from stockflow.logbooks.ledger import Ledger
 from stockflow.regression.design import (
     build_design,
@@ -15,16 +16,18 @@ from stockflow.regression.design import (
     rows_not_finite,
 )
 from stockflow.regression.fitting import response_of
+from stockflow.settings.logbooks import Logbook
 from stockflow.settings.syntax import expression_columns, split_formula
 from stockflow.tables.expressions import require_columns, select
 from stockflow.tables.records import refuse_rows
 
 
 def chosen_records(
-    records: pd.DataFrame, where: str | None, ledger: Ledger, place: str
+    records: pd.DataFrame, logbook: Logbook, where: str | None, ledger: Ledger, place: str
 ) -> pd.DataFrame:
-    """The records that meet `where`. One that lacks a value which it tests is left out."""
+    """The eligible records that meet `where`. One that lacks a value which it tests is left out."""
     ledger.change("groomed", records)
+    records = for_catch_rates(records, logbook, ledger)
     if where is not None:
         chosen = select(where, records, f"{place}.where")
         records = without_blanks(records, expression_columns(where), ledger)

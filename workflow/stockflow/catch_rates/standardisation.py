@@ -1,15 +1,21 @@
 """A standardised index: one or two models, predicted by year and area and added over areas."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from stockflow.catch_rates.adequacy import box_cox_table, residual_table
+from stockflow.catch_rates.contributions import contribution_tables, fishing_power
 from stockflow.catch_rates.days import monthly_days
+from stockflow.catch_rates.fleet import fleet_tables
+from stockflow.catch_rates.index import add_over_areas, covariance_table, index_table
 from stockflow.catch_rates.parts import Part, fit_part
-from stockflow.catch_rates.prediction import Prediction, predict_cells, refuse_hidden_transform
+from stockflow.catch_rates.prediction import CellPredictor
+from stockflow.catch_rates.scales import refuse_hidden_transform
 from stockflow.catch_rates.selection import chosen_records, usable_records, without_blanks
+from stockflow.catch_rates.steps import step_table
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.harvest import harvested
 from stockflow.logbooks.ledger import Ledger
@@ -23,8 +29,6 @@ from stockflow.tables.expressions import require_columns
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import by_label, refuse_rows
 
-NORMAL_975 = 1.959963984540054
-
 
 @dataclass(frozen=True)
 class GroomedLogbook:
@@ -36,58 +40,105 @@ class GroomedLogbook:
     fishing_year: FishingYear
 
 
-def standardise(name: str, setting: CatchRate, logbook: GroomedLogbook, notes: Notes) -> TableSet:
+def standardise(
+    name: str, setting: CatchRate, logbook: GroomedLogbook, notes: Notes, seed: int = 1
+) -> TableSet:
     """The index, and the tables that document it."""
-    place, areas = f"catch_rates.{name}", [setting.areas.column] if setting.areas else []
-    require_columns(logbook.records, areas, f"{place}.areas.column")
-    ledgers = [Ledger(setting.logbook, name, logbook.settings.catch_unit)]
-    records = chosen_records(logbook.records, setting.where, ledgers[0], place)
-    effort = logbook.settings.effort_columns
-    records = usable_records(records, setting.formula, effort, areas, ledgers[0], place)
-    response = split_formula(setting.formula).response
-    if setting.family == "gaussian" and not response.startswith("log("):
-        refuse_hidden_transform(response, logbook.settings.derive, f"{place}.formula")
-    parts = [fit_part("catch", setting, records, areas, place, notes)]
-    if setting.presence:
-        problem = f"the catch is 0, which both parts of {place} would count"
-        refuse_rows(records, records["catch"] == 0, problem, f"Add `catch > 0` to {place}.where.")
-        ledgers.append(replace(ledgers[0], purpose=f"{name} (presence)", rows=[]))
-        rows = _presence_rows(setting.presence, areas, logbook, ledgers[1], f"{place}.presence")
-        parts.append(
-            fit_part("presence", setting.presence, rows, areas, f"{place}.presence", notes)
-        )
-        if unseen := sorted(set(rows["year"].unique()) - set(records["year"].unique())):
-            notes.warn(f"{name} has no value for {listed(unseen)}, when no catch was recorded.")
-
-    years = np.unique(records["year"])
+    place, areas = f"catch_rates.{name}", setting.areas
+    parts, ledgers = _fit_parts(name, setting, logbook, notes)
+    records, years = parts[0].rows, np.unique(parts[0].rows["year"])
     cells, weights = pd.DataFrame({"year": years}), pd.Series([1.0])
-    if setting.areas:
-        weights = _area_weights(setting.areas, logbook.records, records, f"{place}.areas")
+    if areas:
+        weights = _area_weights(areas, logbook.records, records, f"{place}.areas")
         cells = cells.merge(weights.index.to_frame(index=False), how="cross")
-    predictions = [predict_cells(part.model, part.rows, cells, part.place) for part in parts]
+    least = areas.least_records if areas else None
+    predictors = [CellPredictor(part, cells, least) for part in parts]
+    predictions = [one.predict(one.model) for one in predictors]
     adding = np.kron(np.eye(years.size), weights.to_numpy())
-    index = _index_table(years, *_add_over_areas(predictions, adding), place)
+    level, covariance = add_over_areas(predictions, adding)
+    index = index_table(years, level, covariance, place)
     index.insert(5, "records", records.groupby("year").size().to_numpy())
     index["nominal"] = _nominal(parts, years)
     if setting.presence:
         index["probability"] = adding @ predictions[1].value
-    tables = {
-        "catch_rates": index,
-        "catch_rate_coefficients": stack(part.coefficients() for part in parts),
-        "catch_rate_models": stack(part.summary() for part in parts),
+
+    found: list[Mapping[str, pd.DataFrame | None]] = [{"catch_rates": index}]
+    found += [part.tables() for part in parts]
+    found.append({"fishing_power": fishing_power(parts[0], setting.fishing_power, place)})
+    if areas:
+        by_area = cells.set_axis(["year", "area"], axis=1).assign(
+            area=_labels(cells[areas.column]),
+            weight=adding.sum(axis=0),
+            value=np.prod([one.value for one in predictions], axis=0) / level.mean(),
+            records=predictors[0].records,
+            imputed=~np.all([one.known for one in predictors], axis=0),
+        )
+        found.append({"catch_rate_areas": by_area})
+        if count := by_area["imputed"].sum():
+            notes.inform(f'{count} of {len(cells)} cells of year and area in "{name}" are imputed.')
+    if setting.diagnostics:
+        found += _diagnostics(parts, logbook.settings.catch_unit, np.random.default_rng(seed))
+        found.append({"catch_rate_steps": step_table(predictors, adding, years)})
+    return _published(name, found) | {
+        "grooming": stack(ledger.table() for ledger in ledgers),
+        "index_covariance": covariance_table(level, covariance),
     }
-    for table in tables.values():
-        table.insert(0, "series", name)
-    return tables | {"grooming": stack(ledger.table() for ledger in ledgers)}
+
+
+def _fit_parts(
+    name: str, setting: CatchRate, logbook: GroomedLogbook, notes: Notes
+) -> tuple[list[Part], list[Ledger]]:
+    place, areas = f"catch_rates.{name}", [setting.areas.column] if setting.areas else []
+    require_columns(logbook.records, areas, f"{place}.areas.column")
+    ledgers = [Ledger(setting.logbook, name, logbook.settings.catch_unit)]
+    records = chosen_records(logbook.records, logbook.settings, setting.where, ledgers[0], place)
+    effort = logbook.settings.effort_columns
+    records = usable_records(records, setting.widest_formula, effort, areas, ledgers[0], place)
+    response = split_formula(setting.formula).response
+    if setting.family == "gaussian" and not response.startswith("log("):
+        refuse_hidden_transform(response, logbook.settings.derive, f"{place}.formula")
+    parts = [fit_part("catch", setting, records, setting.areas, place, notes)]
+    if presence := setting.presence:
+        problem = f"the catch is 0, which both parts of {place} would count"
+        refuse_rows(records, records["catch"] == 0, problem, f"Add `catch > 0` to {place}.where.")
+        ledgers.append(replace(ledgers[0], purpose=f"{name} (presence)", rows=[]))
+        place = f"{place}.presence"
+        rows = _presence_rows(presence, areas, logbook, ledgers[1], place)
+        parts.append(fit_part("presence", presence, rows, setting.areas, place, notes))
+        if unseen := sorted(set(rows["year"].unique()) - set(records["year"].unique())):
+            notes.warn(f"{name} has no value for {listed(unseen)}, when no catch was recorded.")
+    return parts, ledgers
+
+
+def _diagnostics(
+    parts: list[Part], unit: str, random: np.random.Generator
+) -> list[Mapping[str, pd.DataFrame | None]]:
+    return [
+        *map(contribution_tables, parts),
+        *({"catch_rate_residuals": residual_table(part, random)} for part in parts),
+        {"box_cox": box_cox_table(parts[0])},
+        fleet_tables(parts[0].rows, unit),
+    ]
+
+
+def _published(name: str, found: list[Mapping[str, pd.DataFrame | None]]) -> TableSet:
+    """Tables of one name stacked, each beginning with what says whose rows they are."""
+    tables = {}
+    for title in dict.fromkeys(title for one in found for title in one):
+        if pieces := [piece for one in found if (piece := one.get(title)) is not None]:
+            table = stack(pieces).assign(series=name)
+            leading = [column for column in ("series", "part", "term") if column in table]
+            tables[title] = table[[*leading, *table.columns.drop(leading)]]
+    return tables
 
 
 def _presence_rows(
     presence: Presence, areas: list[str], logbook: GroomedLogbook, ledger: Ledger, place: str
 ) -> pd.DataFrame:
-    records = chosen_records(logbook.records, presence.where, ledger, place)
+    records = chosen_records(logbook.records, logbook.settings, presence.where, ledger, place)
     if presence.unit == "records":
         effort = logbook.settings.effort_columns
-        return usable_records(records, presence.formula, effort, areas, ledger, place)
+        return usable_records(records, presence.widest_formula, effort, areas, ledger, place)
     require_columns(records, ["date"], f"{place}.unit")
     records = without_blanks(records, areas, ledger)
     area = areas[0] if areas else None
@@ -102,7 +153,7 @@ def _presence_rows(
         place,
     )
     ledger.change("counted as days with a catch, by month", months, len(records))
-    return usable_records(months, presence.formula, [], areas, ledger, place)
+    return usable_records(months, presence.widest_formula, [], areas, ledger, place)
 
 
 def _area_weights(
@@ -115,7 +166,7 @@ def _area_weights(
         weights = pd.Series(1.0, index=present)
     else:
         given = by_label(areas.weights, f"{place}.weights")
-        labels = [label if isinstance(label, str) else f"{label:.15g}" for label in present]
+        labels = _labels(present)
         if set(given) != set(labels) or not any(given.values()):
             raise InputError(
                 f"{place}.weights: the records' areas are {listed(labels, 30)}.\n"
@@ -125,43 +176,8 @@ def _area_weights(
     return weights[weights > 0] / weights.sum()
 
 
-def _add_over_areas(predictions: list[Prediction], adding: Vector) -> tuple[Vector, Vector]:
-    """The yearly index and its covariance, by the delta method. The models are independent."""
-    values = np.array([prediction.value for prediction in predictions])
-    covariance = np.zeros((len(adding), len(adding)))
-    for i, prediction in enumerate(predictions):
-        others = np.delete(values, i, axis=0).prod(axis=0)
-        slopes = (adding * others) @ prediction.slopes
-        covariance += slopes @ prediction.covariance @ slopes.T
-    return adding @ values.prod(axis=0), covariance
-
-
-def _index_table(years: Vector, level: Vector, covariance: Vector, place: str) -> pd.DataFrame:
-    """The index over its mean. Its cv is that of the ratio, so what all years share cancels."""
-    if (level <= 0).any():
-        raise InputError(
-            f"{place}: the predicted catch rate is not above 0 in {listed(years[level <= 0])}.\n"
-            "Model log catch, or use the quasipoisson family."
-        )
-    of_logs, identity = covariance / np.outer(level, level), np.eye(years.size)
-
-    def errors(contrasts: Vector) -> Vector:
-        return np.sqrt(np.maximum(np.einsum("ij,jk,ik->i", contrasts, of_logs, contrasts), 0))
-
-    value, error = level / level.mean(), errors(identity - level / level.sum())
-    # A year with no catch at all has an all but infinite error on the log scale.
-    spread = np.minimum(error, 5.0)
-    return pd.DataFrame(
-        {
-            "year": years,
-            "value": value,
-            "cv": np.sqrt(np.expm1(spread**2)),
-            "lower": value * np.exp(-NORMAL_975 * spread),
-            "upper": value * np.exp(NORMAL_975 * spread),
-            "log_ratio_to_first": np.log(level / level[0]),
-            "se_of_log_ratio": errors(identity - identity[0]),
-        }
-    )
+def _labels(areas: Iterable[object]) -> list[str]:
+    return [area if isinstance(area, str) else f"{area:.15g}" for area in areas]
 
 
 def _nominal(parts: list[Part], years: Vector) -> Vector:

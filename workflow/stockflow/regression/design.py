@@ -1,5 +1,6 @@
 """From a formula and a table to a sparse design matrix."""
 
+import ast
 import math
 import warnings
 from collections.abc import Collection
@@ -15,8 +16,9 @@ from pandas.api.types import is_string_dtype
 from scipy import linalg, sparse
 
 from stockflow.errors import InputError
+from stockflow.regression.splines import natural_spline
 from stockflow.settings import syntax
-from stockflow.settings.syntax import FormulaParts, expression_columns
+from stockflow.settings.syntax import FormulaParts, expression_columns, names_in
 from stockflow.tables.expressions import evaluate
 
 Vector = NDArray[np.float64]
@@ -24,7 +26,8 @@ Vector = NDArray[np.float64]
 MOST_COLUMNS = 10_000
 # A column is aliased where the earlier ones leave less than this share of its sum of squares.
 ALIASED = 1e-11
-FUNCTIONS = {name: getattr(np, name) for name in syntax.FUNCTIONS}
+# formulaic itself gives poly, bs and I.
+FUNCTIONS = {name: getattr(np, name) for name in syntax.FUNCTIONS} | {"ns": natural_spline}
 
 
 def _parse(parts: FormulaParts, place: str) -> Any:
@@ -36,8 +39,16 @@ def _parse(parts: FormulaParts, place: str) -> Any:
 
 
 def _columns_in(term: Any) -> set[str]:
-    names = Formula([term]).required_variables
-    return {str(name) for name in names} - set(FUNCTIONS)
+    factors = (factor.expr for factor in term.factors)
+    trees = (ast.parse(text, mode="eval") if not text.isidentifier() else text for text in factors)
+    return {
+        name for tree in trees for name in ([tree] if isinstance(tree, str) else names_in(tree))
+    }
+
+
+def term_names(parts: FormulaParts, place: str) -> list[str]:
+    """The fixed terms, as a design names them."""
+    return [str(term) for term in _parse(parts, place)]
 
 
 def fixed_columns(parts: FormulaParts, place: str) -> list[str]:
@@ -70,6 +81,10 @@ class Design:
     """For each column, the table's columns that its term uses."""
     levels: dict[str, pd.Index]
     specification: Any
+    terms: list[str]
+    """For each column, its term."""
+    factors: dict[str, frozenset[str]]
+    """What each term is a product of. The intercept has none."""
 
     def rows_for(self, table: pd.DataFrame) -> sparse.csr_array:
         """The design of other rows, whose levels must all be known."""
@@ -92,7 +107,7 @@ def build_design(
     levels = {
         name: pd.Index(table[name].unique()).sort_values()
         for name in used
-        if name in factors or is_string_dtype(table[name])
+        if name in factors or name in parts.factors or is_string_dtype(table[name])
     }
     for term in formula:
         names = sorted(_columns_in(term) & set(levels))
@@ -117,13 +132,17 @@ def build_design(
             "Year, month and labels are factors: to use one as a number, derive a column from it."
         ) from None
     specification = matrix.model_spec
-    term_of = [
-        frozenset(_columns_in(term))
-        for term, positions in specification.term_indices.items()
-        for _ in positions
-    ]
-    names = list(specification.column_names)
-    return Design(sparse.csr_array(matrix), names, term_of, levels, specification)
+    owners = [term for term, positions in specification.term_indices.items() for _ in positions]
+    columns = {term: frozenset(_columns_in(term)) for term in set(owners)}
+    return Design(
+        matrix=sparse.csr_array(matrix),
+        names=list(specification.column_names),
+        term_of=[columns[term] for term in owners],
+        levels=levels,
+        specification=specification,
+        terms=list(map(str, owners)),
+        factors={str(term): frozenset(f.expr for f in term.factors) - {"1"} for term in owners},
+    )
 
 
 def rows_not_finite(matrix: sparse.csr_array) -> NDArray[np.bool_]:
@@ -135,7 +154,7 @@ def independent_columns(matrix: sparse.csr_array, order: NDArray[np.intp]) -> ND
     """Which columns to keep: each in `order` that those kept before it do not span."""
     gram = (matrix.T @ matrix).toarray()[np.ix_(order, order)]
     factor = np.zeros_like(gram)
-    keep = np.zeros(order.size, dtype=bool)
+    keep = np.zeros(matrix.shape[1], dtype=bool)
     for j, column in enumerate(order):
         left = gram[j:, j] - factor[j:, :j] @ factor[j, :j]
         if left[0] > ALIASED * gram[j, j]:

@@ -1,16 +1,18 @@
 """Generalised linear models on sparse designs, by iteratively reweighted least squares."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg, optimize, sparse
 
 from stockflow.regression.design import Vector
-from stockflow.regression.families import Family
+from stockflow.regression.families import GAUSSIAN, Family
+from stockflow.regression.likelihood import Spread
 
 MOST_ITERATIONS = 100
 # R's rule for stopping, with its tolerance. Under separation it ends while estimates are finite.
 TOLERANCE = 1e-8
+SETTLED_SHAPE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -23,39 +25,90 @@ class Estimates:
     converged: bool
     variances: list[float] = field(default_factory=list)
     """Of each set of random intercepts."""
+    intercepts: list[Vector] = field(default_factory=list)
+    """The conditional modes of each set, by level."""
+    shape: float | None = None
 
 
 def fit_glm(
-    matrix: sparse.csr_array, response: Vector, family: Family, offset: Vector, weights: Vector
+    matrix: sparse.csr_array,
+    response: Vector,
+    family: Family,
+    offset: Vector,
+    weights: Vector,
+    start: Vector | None = None,
 ) -> Estimates:
     """Maximum likelihood on independent columns, with Pearson's estimate of any dispersion."""
     rows, columns = matrix.shape
-    predictor = family.link(family.start(response, weights))
-    coefficients, deviance, converged = np.zeros(columns), np.inf, False
+    coefficients = np.zeros(columns) if start is None else start
+    first = family.start(response, weights)
+    predictor = family.link(first) if start is None else matrix @ start + offset
+    deviance, converged = np.inf, False
     for _ in range(MOST_ITERATIONS):
-        mean = family.mean(predictor)
-        variance = family.variance(mean)
-        working = predictor - offset + (response - mean) / variance
-        score = matrix.T @ (weights * variance * working)
-        step = _solve_information(matrix, weights * variance, score) - coefficients
+        # Newton's method, since Fisher scoring is slow where the link is not canonical.
+        score, curvature = family.derivatives(response, predictor)
+        right = matrix.T @ (weights * (curvature * (predictor - offset) + score))
+        factor = linalg.cho_factor(information(matrix, weights * curvature))
+        step = linalg.cho_solve(factor, right) - coefficients
         for _ in range(30):
             predictor = matrix @ (coefficients + step) + offset
             trial = float(weights @ family.unit_deviance(response, family.mean(predictor)))
             if trial <= deviance * (1 + TOLERANCE):
                 break
             step /= 2
-        converged = abs(trial - deviance) < TOLERANCE * (abs(trial) + 0.1)
+        converged = family is GAUSSIAN or abs(trial - deviance) < TOLERANCE * (abs(trial) + 0.1)
         coefficients, deviance = coefficients + step, trial
         if converged:
             break
     mean = family.mean(predictor)
-    pearson = weights @ ((response - mean) ** 2 / family.variance(mean))
-    dispersion = float(pearson / (rows - columns)) if family.estimates_dispersion else 1.0
-    inverse = _solve_information(matrix, weights * family.variance(mean), np.eye(columns))
-    return Estimates(coefficients, dispersion * inverse, dispersion, bool(converged))
+    dispersion = pearson(family, response, mean, weights) / (rows - columns)
+    dispersion = dispersion if family.estimates_dispersion else 1.0
+    if family is not GAUSSIAN:
+        expected = weights * family.slope(mean) ** 2 / family.variance(mean)
+        factor = linalg.cho_factor(information(matrix, expected))
+    covariance = dispersion * linalg.cho_solve(factor, np.eye(columns))
+    return Estimates(coefficients, covariance, dispersion, bool(converged), shape=family.shape)
 
 
-def _solve_information(matrix: sparse.csr_array, weights: Vector, right: Vector) -> Vector:
-    """(X'WX)^-1 right."""
-    information = matrix.T @ sparse.csr_array(matrix.multiply(weights[:, None]))
-    return linalg.cho_solve(linalg.cho_factor(information.toarray()), right)
+def fit_glm_and_shape(
+    matrix: sparse.csr_array, response: Vector, family: Family, offset: Vector, weights: Vector
+) -> Estimates:
+    """Coefficients and shape in turn. They are nearly independent, so few turns are needed."""
+    estimates = fit_glm(matrix, response, family, offset, weights)
+    spread = Spread(family, estimates.dispersion, free_shape=True)
+    for _ in range(MOST_ITERATIONS):
+        mean = family.mean(matrix @ estimates.coefficients + offset)
+        before, spread = spread, likeliest_spread(spread, response, mean, weights)
+        estimates = fit_glm(
+            matrix, response, spread.family, offset, weights, estimates.coefficients
+        )
+        if np.abs(spread.coordinates() - before.coordinates()).max() < SETTLED_SHAPE:
+            return estimates
+    return replace(estimates, converged=False)
+
+
+def likeliest_spread(start: Spread, response: Vector, mean: Vector, weights: Vector) -> Spread:
+    """The free dispersion and shape at their maximum likelihood, for given means."""
+
+    def loss(coordinates: Vector) -> float:
+        spread = start.at(coordinates)
+        short = spread.misfit(response, mean, weights) - spread.constant(response, weights)
+        return short / response.size
+
+    options = {"gtol": 1e-7, "ftol": 1e-14}
+    found = optimize.minimize(
+        loss, start.coordinates(), method="L-BFGS-B", jac="3-point", options=options
+    )
+    return start.at(found.x)
+
+
+def pearson(family: Family, response: Vector, mean: Vector, weights: Vector) -> float:
+    """The sum of squared Pearson residuals."""
+    return float(weights @ ((response - mean) ** 2 / family.variance(mean)))
+
+
+def information(matrix: sparse.csr_array, weights: Vector) -> Vector:
+    """X'WX."""
+    data = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
+    weighted = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return np.asarray((matrix.T @ weighted).toarray())

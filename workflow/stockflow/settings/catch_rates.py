@@ -4,8 +4,41 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
-from stockflow.settings.base import NonNegative, Positive, Section, SettingError, chosen_by
+from stockflow.settings.base import (
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    SettingError,
+    chosen_by,
+)
 from stockflow.settings.syntax import Expression, Formula, split_formula
+
+
+def _require_fixed_terms(terms: str, *keys: str | int) -> None:
+    try:
+        parts = split_formula(f"response ~ {terms}")
+    except ValueError:
+        raise SettingError(
+            f'"{terms}" cannot be read. Write it like: month + depth.', *keys
+        ) from None
+    if parts.groups or parts.offsets or "~" in terms:
+        raise SettingError("Give plain terms here, with no ~, offset or random intercept.", *keys)
+
+
+class Stepwise(Section):
+    """Terms enter while AIC falls. Significant ones stay, until R-squared stops rising."""
+
+    candidates: Annotated[list[str], Field(min_length=1)]
+    """Terms that may be added to the formula, such as month or "poly(depth, 3)"."""
+    significance: Annotated[Number, Field(gt=0, lt=1)] = 1e-5
+    """The largest p-value of a term that stays."""
+
+    @model_validator(mode="after")
+    def _candidates_are_terms(self) -> Self:
+        for number, term in enumerate(self.candidates):
+            _require_fixed_terms(term, "candidates", number)
+        return self
 
 
 class Regression(Section):
@@ -14,15 +47,31 @@ class Regression(Section):
     where: Expression | None = None
     """Which records it uses. By default all."""
     formula: Formula
-    """As in R, with offset(...) and, for the gaussian family, (1 | group). It must hold year."""
-    family: Literal["gaussian", "poisson", "quasipoisson", "binomial", "quasibinomial"]
-    """The links are identity, log and logit."""
+    """As in R, with offset(...), (1 | group), poly, ns and bs. It must hold year."""
+    family: Literal[
+        "gaussian",
+        "gamma",
+        "poisson",
+        "quasipoisson",
+        "negative_binomial",
+        "tweedie",
+        "binomial",
+        "quasibinomial",
+    ]
+    """The link is identity for gaussian, logit for the binomials, and otherwise log."""
+    stepwise: Stepwise | None = None
+    """Chooses further terms. Those of the formula always stay."""
+
+    @property
+    def widest_formula(self) -> str:
+        """With every term that a record must have a value for."""
+        return " + ".join([self.formula, *(self.stepwise.candidates if self.stepwise else [])])
 
     @model_validator(mode="after")
-    def _family_allows_groups(self) -> Self:
-        if split_formula(self.formula).groups and self.family != "gaussian":
-            advice = "Random intercepts need the gaussian family. Use the group as a plain term."
-            raise SettingError(advice, "formula")
+    def _selects_among_fixed_terms(self) -> Self:
+        if self.stepwise and split_formula(self.formula).groups:
+            advice = "Selection needs a formula with no random intercept. Use it as a plain term."
+            raise SettingError(advice, "stepwise")
         return self
 
 
@@ -46,6 +95,8 @@ class Areas(Section):
         chosen_by(lambda value: "table" if isinstance(value, dict) else "word", ""),
     ] = "harvest"
     """Each area's total harvest in the logbook, equal weights, or a number for each area."""
+    least_records: Annotated[int, Field(ge=1)] | None = None
+    """A year with fewer in an area is imputed from that area's neighbouring years."""
 
 
 class CatchRate(Regression):
@@ -53,10 +104,38 @@ class CatchRate(Regression):
 
     logbook: str
     """A name under logbooks."""
+    size: Positive | None = None
+    """The negative binomial's size. By default it is estimated."""
+    power: Annotated[Number, Field(gt=1, lt=2)] | None = None
+    """The Tweedie's power. By default it is estimated."""
+    dispersion: str | None = None
+    """For the gaussian family: the terms of the log variance, such as vessel + I(catch == 0)."""
     presence: Presence | None = None
     """Makes this a two-part model. It has its own where."""
     areas: Areas | None = None
     """Without it, one prediction a year is made, at the mean of every other term."""
+    fishing_power: list[str] = []
+    """Columns, such as hours or sonar, that count towards fishing power beside the vessel."""
+    diagnostics: bool = True
+    """Whether to make the steps, influence, residuals and other material for reviewers."""
+
+    @property
+    def widest_formula(self) -> str:
+        """With every term that a record must have a value for."""
+        return " + ".join(filter(None, [super().widest_formula, self.dispersion]))
+
+    @model_validator(mode="after")
+    def _options_suit_the_family(self) -> Self:
+        owners = {"size": "negative_binomial", "power": "tweedie", "dispersion": "gaussian"}
+        for key, family in owners.items():
+            if getattr(self, key) is not None and self.family != family:
+                raise SettingError(f"This is for the {family} family. Remove it.", key)
+        if self.dispersion is not None:
+            _require_fixed_terms(self.dispersion, "dispersion")
+            if self.stepwise or split_formula(self.formula).groups:
+                advice = "This cannot go with stepwise or random intercepts. Use plain terms."
+                raise SettingError(advice, "dispersion")
+        return self
 
 
 class CombinedCatchRate(Section):

@@ -13,7 +13,8 @@ FUNCTIONS = ("log", "log10", "exp", "sqrt", "abs", "sin", "cos", "floor", "ceil"
 ALLOWED = (
     ast.Expression | ast.BinOp | ast.UnaryOp | ast.BoolOp | ast.Compare | ast.Call | ast.Name
 ) | (ast.Constant | ast.List | ast.Load | ast.operator | ast.unaryop | ast.boolop | ast.cmpop)
-RANDOM_INTERCEPT = re.compile(r"\(\s*1\s*\|\s*(\w+(?:\s*:\s*\w+)*)\s*\)")
+RANDOM_INTERCEPT = re.compile(r"\(\s*1\s*\|\s*(\w+(?:\s*[:/]\s*\w+)*)\s*\)")
+DECLARED_FACTOR = re.compile(r"\b(?:as\.)?factor\(\s*(\w+)\s*\)")
 
 
 def parse_expression(text: str) -> ast.Expression:
@@ -36,7 +37,12 @@ def parse_expression(text: str) -> ast.Expression:
 
 def expression_columns(text: str) -> list[str]:
     """The columns that an expression uses."""
-    nodes = list(ast.walk(parse_expression(text)))
+    return names_in(parse_expression(text))
+
+
+def names_in(tree: ast.AST) -> list[str]:
+    """The names in an expression, but for those of functions."""
+    nodes = list(ast.walk(tree))
     called = {node.func for node in nodes if isinstance(node, ast.Call)}
     return list(dict.fromkeys(n.id for n in nodes if isinstance(n, ast.Name) and n not in called))
 
@@ -57,6 +63,8 @@ class FormulaParts:
     fixed: str
     offsets: tuple[str, ...]
     groups: tuple[tuple[str, ...], ...]
+    factors: tuple[str, ...] = ()
+    """The columns written as factor(...)."""
 
 
 def split_formula(text: str) -> FormulaParts:
@@ -68,9 +76,12 @@ def split_formula(text: str) -> FormulaParts:
             "log(catch) ~ year + month + (1 | vessel)."
         )
     fixed, offsets, groups = [], [], []
+    factors, right = tuple(DECLARED_FACTOR.findall(right)), DECLARED_FACTOR.sub(r"\1", right)
     for term in _added_terms(right):
         if match := RANDOM_INTERCEPT.fullmatch(term):
-            groups.append(tuple(name.strip() for name in match[1].split(":")))
+            # a/b is b nested in a, which is a + a:b.
+            nest = match[1].replace(" ", "").split("/")
+            groups += [tuple(":".join(nest[: i + 1]).split(":")) for i in range(len(nest))]
         elif term.startswith("offset(") and term.endswith(")"):
             offsets.append(term.removeprefix("offset"))
         elif "|" in term or "offset(" in term or not term:
@@ -82,7 +93,10 @@ def split_formula(text: str) -> FormulaParts:
             fixed.append(term.replace("^", "**"))
     for expression in (response, *offsets):
         parse_expression(expression)
-    return FormulaParts(response.strip(), " + ".join(fixed) or "1", tuple(offsets), tuple(groups))
+    terms = " + ".join(fixed) or "1"
+    return FormulaParts(
+        response.strip(), terms, tuple(offsets), tuple(dict.fromkeys(groups)), factors
+    )
 
 
 def _added_terms(text: str) -> list[str]:

@@ -2,23 +2,27 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import GREY, band, by_year, legend, panels
 from stockflow.report.results import Results
+from stockflow.report.sections import fleet, standardisation
 from stockflow.report.wording import label, words
 
 UNIT = "Index (mean 1)"
 
 
 def blocks(results: Results) -> Iterator[Block]:
-    """Each index, all of them together, the probability of a catch, and the models."""
+    """Each index, all of them together, their parts, and then how each was made."""
     if (rates := results["catch_rates"]).empty:
         return
     series = rates.groupby("series", sort=False)
     figure, grid = panels(len(series), columns=3, height=2.5, sharex=True, sharey=True)
     for axes, (_, rows) in zip(grid, series, strict=True):
         band(axes, rows, "value", "Standardised")
-        axes.plot(rows["year"], rows["nominal"], "o", color=GREY, label="Nominal")
+        if rows["nominal"].notna().any():
+            axes.plot(rows["year"], rows["nominal"], "o", color=GREY, label="Nominal")
     for axes, (name, _) in zip(grid, series, strict=True):
         by_year(axes, title=words(name))
     figure.supylabel(UNIT)
@@ -50,3 +54,36 @@ def blocks(results: Results) -> Iterator[Block]:
     table = models.pivot_table("value", models.index.names, "quantity", sort=False).reset_index()
     table = table.assign(series=table["series"].map(words)).astype({"rows": int})
     yield Table(table.rename(columns=label), "The models behind the indices.", folded=True)
+    yield from _tests_of_terms(results)
+    if len(power := results["fishing_power"]):
+        figure, (axes,) = panels(1)
+        for name, rows in power.groupby("series", sort=False):
+            axes.plot(rows["year"], rows["value"], label=words(name))
+        by_year(axes, "Fishing power (mean 1)")
+        legend(figure, columns=3)
+        caption = (
+            "The fleet's fishing power: what each year's mix of vessels, and the columns named "
+            "under fishing_power, multiply the catch by. Indices that share it overlap."
+        )
+        yield Picture("fishing_power", figure, caption)
+    for name in rates["series"].unique():
+        own = {title: _rows_of(table, name) for title, table in results.tables.items()}
+        yield from standardisation.blocks(str(name), own)
+        yield from fleet.blocks(str(name), own)
+
+
+def _rows_of(table: pd.DataFrame, series: object) -> pd.DataFrame:
+    """One index's rows of a table, or none if the table is of something else."""
+    return table[table["series"] == series] if "series" in table else table.iloc[:0]
+
+
+def _tests_of_terms(results: Results) -> Iterator[Table]:
+    headings = {"df": "Degrees of freedom", "f": "F", "p_value": "p", "r_squared": "R-squared"}
+    captions = {
+        "catch_rate_terms": "Wald tests of dropping each term that no interaction contains.",
+        "catch_rate_selection": "Stepwise selection: candidates in the order that they entered.",
+    }
+    for name, caption in captions.items():
+        if len(table := results[name]):
+            table = table.assign(series=table["series"].map(words)).rename(columns=headings)
+            yield Table(table.rename(columns=label), caption, folded=True)
