@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
@@ -26,24 +26,37 @@ SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
 
 
 def _number_pattern(decimal: str) -> str:
-    grouping, point = re.escape(GROUPING + ("," if decimal == "." else ".")), re.escape(decimal)
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+)"
-    return rf"[-+]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+    grouping, point = GROUPING + ("," if decimal == "." else "."), f"[{decimal}]"
+    whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping}][0-9]{{3}})+)"
+    return f"[-+]?(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
 
-NUMBER = {mark: re.compile(_number_pattern(mark), re.ASCII) for mark in ".,"}
+NUMBER = {mark: _number_pattern(mark) for mark in ".,"}
+
+
+def _by_distinct(text: pd.Series, convert: Callable[[pd.Series], pd.Series]) -> pd.Series:
+    """Convert each different cell once: a million records hold few dates or vessels."""
+    codes, distinct = text.factorize()
+    values = convert(pd.Series(distinct, dtype=str)).array.take(codes, allow_fill=True)
+    return pd.Series(values, index=text.index)
 
 
 def _as_numbers(text: pd.Series, decimal: str) -> pd.Series:
     """Each cell's number under one decimal mark, or NaN."""
-    other = "," if decimal == "." else "."
-    plain = str.maketrans(decimal, ".", GROUPING + other)
-    values = {}
-    for cell in text.dropna().unique():
-        typed = cell.replace("\N{MINUS SIGN}", "-")
-        if NUMBER[decimal].fullmatch(typed):
-            values[cell] = float(typed.translate(plain))
-    return text.map(values).astype(float).replace([np.inf, -np.inf], np.nan)
+    grouping = f"[{GROUPING}{',' if decimal == '.' else '.'}]"
+
+    def convert(cells: pd.Series) -> pd.Series:
+        typed = cells.str.replace("\N{MINUS SIGN}", "-")
+        numbers = typed.where(typed.str.fullmatch(NUMBER[decimal]))
+        return numbers.str.replace(grouping, "", regex=True).str.replace(decimal, ".").astype(float)
+
+    return _by_distinct(text, convert).replace([np.inf, -np.inf], np.nan)
+
+
+def _span_start(text: pd.Series) -> pd.Series:
+    """2016 for 2016-17, and NaN for what is not two years in a row."""
+    spans = text.str.extract(r"^(\d{4})\s*[-/\N{EN DASH}]\s*(\d{2}|\d{4})$").astype(float)
+    return spans[0].where((spans[0] + 1) % 100 == spans[1] % 100)
 
 
 def _marks_shown(text: pd.Series) -> Counter[str]:
@@ -82,7 +95,8 @@ class Cells:
                     f"{self.sheet.place(last.name, str(header))}: this is a totals row.\nRemove it."
                 )
         for header in labels:
-            totals = self.sheet.cells[fold(header)].str.lower().str.fullmatch(TOTALS.pattern)
+            cells = self.sheet.cells[fold(header)]
+            totals = _by_distinct(cells, lambda c: c.str.lower().str.fullmatch(TOTALS.pattern))
             self.refuse(header, totals, "marks a totals row", "Remove the row.")
 
     def is_mostly_numbers(self, header: str) -> bool:
@@ -127,13 +141,13 @@ class Cells:
     def years(self, header: str, fishing_year: FishingYear) -> pd.Series:
         """Years typed as 2017, or as 2016-17."""
         text = self.text(header)
-        spans = text.str.extract(r"^(\d{4})\s*[-/\N{EN DASH}]\s*(\d{2}|\d{4})$").astype(float)
-        is_span = (spans[0] + 1) % 100 == spans[1] % 100
+        began = _by_distinct(text, _span_start)
+        is_span = began.notna()
         if fishing_year.named_by is None:
             cure = "Set fishing_year.named_by to first_year or second_year."
             self.refuse(header, is_span, "spans two years", cure)
         values = _as_numbers(text, ".").mask(
-            is_span, spans[0] + (fishing_year.named_by == "second_year")
+            is_span, began + (fishing_year.named_by == "second_year")
         )
         wrong = text.notna() & ~(values.between(FIRST_YEAR, LAST_YEAR) & (values % 1 == 0))
         self.refuse(header, wrong, "is not a year", "Write it with four digits, as in 2017.")
@@ -142,6 +156,16 @@ class Cells:
     def dates(self, header: str) -> pd.Series:
         """ISO, day-first, month-first and spreadsheet dates, without the time of day."""
         text = self.text(header)
+        dates = _by_distinct(text, lambda cells: self._as_dates(header, cells))
+        wrong = text.notna() & ~dates.dt.year.between(1700, 2200)
+        self.refuse(header, wrong, "is not a date", "Write it as in 2017-03-25.")
+        return dates.astype("datetime64[s]")
+
+    def labels(self, header: str) -> pd.Series:
+        """Labels in lower case, so that "Line " and "line" are one. 007 and 7 stay two."""
+        return _by_distinct(self.text(header), lambda cells: cells.map(fold).astype(str))
+
+    def _as_dates(self, header: str, text: pd.Series) -> pd.Series:
         parts = text.str.extract(YEAR_FIRST).astype(float)
         year_last = text.str.extract(YEAR_LAST).astype(float)
         if year_last[0].notna().any():
@@ -156,18 +180,11 @@ class Cells:
             dates = dates.fillna(SPREADSHEET_EPOCH + pd.to_timedelta(serial, unit="D"))
             for form in NAMED_MONTH_FORMATS:
                 dates = dates.fillna(pd.to_datetime(rest, format=form, errors="coerce"))
-        wrong = text.notna() & ~dates.dt.year.between(1700, 2200)
-        self.refuse(header, wrong, "is not a date", "Write it as in 2017-03-25.")
-        return dates.astype("datetime64[s]")
-
-    def labels(self, header: str) -> pd.Series:
-        """Labels in lower case, so that "Line " and "line" are one. 007 and 7 stay two."""
-        text = self.text(header)
-        return text.map({cell: fold(cell) for cell in text.dropna().unique()}).astype(str)
+        return dates
 
     @cached_property
     def _marks_in_file(self) -> set[str]:
-        return set(_marks_shown(pd.Series(self.sheet.cells.to_numpy().ravel())))
+        return {mark for _, column in self.sheet.cells.items() for mark in _marks_shown(column)}
 
     def _decimal_mark(self, text: pd.Series) -> str | None:
         """The mark that the file's numbers agree on, or else the one that this column shows."""
@@ -190,7 +207,8 @@ class Cells:
         if (parts[0] > 12).any() or (parts[1] > 12).any():
             return bool((parts[0] > 12).sum() >= (parts[1] > 12).sum())
         cure = f"Set {self.setting}.date_order to day_first or month_first."
-        self._fail(header, parts[0].notna(), "could be day-first or month-first", cure)
+        doubtful = self.text(header).str.match(YEAR_LAST)
+        self._fail(header, doubtful, "could be day-first or month-first", cure)
 
     def _fail(self, header: str, wrong: pd.Series, problem: str, cure: str) -> NoReturn:
         row = wrong.idxmax()
