@@ -76,3 +76,9 @@ def spotted_mackerel(repository):
 
 def spotted_mackerel_table(repository, name):
     return pd.read_csv(repository / "resources" / "spotted_mackerel" / name, index_col="year")
+
+
+def changes(case):
+    """The records that each step of grooming dropped or changed."""
+    table = case.tables["grooming"].set_index("step")
+    return (table["records_dropped"] + table["records_changed"]).to_dict()

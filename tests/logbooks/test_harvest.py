@@ -6,7 +6,7 @@ from statsmodels.genmod.families import Poisson
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from stockflow.errors import InputError
-from stockflow.logbooks.harvest import reconstructed_harvest
+from stockflow.logbooks.history import reconstructed_harvest
 from stockflow.settings.harvest import ReconstructedHarvest
 from stockflow.tables.series import made_series
 from tests.logbooks.cases import small_case, spotted_mackerel, spotted_mackerel_table, warnings_of

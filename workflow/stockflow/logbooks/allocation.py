@@ -5,6 +5,7 @@ import pandas as pd
 
 from stockflow.errors import InputError
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
+from stockflow.logbooks.ratios import fixed_shares
 from stockflow.regression.design import Vector, formula_columns, offset_of, rows_not_finite
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.settings.logbooks import Allocation
@@ -34,10 +35,15 @@ def allocate(
         until = np.inf if period.until is None else period.until
         within = records[(records["year"] > after) & (records["year"] <= until)]
         unknown, after = _as_catches(within, "unspecified_catch"), until
-        if len(unknown):
-            place = f"{setting}.allocation.periods.{number}.formula"
-            shares = _shares(within, unknown, period.formula, allocation.threshold, place, notes)
-            allocated[unknown.index] = shares * unknown["weight"]
+        place = f"{setting}.allocation.periods.{number}"
+        if unknown.empty:
+            continue
+        if period.formula:
+            place, threshold = f"{place}.formula", allocation.threshold
+            shares = _shares(within, unknown, period.formula, threshold, place, notes)
+        else:
+            shares = fixed_shares(unknown, records, period, place).to_numpy(dtype=float)
+        allocated[unknown.index] = shares * unknown["weight"]
     return allocated
 
 

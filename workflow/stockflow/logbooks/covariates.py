@@ -44,7 +44,9 @@ def with_calendar(records: pd.DataFrame, fishing_year: FishingYear) -> pd.DataFr
     """Add year, month, the moon and the seasons. A column that the file has is left as it is."""
     if "date" not in records:
         return records
-    dates = records["date"]
+    # Many records share a day, so each day is worked out once.
+    codes, days = records["date"].factorize(use_na_sentinel=False)
+    dates = pd.Series(days)
     turn = 2 * np.pi * dates.dt.day_of_year / (365 + dates.dt.is_leap_year)
     added = {
         "year": fishing_years(dates, fishing_year),
@@ -55,7 +57,8 @@ def with_calendar(records: pd.DataFrame, fishing_year: FishingYear) -> pd.DataFr
     for months in HARMONIC_MONTHS:
         added[f"cos_{months}"] = np.cos(turn * 12 / months)
         added[f"sin_{months}"] = np.sin(turn * 12 / months)
-    return records.assign(**{name: value for name, value in added.items() if name not in records})
+    new = {name: value.to_numpy()[codes] for name, value in added.items() if name not in records}
+    return records.assign(**new)
 
 
 def with_joined(

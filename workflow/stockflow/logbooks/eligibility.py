@@ -1,18 +1,95 @@
 """Records that are harvest, but say nothing sound about catch rates."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
+from stockflow.errors import InputError, listed
 from stockflow.logbooks.ledger import Ledger
 from stockflow.settings.logbooks import Logbook
+from stockflow.settings.syntax import expression_columns
+from stockflow.tables.expressions import require_columns, select
+from stockflow.tables.notes import Notes
+from stockflow.tables.units import TONNES_PER_UNIT
 
-# Grooming writes here the rule that keeps a record out of catch rates, or leaves it blank.
+# Grooming writes here the first rule that keeps a record out of catch rates, or leaves it blank.
 EXCLUDED_BY = "excluded_by"
+OUT_OF_RANGE, NOT_CORE = "{} out of range", "not a core vessel"
 
 
 def for_catch_rates(records: pd.DataFrame, logbook: Logbook, ledger: Ledger) -> pd.DataFrame:
     """The groomed records that the logbook's rules allow in catch rates. The rest are counted."""
-    if EXCLUDED_BY not in records:
-        return records
-    for step in records[EXCLUDED_BY].dropna().unique():
-        records = ledger.drop(step, records, records[EXCLUDED_BY] == step)
+    ranges = [name for name, limits in logbook.ranges.items() if limits.excludes]
+    rules = [*map(OUT_OF_RANGE.format, ranges), *logbook.exclude]
+    for rule in [*rules, NOT_CORE] if logbook.core_vessels else rules:
+        records = ledger.drop(rule, records, records[EXCLUDED_BY] == rule)
     return records
+
+
+def is_eligible(records: pd.DataFrame) -> pd.Series:
+    """Which records no rule has excluded so far."""
+    if EXCLUDED_BY in records:
+        return records[EXCLUDED_BY].isna()
+    return pd.Series(True, index=records.index)
+
+
+def marked(records: pd.DataFrame, rule: str, unwanted: pd.Series, ledger: Ledger) -> pd.DataFrame:
+    """All the records, with the unwanted ones marked for `for_catch_rates` to leave out."""
+    newly = unwanted & is_eligible(records)
+    marks = records.get(EXCLUDED_BY, pd.Series(index=records.index, dtype=str))
+    ledger.change(f"kept out of catch rates: {rule}", records, int(newly.sum()))
+    return records.assign(**{EXCLUDED_BY: marks.mask(newly, rule)})
+
+
+def with_exclusions(
+    records: pd.DataFrame, rules: Iterable[str], logbook: Logbook, ledger: Ledger, notes: Notes
+) -> pd.DataFrame:
+    """Mark the records that meet these conditions of `exclude`."""
+    for rule in rules:
+        condition, place = logbook.exclude[rule], f"{ledger.setting}.exclude.{rule}"
+        met = select(condition, records, place)
+        blank = records[expression_columns(condition)].isna().any(axis=1)
+        if blank.any():
+            notes.inform(
+                f"{blank.sum()} records lack a value that {place} tests, "
+                f"and it excludes {(blank & met).sum()} of them."
+            )
+        records = marked(records, rule, met, ledger)
+    return records
+
+
+def with_core_vessels(
+    records: pd.DataFrame, logbook: Logbook, ledger: Ledger, notes: Notes
+) -> pd.DataFrame:
+    """Mark the records of other vessels, and of none. A core vessel keeps all its years."""
+    core, place = logbook.core_vessels, f"{ledger.setting}.core_vessels"
+    if core is None:
+        return records
+    require_columns(records, [core.column], f"{place}.column")
+    counted = is_eligible(records)
+    if core.where:
+        counted &= select(core.where, records, f"{place}.where")
+    all_mixed = logbook.species is not None and not logbook.species.target
+    catch = records.loc[counted, "unspecified_catch" if all_mixed else "catch"]
+    years = catch.groupby([records[core.column], records["year"]]).agg(["size", "sum"])
+    # Rounding keeps a catch that equals the limit from falling just short of it.
+    tonnes = (years["sum"] * TONNES_PER_UNIT[logbook.catch_unit]).round(9)
+    years["good"] = (years["size"] >= core.least_records_a_year) & (
+        tonnes >= core.least_tonnes_a_year
+    )
+    totals = years.groupby(level=0).sum()
+    chosen = totals[(totals["good"] >= core.least_years) & (totals["size"] >= core.least_records)]
+    if chosen.empty:
+        raise InputError(f"{place}: no {core.column} meets these limits.\nLower them.")
+    notes.inform(
+        f"{len(chosen)} of {records[core.column].nunique()} labels of {core.column} are core, "
+        f"with {chosen['size'].sum()} of the {counted.sum()} records that count."
+    )
+    return marked(records, NOT_CORE, ~records[core.column].isin(chosen.index), ledger)
+
+
+def note_lost_years(records: pd.DataFrame, notes: Notes) -> None:
+    """Warn of years that no index can cover."""
+    kept = records.loc[is_eligible(records), "year"].unique()
+    if lost := sorted(set(records["year"].unique()) - set(kept)):
+        notes.warn(f"Every record of {listed(lost)} is kept out of catch rates.")

@@ -7,17 +7,15 @@ from pandas.api.types import is_string_dtype
 
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.combining import combined
-from stockflow.logbooks.covariates import (
-    CALENDAR_FACTORS,
-    fishing_years,
-    with_calendar,
-    with_joined,
-    with_wind,
-)
+from stockflow.logbooks.covariates import CALENDAR_FACTORS, fishing_years, with_calendar
+from stockflow.logbooks.enriching import enriched
 from stockflow.logbooks.ledger import CATCH_COLUMNS, Ledger
+from stockflow.logbooks.linking import linked
+from stockflow.logbooks.measures import as_whole_weight, filled
+from stockflow.logbooks.ranges import limited, mended, rescaled
+from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import Logbook, Species
 from stockflow.settings.sources import FishingYear
-from stockflow.tables.expressions import derived
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import look_up
 
@@ -38,49 +36,73 @@ def groom(
     fishing_year: FishingYear,
     ledger: Ledger,
     notes: Notes,
+    links: Sequence[pd.DataFrame] = (),
 ) -> pd.DataFrame:
-    """Clean records. Those with bad effort stay, since their catch is still harvest."""
-    setting = f"logbooks.{ledger.logbook}"
-    ledger.change("read", raw)
-    records = _without_repeats(raw, logbook, ledger, notes)
-    time = "date" if "date" in records else "year"
-    for name in (name for name in ("date", "year") if name in records):
-        records = _drop_catch(f"no {name}", records, records[name].isna(), ledger, notes)
-    records = _drop_catch("no catch figure", records, records["catch"].isna(), ledger, notes)
-    records = _drop_catch("negative catch", records, records["catch"] < 0, ledger, notes)
+    """Clean records. Those unfit for catch rates stay, since their catch is still harvest."""
+    records = raw if "catch" in raw else raw.assign(catch=float("nan"))
+    ledger.change("read", records)
+    records = _without_repeats(records, logbook, ledger, notes)
+    if logbook.links:
+        links = [
+            _links_without_repeats(table, number, records, logbook, ledger, notes)
+            for number, table in enumerate(links)
+        ]
+        # First, so that an operation which caught only ignored species is one without catch.
+        records = _without_ignored(records, logbook, ledger)
+        records, links = linked(records, links, logbook, ledger, notes)
+    records = _sound_rows(records, links, logbook, ledger, notes)
     if logbook.species:
-        groups = species_groups(records, logbook.species, setting)
-        records = ledger.drop("ignored species", records, groups == "ignore")
-    if records.empty:
-        raise InputError(f"{setting}: no record has a {time} and a catch.\nCheck its columns.")
-    if logbook.product_forms:
-        records = _as_whole_weight(records, logbook, ledger)
-    if logbook.species:
-        records = _with_catch_by_group(records, groups)
+        records = _with_catch_by_group(records, logbook.species, ledger)
     records = with_calendar(records, fishing_year).astype({"year": int})
     if logbook.one_record_per:
-        records = combined(records, logbook, ledger, notes)
-    records = _with_joins(records, joins, logbook, ledger, notes)
-    for name, expression in logbook.derive.items():
-        if name in records:
-            raise InputError(f'{setting}.derive: there is already a column "{name}".\nRename it.')
-        records[name] = derived(expression, records, f"{setting}.derive.{name}")
+        pairs = zip(links, logbook.links, strict=True)
+        links = [mended(table, link.added, logbook) for table, link in pairs]
+        records = combined(records, links, logbook, ledger, notes)
+    records = enriched(records.drop(columns="form", errors="ignore"), joins, logbook, ledger, notes)
+    _require_records(records, ledger)
     _note_coverage(records, fishing_year, notes)
     factors = [
-        name for name in logbook.columns if name in records and is_string_dtype(records[name])
+        name for name in logbook.row_columns if name in records and is_string_dtype(records[name])
     ]
     notes.inform(f"The factors are: {listed([*CALENDAR_FACTORS, *factors], 30)}.")
     return records.reset_index(drop=True)
 
 
-def _drop_catch(
-    step: str, records: pd.DataFrame, unwanted: pd.Series, ledger: Ledger, notes: Notes
+def _sound_rows(
+    records: pd.DataFrame,
+    links: Sequence[pd.DataFrame],
+    logbook: Logbook,
+    ledger: Ledger,
+    notes: Notes,
 ) -> pd.DataFrame:
-    if unwanted.any():
-        tonnes = ledger.tonnes(records[unwanted])
-        amount = f" ({tonnes:.3g} t)" if tonnes else ""
-        notes.warn(f"{unwanted.sum()} records with {step}{amount} are not in the harvest.")
-    return ledger.drop(step, records, unwanted)
+    """The rows that have a time and a catch, in whole weight and checked against their ranges."""
+    for name in (name for name in ("date", "year") if name in records):
+        records = ledger.drop_harvest(f"no {name}", records, records[name].isna(), notes)
+    if not logbook.fill:
+        records = ledger.drop_harvest("no catch figure", records, records["catch"].isna(), notes)
+    records = ledger.drop_harvest("negative catch", records, records["catch"] < 0, notes)
+    if not logbook.links:
+        records = _without_ignored(records, logbook, ledger)
+    if logbook.product_forms:
+        records = as_whole_weight(records, logbook, ledger)
+    records = rescaled(records, logbook.row_columns, logbook, ledger, links)
+    others = [name for name in logbook.row_columns if name != "catch"]
+    records = limited(records, others, logbook, ledger, notes, links)
+    if logbook.fill:
+        records = filled(records, logbook, ledger)
+        records = ledger.drop_harvest("no catch figure", records, records["catch"].isna(), notes)
+    records = limited(records, ["catch"], logbook, ledger, notes)
+    _require_records(records, ledger)
+    return records
+
+
+def _require_records(records: pd.DataFrame, ledger: Ledger) -> None:
+    if records.empty:
+        time = "date" if "date" in records else "year"
+        raise InputError(
+            f"{ledger.setting}: no record has a {time} and a catch.\n"
+            "Check its columns, and any ranges that drop records."
+        )
 
 
 def _without_repeats(
@@ -89,51 +111,49 @@ def _without_repeats(
     repeated, records = raw["fingerprint"].duplicated(), raw.drop(columns="fingerprint")
     if logbook.drop_duplicates:
         return ledger.drop("repeated rows", records, repeated)
-    if repeated.any():
-        notes.warn(
-            f"{repeated.sum()} rows repeat another in every column, and are kept. "
-            "Set drop_duplicates if they are one record entered twice."
-        )
+    _note_repeats(repeated, "rows", notes)
     return records
 
 
-def _as_whole_weight(records: pd.DataFrame, logbook: Logbook, ledger: Ledger) -> pd.DataFrame:
-    setting = f"logbooks.{ledger.logbook}.product_forms"
-    factor = look_up(records, "form", logbook.product_forms, setting)
-    whole = records.assign(catch=records["catch"] * factor).drop(columns="form")
-    added = ledger.tonnes(whole) - ledger.tonnes(records)
-    ledger.change("converted to whole weight", whole, int((factor != 1).sum()), added)
-    return whole
-
-
-def _with_catch_by_group(records: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
-    pairs = zip(CATCH_COLUMNS, ("target", "unspecified", "others"), strict=True)
-    return records.assign(**{name: records["catch"].where(groups == g, 0.0) for name, g in pairs})
-
-
-def _with_joins(
+def _links_without_repeats(
+    table: pd.DataFrame,
+    number: int,
     records: pd.DataFrame,
-    joins: Sequence[pd.DataFrame],
     logbook: Logbook,
     ledger: Ledger,
     notes: Notes,
 ) -> pd.DataFrame:
-    for number, (join, table) in enumerate(zip(logbook.join, joins, strict=True)):
-        place = f"logbooks.{ledger.logbook}.join.{number}"
-        added = [name for name in join.columns if name not in join.by]
-        for name in set(added) & set(records):
-            raise InputError(f'{place}: the logbook has a column "{name}" already.\nRename it.')
-        try:
-            records, unmatched = with_joined(records, table, join.by, place)
-        except ValueError:
-            raise InputError(
-                f"{place}: a key holds numbers in one table and labels in the other.\n"
-                f"List it under logbooks.{ledger.logbook}.factors."
-            ) from None
-        ledger.change(f"no row for {listed(added)}", records, int(unmatched.sum()))
-        if unmatched.any():
-            notes.warn(f"{unmatched.sum()} records found no row with {listed(added)}.")
-    return with_wind(records)
+    repeated, table = table["fingerprint"].duplicated(), table.drop(columns="fingerprint")
+    rows = f"rows of {listed(logbook.links[number].added)}"
+    if logbook.drop_duplicates:
+        ledger.change(f"repeated {rows} unused", records, int(repeated.sum()))
+        return table[~repeated]
+    _note_repeats(repeated, rows, notes)
+    return table
+
+
+def _note_repeats(repeated: pd.Series, rows: str, notes: Notes) -> None:
+    if repeated.any():
+        notes.warn(
+            f"{repeated.sum()} {rows} repeat another in every column, and are kept. "
+            "Set drop_duplicates if they are one record entered twice."
+        )
+
+
+def _without_ignored(records: pd.DataFrame, logbook: Logbook, ledger: Ledger) -> pd.DataFrame:
+    if logbook.species is None:
+        return records
+    groups = species_groups(records, logbook.species, ledger.setting)
+    return ledger.drop("ignored species", records, groups == "ignore")
+
+
+def _with_catch_by_group(records: pd.DataFrame, species: Species, ledger: Ledger) -> pd.DataFrame:
+    """Like catch, number and cartons are then those of the target alone."""
+    groups = species_groups(records, species, ledger.setting)
+    pairs = zip(CATCH_COLUMNS, ("target", "unspecified", "others"), strict=True)
+    weights = {name: records["catch"].where(groups == group, 0.0) for name, group in pairs}
+    counts = {n: records[n].where(groups == "target", 0.0) for n in MEASURES[1:] if n in records}
+    return records.assign(**weights, **counts)
 
 
 def _note_coverage(records: pd.DataFrame, fishing_year: FishingYear, notes: Notes) -> None:

@@ -1,14 +1,11 @@
-"""Yearly harvest from logbooks, and its history before them."""
+"""Yearly harvest from logbooks."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from stockflow.errors import InputError
-from stockflow.regression.fitting import fit_formula
-from stockflow.settings.harvest import LogbookHarvest, ReconstructedHarvest
+from stockflow.settings.harvest import LogbookHarvest
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import require_columns, select
 from stockflow.tables.notes import Notes
@@ -63,33 +60,3 @@ def logbook_harvest(
     columns = ["by", "part", "year", "catch"]
     split = pd.concat(parts)[columns] if parts else pd.DataFrame(columns=columns)
     return total.reset_index().assign(basis="logbooks"), split
-
-
-def reconstructed_harvest(
-    setting: ReconstructedHarvest, catches: Sequence[pd.DataFrame], place: str
-) -> pd.DataFrame:
-    """A series with earlier years from a quasi-Poisson regression of its catch on year."""
-    rows = select_series(catches, setting.extends, "catch", f"{place}.extends")
-    first, last = int(rows["year"].min()), int(rows["year"].max())
-    require_years(rows, "catch", range(first, last + 1))
-    if not (setting.back_to < first and first + 2 <= setting.trend_until <= last):
-        raise InputError(
-            f'{place}: "{setting.extends}" runs from {first} to {last}.\n'
-            f"Set back_to before {first}, and trend_until between {first + 2} and {last}."
-        )
-    trend = rows[rows["year"] <= setting.trend_until].assign(elapsed=rows["year"] - first)
-    estimates = fit_formula("catch ~ elapsed", "quasipoisson", trend, place).estimates
-    years = np.arange(setting.back_to, first)
-    design = np.column_stack([np.ones(years.size), years - first])
-    log_catch = design @ estimates.coefficients
-    if setting.estimate == "upper":
-        errors = np.sqrt(np.einsum("ij,jk,ik->i", design, estimates.covariance, design))
-        log_catch += special.stdtrit(len(trend) - 2, 0.975) * errors
-    if np.exp(log_catch).max() > rows["catch"].max():
-        raise InputError(
-            f"{place}: going back, the {setting.estimate} trend passes the largest recorded catch."
-            "\nFit it to years in which the fishery grew, or give the early catch in a table."
-        )
-    early = pd.DataFrame({"year": years, "catch": np.exp(log_catch), "basis": "reconstructed"})
-    known = rows[["year", "catch"]].assign(basis=rows.get("basis", "table"))
-    return pd.concat([early, known], ignore_index=True)

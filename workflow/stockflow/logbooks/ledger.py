@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from stockflow.tables.notes import Notes
 from stockflow.tables.units import TONNES_PER_UNIT
 
 CATCH_COLUMNS = ("catch", "unspecified_catch", "other_catch")
@@ -30,6 +31,11 @@ class Ledger:
     unit: str
     rows: list[tuple[object, ...]] = field(default_factory=list)
 
+    @property
+    def setting(self) -> str:
+        """Where the logbook's settings are, for messages."""
+        return f"logbooks.{self.logbook}"
+
     def tonnes(self, records: pd.DataFrame) -> float:
         """All the catch in some records."""
         total = sum(records[name].sum() for name in CATCH_COLUMNS if name in records)
@@ -37,10 +43,20 @@ class Ledger:
 
     def drop(self, step: str, records: pd.DataFrame, unwanted: pd.Series) -> pd.DataFrame:
         """The records without the unwanted ones."""
-        kept = records[~unwanted]
+        kept = records[~unwanted] if unwanted.any() else records.copy(deep=False)
         dropped = self.tonnes(records[unwanted])
         self._add(step, (int(unwanted.sum()), 0, dropped, 0.0), kept, 0)
         return kept
+
+    def drop_harvest(
+        self, step: str, records: pd.DataFrame, unwanted: pd.Series, notes: Notes
+    ) -> pd.DataFrame:
+        """The same, with a warning, where the unwanted records are lost to the harvest too."""
+        if unwanted.any():
+            tonnes = self.tonnes(records[unwanted])
+            amount = f" ({tonnes:.3g} t)" if tonnes else ""
+            notes.warn(f"{unwanted.sum()} records with {step}{amount} are not in the harvest.")
+        return self.drop(step, records, unwanted)
 
     def change(
         self, step: str, left: pd.DataFrame, records: int = 0, tonnes: float = 0.0, merged: int = 0

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.records import (
@@ -22,12 +23,14 @@ LABELS = (
     *("region", "area", "zone", "port"),
     *("method", "gear", "sector", "species", "form"),
 )
-NUMBERS = ("catch", "wind_speed", "wind_direction", *EFFORT_NAMES)
+NUMBERS = (*MEASURES, "wind_speed", "wind_direction", *EFFORT_NAMES)
 RANGES = {"month": (1, 12), "wind_speed": (0, 500), "wind_direction": (0, 360)}
 
 
 def _kinds(logbook: Logbook, names: Iterable[str]) -> dict[str, Kind]:
-    kinds: dict[str, Kind] = {"date": "date", "year": "year", "month": "whole"}
+    # Keys of links are labels, so that operation 007 does not match operation 7.
+    kinds: dict[str, Kind] = {name: "label" for link in logbook.links for name in link.by}
+    kinds |= {"date": "date", "year": "year", "month": "whole"}
     kinds |= dict.fromkeys((*NUMBERS, *logbook.effort_columns), "number")
     kinds |= dict.fromkeys((*LABELS, *logbook.factors), "label")
     return {name: kinds[name] for name in names if name in kinds}
@@ -41,6 +44,20 @@ def read_logbook(name: str, logbook: Logbook, fishing_year: FishingYear) -> pd.D
     )
     _refuse_impossible(records, setting)
     return records
+
+
+def read_links(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[pd.DataFrame]:
+    """Each table of operations or effort, which may have several rows for a value of its keys."""
+    tables = []
+    for number, link in enumerate(logbook.links):
+        kinds, setting = _kinds(logbook, link.columns), f"logbooks.{name}.links.{number}"
+        table = read_records(
+            link.file, link.columns, kinds, link, setting, fishing_year, fingerprint=True
+        )
+        _refuse_impossible(table, setting)
+        refuse_blanks(table, link.by)
+        tables.append(table)
+    return tables
 
 
 def read_joins(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[pd.DataFrame]:
@@ -59,6 +76,8 @@ def read_joins(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[p
 def _refuse_impossible(records: pd.DataFrame, setting: str) -> None:
     """A code such as 999 would otherwise be fitted as a measurement."""
     cure = f"Correct it. If it stands for no value, list it under {setting}.missing_values."
+    for name in (name for name in MEASURES[1:] if name in records):
+        refuse_rows(records, records[name] < 0, f"the {name} {{{name}:g}} is negative", cure)
     for name, (low, high) in RANGES.items():
         if name in records:
             wrong = (records[name] < low) | (records[name] > high)

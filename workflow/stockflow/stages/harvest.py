@@ -5,9 +5,17 @@ from collections.abc import Sequence
 import pandas as pd
 from pydantic import TypeAdapter
 
-from stockflow.logbooks.harvest import logbook_harvest, reconstructed_harvest
+from stockflow.logbooks.harvest import logbook_harvest
+from stockflow.logbooks.history import reconstructed_harvest
+from stockflow.logbooks.inflation import inflated_harvest
 from stockflow.logbooks.surveys import effort_series, survey_harvest
-from stockflow.settings.harvest import Effort, Harvest, LogbookHarvest, SurveyHarvest
+from stockflow.settings.harvest import (
+    Effort,
+    Harvest,
+    InflatedHarvest,
+    LogbookHarvest,
+    SurveyHarvest,
+)
 from stockflow.settings.sources import FishingYear
 from stockflow.stages.jobs import Job
 from stockflow.tables.bundles import collect, read_bundle, stack
@@ -37,6 +45,8 @@ def build_harvest(job: Job, tables: Sequence[str], records: Sequence[str], resul
             made["harvest_parts"].append(parts.assign(series=name))
         elif isinstance(setting, SurveyHarvest):
             series = survey_harvest(setting, year, place)
+        elif isinstance(setting, InflatedHarvest):
+            series = inflated_harvest(setting, catches, place, job.notes)
         else:
             series = reconstructed_harvest(setting, catches, place)
         made["harvest"].append(series.assign(series=name))

@@ -3,7 +3,8 @@
 from stockflow.logbooks.allocation import allocate, allocation_table
 from stockflow.logbooks.grooming import groom
 from stockflow.logbooks.ledger import Ledger
-from stockflow.logbooks.reading import read_joins, read_logbook
+from stockflow.logbooks.ranges import mended
+from stockflow.logbooks.reading import read_joins, read_links, read_logbook
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.sources import FishingYear
 from stockflow.stages.jobs import Job
@@ -16,7 +17,10 @@ def groom_logbook(job: Job, groomed: str, results: str) -> None:
     year = FishingYear(**job.settings["fishing_year"])
     raw, joins = read_logbook(name, logbook, year), read_joins(name, logbook, year)
     ledger = Ledger(name, "all uses", logbook.catch_unit)
-    records = groom(raw, joins, logbook, year, ledger, job.notes)
+    records = groom(raw, joins, logbook, year, ledger, job.notes, read_links(name, logbook, year))
+    # Days without a record take their covariates from these tables.
+    pairs = zip(joins, logbook.join, strict=True)
+    joins = [mended(table, join.added, logbook) for table, join in pairs]
     write_bundle(
         groomed, {"records": records} | {f"join_{i}": table for i, table in enumerate(joins)}
     )

@@ -22,6 +22,14 @@ def require_columns(table: pd.DataFrame, names: Iterable[str], place: str) -> No
             raise InputError(f'{place}: there is no column "{name}".\n{advice}')
 
 
+def require_numbers(table: pd.DataFrame, names: Iterable[str], place: str) -> None:
+    """Raise an error at the setting `place` unless these columns hold numbers."""
+    for name in names:
+        require_columns(table, [name], place)
+        if table[name].dtype.kind not in "fiu":
+            raise InputError(f'{place}: "{name}" does not hold numbers.\nRemove it from here.')
+
+
 def evaluate(text: str, table: pd.DataFrame, place: str) -> pd.Series:
     """The expression's value in each row. Labels are compared without regard to case."""
     names = expression_columns(text)

@@ -1,7 +1,7 @@
 """Typed tables from users' files, with the file and row of every record."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal, TypeVar
 
@@ -134,6 +134,21 @@ def by_label(meanings: Mapping[str, Meaning], setting: str) -> dict[str, Meaning
         if folded.setdefault(fold(label), meaning) != meaning:
             raise InputError(f'{setting}: "{label}" is listed twice, in two spellings.\nKeep one.')
     return folded
+
+
+def as_labels(values: pd.Series) -> pd.Series:
+    """A column as a setting would spell it, so that the zone 1001 need not be read as a label."""
+    if values.dtype.kind not in "fiu":
+        return values.astype(str).str.lower()
+    return values.map({value: f"{value:.15g}" for value in values.dropna().unique()}).astype(str)
+
+
+def require_labels(labels: pd.Series, names: Iterable[str], setting: str) -> None:
+    """Raise an error if a setting names a label that no record has."""
+    present = set(labels.dropna().unique())
+    for name in (name for name in names if fold(name) not in present):
+        advice = suggestion(name, sorted(present))
+        raise InputError(f'{setting}: no record has {labels.name} "{name}".\n{advice}')
 
 
 def look_up(
