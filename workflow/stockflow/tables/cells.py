@@ -61,8 +61,9 @@ def _span_start(text: pd.Series) -> pd.Series:
 
 def _marks_shown(text: pd.Series) -> Counter[str]:
     """For each decimal mark, how many different cells are numbers under it alone."""
-    cells = pd.Series(text.dropna().unique(), dtype=str)
-    cells = cells[cells.str.contains("[.,]")]
+    cells = text[text.str.contains("[.,]")].drop_duplicates()
+    if cells.empty:
+        return Counter()
     point, comma = (_as_numbers(cells, mark).notna() for mark in ".,")
     return +Counter({".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())})
 
@@ -102,7 +103,9 @@ class Cells:
     def is_mostly_numbers(self, header: str) -> bool:
         """Whether a column of unknown kind should be read as numbers."""
         text = self.text(header).dropna()
-        readable = _as_numbers(text, ".").notna() | _as_numbers(text, ",").notna()
+        readable = _as_numbers(text, ".").notna()
+        if not readable.all():
+            readable |= _as_numbers(text, ",").notna()
         return bool(text.empty or readable.mean() > 0.5)
 
     def numbers(self, header: str, cure: str = "") -> pd.Series:
@@ -116,10 +119,12 @@ class Cells:
             both = values.notna() & other.notna() & (values != other)
             problem = "could have a decimal mark or a thousands separator"
             self.refuse(header, both, problem, f'Set {set_mark} to "." or ",".')
-        if mark != "," and _as_numbers(text[unread], ",").notna().any():
+        if mark != "," and unread.any() and _as_numbers(text[unread], ",").notna().any():
             cure += f' If the file has decimal commas, set {set_mark} to ",".'
         cure = f"Correct the cell, or list it under {self.setting}.missing_values.{cure}"
         self.refuse(header, unread, "is not a number", cure)
+        if not self.form.missing_values:
+            return values
         # A code such as -99 may be written -99.0.
         codes = _as_numbers(pd.Series(self.form.missing_values, dtype=str), ".")
         return values.mask(values.isin(codes))
@@ -184,7 +189,8 @@ class Cells:
 
     @cached_property
     def _marks_in_file(self) -> set[str]:
-        return {mark for _, column in self.sheet.cells.items() for mark in _marks_shown(column)}
+        columns = [column for _, column in self.sheet.cells.items()]
+        return set(_marks_shown(pd.concat(columns, ignore_index=True)))
 
     def _decimal_mark(self, text: pd.Series) -> str | None:
         """The mark that the file's numbers agree on, or else the one that this column shows."""
