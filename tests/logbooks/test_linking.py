@@ -107,6 +107,18 @@ def test_a_range_checks_every_linked_row_before_they_add(tmp_path, limits, hours
     assert isinstance(case.records.iloc[0].get("excluded_by"), str) == excluded
 
 
+@pytest.mark.parametrize("condition", ['tender == "b"', "swell > 3", "hours > 8"])
+def test_a_later_row_or_the_days_total_can_exclude_the_day(tmp_path, condition):
+    effort = "operation,hours,crew,swell\n1,3,2,\n1,4,5,4\n2,2,1,\n"
+    records = linked(tmp_path, effort=effort, exclude={"odd": condition}).records
+    assert records["excluded_by"].fillna("").tolist() == ["odd", ""]
+    assert records["catch"].tolist() == [200, 20]
+
+
+def test_a_key_saved_with_a_decimal_point_still_matches(tmp_path):
+    assert linked(tmp_path, effort=EFFORT.replace("2,2,1", "2.0,2,1")).records["hours"][0] == 9
+
+
 def test_a_link_may_hang_from_another(tmp_path):
     links = [
         link(tmp_path, "shots.csv", "shot,trip,hours\n1,a,2\n2,a,3\n", "shot"),

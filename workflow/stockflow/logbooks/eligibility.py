@@ -1,11 +1,13 @@
 """Records that are harvest, but say nothing sound about catch rates."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.ledger import Ledger
+from stockflow.logbooks.linking import link_column
+from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import require_columns, select
@@ -41,14 +43,31 @@ def marked(records: pd.DataFrame, rule: str, unwanted: pd.Series, ledger: Ledger
     return records.assign(**{EXCLUDED_BY: marks.mask(newly, rule)})
 
 
+def row_exclusions(logbook: Logbook) -> list[str]:
+    """The rules of `exclude` that test rows, as a record shows only its first row's value."""
+    changing = {*MEASURES, *logbook.effort_columns, *logbook.combine, *logbook.impute}
+    kept = set(logbook.row_columns) - changing
+    return [rule for rule, test in logbook.exclude.items() if set(expression_columns(test)) <= kept]
+
+
 def with_exclusions(
-    records: pd.DataFrame, rules: Iterable[str], logbook: Logbook, ledger: Ledger, notes: Notes
+    records: pd.DataFrame,
+    rules: Iterable[str],
+    logbook: Logbook,
+    ledger: Ledger,
+    notes: Notes,
+    links: Sequence[pd.DataFrame] = (),
 ) -> pd.DataFrame:
-    """Mark the records that meet these conditions of `exclude`."""
+    """Mark the records that meet these conditions of `exclude`, with any of their linked rows."""
     for rule in rules:
         condition, place = logbook.exclude[rule], f"{ledger.setting}.exclude.{rule}"
-        met = select(condition, records, place)
-        blank = records[expression_columns(condition)].isna().any(axis=1)
+        names, rows = expression_columns(condition), records
+        for number, table in enumerate(links):
+            if own := [name for name in names if name in logbook.links[number].added]:
+                key = link_column(number)
+                rows = rows.drop(columns=own).join(table.set_index(key)[own], on=key)
+        met = select(condition, rows.reset_index(drop=True), place).groupby(rows.index).any()
+        blank = rows[names].isna().any(axis=1).groupby(level=0).any()
         if blank.any():
             notes.inform(
                 f"{blank.sum()} records lack a value that {place} tests, "

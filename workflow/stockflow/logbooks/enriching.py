@@ -6,7 +6,12 @@ import pandas as pd
 
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.covariates import with_joined, with_wind
-from stockflow.logbooks.eligibility import note_lost_years, with_core_vessels, with_exclusions
+from stockflow.logbooks.eligibility import (
+    note_lost_years,
+    row_exclusions,
+    with_core_vessels,
+    with_exclusions,
+)
 from stockflow.logbooks.experience import with_experience
 from stockflow.logbooks.imputation import imputed, imputed_columns
 from stockflow.logbooks.ledger import Ledger
@@ -31,7 +36,8 @@ def enriched(
         records = with_experience(records, logbook.experience, f"{ledger.setting}.experience")
     # What can be excluded now is, so that a bulk trip's hours do not shape those imputed.
     settled = set(records) - {name for key in logbook.impute for name in imputed_columns(key)}
-    early = [rule for rule, it in logbook.exclude.items() if set(expression_columns(it)) <= settled]
+    rules = [rule for rule in logbook.exclude if rule not in row_exclusions(logbook)]
+    early = [rule for rule in rules if set(expression_columns(logbook.exclude[rule])) <= settled]
     records = with_exclusions(records, early, logbook, ledger, notes)
     read = [key for key in logbook.impute if key not in logbook.derive]
     records = imputed(records, read, logbook, ledger, notes)
@@ -42,7 +48,7 @@ def enriched(
         records = records.assign(**{name: derived(expression, records, f"{place}.{name}")})
         records = checked(records, [name], logbook, ledger, notes)
         records = imputed(records, [name], logbook, ledger, notes)
-    late = [rule for rule in logbook.exclude if rule not in early]
+    late = [rule for rule in rules if rule not in early]
     records = with_exclusions(records, late, logbook, ledger, notes)
     records = with_core_vessels(records, logbook, ledger, notes)
     note_lost_years(records, notes)

@@ -8,6 +8,7 @@ from pandas.api.types import is_string_dtype
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.combining import combined
 from stockflow.logbooks.covariates import CALENDAR_FACTORS, fishing_years, with_calendar
+from stockflow.logbooks.eligibility import row_exclusions, with_exclusions
 from stockflow.logbooks.enriching import enriched
 from stockflow.logbooks.ledger import CATCH_COLUMNS, Ledger
 from stockflow.logbooks.linking import linked
@@ -54,9 +55,10 @@ def groom(
     if logbook.species:
         records = _with_catch_by_group(records, logbook.species, ledger)
     records = with_calendar(records, fishing_year).astype({"year": int})
+    pairs = zip(links, logbook.links, strict=True)
+    links = [mended(table, link.added, logbook) for table, link in pairs]
+    records = with_exclusions(records, row_exclusions(logbook), logbook, ledger, notes, links)
     if logbook.one_record_per:
-        pairs = zip(links, logbook.links, strict=True)
-        links = [mended(table, link.added, logbook) for table, link in pairs]
         records = combined(records, links, logbook, ledger, notes)
     records = enriched(records.drop(columns="form", errors="ignore"), joins, logbook, ledger, notes)
     _require_records(records, ledger)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import pandas as pd
+from pandas.api.types import is_string_dtype
 
 from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
@@ -43,7 +44,7 @@ def read_logbook(name: str, logbook: Logbook, fishing_year: FishingYear) -> pd.D
         logbook.file, logbook.columns, kinds, logbook, setting, fishing_year, fingerprint=True
     )
     _refuse_impossible(records, setting)
-    return records
+    return _with_plain_keys(records, logbook)
 
 
 def read_links(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[pd.DataFrame]:
@@ -56,7 +57,7 @@ def read_links(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[p
         )
         _refuse_impossible(table, setting)
         refuse_blanks(table, link.by)
-        tables.append(table)
+        tables.append(_with_plain_keys(table, logbook))
     return tables
 
 
@@ -68,9 +69,18 @@ def read_joins(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[p
         table = read_records(join.file, join.columns, kinds, join, setting, fishing_year)
         _refuse_impossible(table, setting)
         refuse_blanks(table, join.by)
+        table = _with_plain_keys(table, logbook)
         refuse_repeats(table, join.by)
         tables.append(table.drop(columns=ORIGIN))
     return tables
+
+
+def _with_plain_keys(table: pd.DataFrame, logbook: Logbook) -> pd.DataFrame:
+    """Some programs save the operation 101 as 101.0, which would then match nothing."""
+    keys = {name for link in logbook.links for name in link.by} & set(table)
+    for name in (name for name in keys if is_string_dtype(table[name])):
+        table[name] = table[name].str.replace(r"^(\d+)[.,]0$", r"\1", regex=True)
+    return table
 
 
 def _refuse_impossible(records: pd.DataFrame, setting: str) -> None:
