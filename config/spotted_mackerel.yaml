@@ -24,6 +24,7 @@ logbooks:
       date: Date
       fisher: Licence
       region: Region
+      grid: Grid
       method: Method
       species: Species
       form: Form
@@ -36,6 +37,7 @@ logbooks:
       unspecified: [unspecified mackerel]
       others: [school mackerel, grey mackerel]
     one_record_per: [fisher, date]
+    effort_per: [grid]                # a day's hours add over its grid cells
     join:
       - file: ../resources/spotted_mackerel/wind.csv
         columns: {date: Date, region: Region, wind_speed: Speed, wind_direction: Direction}

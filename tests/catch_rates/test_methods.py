@@ -40,6 +40,13 @@ def test_zero_catches_may_have_a_variance_of_their_own():
     assert not own["term"].str.contains("vessel").any()
 
 
+def test_a_variance_of_many_zeros_that_collapses_is_refused():
+    random = np.random.default_rng(0)
+    rows = fleet(random).assign(catch=random.gamma(2, size=600) * (random.random(600) > 0.7))
+    with pytest.raises(InputError, match="variance of some records fall to 0"):
+        index_of(rows, "catch^(1/3) ~ year + area", dispersion="I(catch == 0)")
+
+
 def test_thin_cells_take_their_neighbours_or_the_three_nearest_years():
     north = pairs(dict.fromkeys(range(2000, 2009), 10.0), area="north")
     south = pairs({2001: 1.0, 2002: 2, 2003: 6, 2006: 8, 2007: 4}, area="south")

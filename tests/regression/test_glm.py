@@ -58,3 +58,15 @@ def test_a_level_with_no_successes_has_a_finite_fit_and_spoils_no_other():
 def test_a_model_that_cannot_be_fitted_says_why(shots, formula, family, cure):
     with pytest.raises(InputError, match=cure):
         fit_formula(formula, family, shots, "a")
+
+
+@pytest.mark.parametrize("family", ["gamma", "tweedie", "negative_binomial"])
+def test_very_skewed_catches_give_each_group_its_own_mean(family):
+    random = np.random.default_rng(0)
+    group = np.repeat([0, 1, 2], [2000, 2000, 6])
+    catch = np.ceil(random.lognormal(np.array([5, 8, -1])[group], 2))
+    model = fit_formula(
+        "catch ~ gear", family, pd.DataFrame({"gear": group, "catch": catch}), "a", ["gear"]
+    )
+    means = np.bincount(group, catch) / np.bincount(group)
+    assert model.fitted() == pytest.approx(means[group], rel=1e-4)

@@ -10,6 +10,11 @@ from stockflow.regression.families import GAMMA, GAUSSIAN
 from stockflow.regression.glm import MOST_ITERATIONS, Estimates, fit_glm
 
 ROWS_AT_ONCE = 20_000
+LEAST_VARIANCE_RATIO = 1e-4
+
+
+class CollapseError(ArithmeticError):
+    """Some records are fitted exactly, so that their variance falls to 0 and they rule the mean."""
 
 
 def fit_with_dispersion(
@@ -32,6 +37,8 @@ def fit_with_dispersion(
             variance,
             np.exp(of_variance @ spread.coefficients),
         )
+        if variance.min() < LEAST_VARIANCE_RATIO * variance.max():
+            raise CollapseError
         if converged := np.abs(np.log(variance / before)).max() < 1e-7:
             break
     return (

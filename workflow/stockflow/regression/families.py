@@ -41,6 +41,10 @@ class Family:
         score = (response - mean) * ratio
         return score, slope * ratio + score * self.bending(mean)
 
+    def expected_curvature(self, mean: Vector) -> Vector:
+        """The mean of that curvature over responses."""
+        return self.slope(mean) ** 2 / self.variance(mean)
+
     def with_shape(self, shape: float) -> "Family":
         """The same kind of family, with another shape."""
         return tweedie(shape) if self.name == "tweedie" else negative_binomial(shape)
@@ -111,7 +115,8 @@ def negative_binomial(size: float) -> Family:
     """Counts whose variance is mean + mean^2 / size."""
 
     def unit_deviance(y: Vector, mean: Vector) -> Vector:
-        return 2 * (special.rel_entr(y, mean) - (y + size) * np.log1p((y - mean) / (mean + size)))
+        excess = np.maximum((y - mean) / (mean + size), EDGE - 1)
+        return 2 * (special.rel_entr(y, mean) - (y + size) * np.log1p(excess))
 
     def saturated(y: Vector, weights: Vector, _: float) -> float:
         ways = -special.betaln(size, y + 1) - np.log(size + y)

@@ -21,9 +21,9 @@ from stockflow.regression.design import (
     offset_of,
     rows_not_finite,
 )
-from stockflow.regression.dispersion import fit_with_dispersion
+from stockflow.regression.dispersion import CollapseError, fit_with_dispersion
 from stockflow.regression.families import FAMILIES, GAUSSIAN, Family
-from stockflow.regression.glm import Estimates, fit_glm, fit_glm_and_shape
+from stockflow.regression.glm import Estimates, fit_glm, fit_glm_and_shape, likeliest_spread
 from stockflow.regression.groups import Codes
 from stockflow.regression.laplace import fit_laplace
 from stockflow.regression.likelihood import Spread
@@ -141,6 +141,12 @@ def fit_formula(
             estimates, spread = fit_with_dispersion(matrix, response - offset, of_variance)
             log_variance = FittedModel(own, FAMILIES["gamma"], own_design, own_kept, spread, data)
         converged = estimates.converged
+    except CollapseError:
+        raise InputError(
+            f"{place}: the dispersion model lets the variance of some records fall to 0.\n"
+            "Merge its levels that have few records. If zeros are many, take I(catch == 0) out of "
+            "it, and use tweedie or a presence model."
+        ) from None
     except linalg.LinAlgError:
         converged = False
     if not converged:
@@ -167,6 +173,9 @@ def _estimate(
         return plain
     family = family if plain.shape is None else family.with_shape(plain.shape)
     spread = Spread(family, plain.dispersion, free_shape)
+    if spread.free_dispersion:
+        mean = family.mean(matrix @ plain.coefficients + offset)
+        spread = likeliest_spread(spread, response, mean, weights)
     return fit_laplace(matrix, response, offset, weights, data.codes, plain.coefficients, spread)
 
 

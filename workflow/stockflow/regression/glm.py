@@ -12,7 +12,8 @@ from stockflow.regression.likelihood import Spread
 MOST_ITERATIONS = 100
 # R's rule for stopping, with its tolerance. Under separation it ends while estimates are finite.
 TOLERANCE = 1e-8
-SETTLED_SHAPE = 1e-6
+SETTLED_SHAPE = 1e-4
+LONGEST_STEP = 4.0
 
 
 @dataclass(frozen=True)
@@ -41,22 +42,34 @@ def fit_glm(
     """Maximum likelihood on independent columns, with Pearson's estimate of any dispersion."""
     rows, columns = matrix.shape
     coefficients = np.zeros(columns) if start is None else start
-    first = family.start(response, weights)
-    predictor = family.link(first) if start is None else matrix @ start + offset
-    deviance, converged = np.inf, False
+    if start is None:
+        predictor, deviance = family.link(family.start(response, weights)), np.inf
+    else:
+        predictor = matrix @ start + offset
+        deviance = float(weights @ family.unit_deviance(response, family.mean(predictor)))
     for _ in range(MOST_ITERATIONS):
         # Newton's method, since Fisher scoring is slow where the link is not canonical.
         score, curvature = family.derivatives(response, predictor)
+        if deviance == np.inf:
+            # But nothing can shorten the first step, and Fisher's does not overshoot.
+            curvature = family.expected_curvature(family.mean(predictor))
         right = matrix.T @ (weights * (curvature * (predictor - offset) + score))
         factor = linalg.cho_factor(information(matrix, weights * curvature))
         step = linalg.cho_solve(factor, right) - coefficients
+        moves = matrix @ step
+        promised = float((weights * score) @ moves)
+        if family.link is np.log and deviance < np.inf:
+            # Far above a catch the curvature is slight, and a whole step would end far below it.
+            step /= max(1.0, np.abs(moves[response > 0]).max(initial=0) / LONGEST_STEP)
         for _ in range(30):
             predictor = matrix @ (coefficients + step) + offset
             trial = float(weights @ family.unit_deviance(response, family.mean(predictor)))
             if trial <= deviance * (1 + TOLERANCE):
                 break
             step /= 2
-        converged = family is GAUSSIAN or abs(trial - deviance) < TOLERANCE * (abs(trial) + 0.1)
+        # A step that was cut short changes little, however far off the optimum is.
+        change = max(abs(trial - deviance), promised / 100)
+        converged = family is GAUSSIAN or change < TOLERANCE * (abs(trial) + 0.1)
         coefficients, deviance = coefficients + step, trial
         if converged:
             break
@@ -64,8 +77,7 @@ def fit_glm(
     dispersion = pearson(family, response, mean, weights) / (rows - columns)
     dispersion = dispersion if family.estimates_dispersion else 1.0
     if family is not GAUSSIAN:
-        expected = weights * family.slope(mean) ** 2 / family.variance(mean)
-        factor = linalg.cho_factor(information(matrix, expected))
+        factor = linalg.cho_factor(information(matrix, weights * family.expected_curvature(mean)))
     covariance = dispersion * linalg.cho_solve(factor, np.eye(columns))
     return Estimates(coefficients, covariance, dispersion, bool(converged), shape=family.shape)
 

@@ -14,6 +14,7 @@ from stockflow.regression.likelihood import Spread
 # In standard errors: the step of differences, and how far from the optimum a fit may end.
 DIFFERENCE = 1e-2
 SETTLED = 1e-3
+SHORT_MOVE = 0.3
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ def fit_laplace(
             likelihood.spread = replace(spread, dispersion=squares / max(response.size - used, 1))
             change = abs(likelihood.spread.dispersion / at.spread.dispersion - 1)
         # A long move leaves the steps stale, so the search ends on a short one.
-        if converged := change < 1e-5 and np.abs(moved).max() < 1:
+        if converged := change < 1e-5 and np.abs(moved).max() < SHORT_MOVE:
             break
     intercepts = likelihood.groups.by_grouping(at.system.scale * likelihood.modes)
     hessian, count = likelihood.hessian(parameters, steps), matrix.shape[1]
@@ -173,11 +174,15 @@ def _descend(
     likelihood: MarginalLikelihood, parameters: Vector, steps: Vector
 ) -> tuple[Vector, Vector]:
     """How far along each step the optimum lies, and the slopes that are left there."""
+    # Far from here the steps mislead, so one search moves no sd or log dispersion by more than 1.
+    reach = 1 / np.abs(steps).max(axis=0)
+    reach[: likelihood.cuts[0]] = np.maximum(reach[: likelihood.cuts[0]], 10)
     found = optimize.minimize(
         lambda moved: likelihood.slopes(parameters + steps @ moved, steps),
         np.zeros(parameters.size),
         jac=True,
         method="L-BFGS-B",
+        bounds=optimize.Bounds(-reach, reach),
         options={"gtol": SETTLED / 20, "ftol": 0, "maxiter": 200, "maxls": 10},
     )
     return found.x, found.jac

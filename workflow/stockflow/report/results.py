@@ -16,7 +16,7 @@ from stockflow.settings.scenarios import SCENARIO_COLUMNS
 TEXT_COLUMNS = {
     *("scenario", "status", "warnings", "subject", "text"),
     *("series", "logbook", "purpose", "step", "by", "part", "sex"),
-    *("split", "species", "gear"),
+    *("split", "species", "gear", "term", "level", "area"),
     *("index", "composition", "selectivity", "fleet", "future"),
 }
 MOST_COMPARED = 24

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stockflow.report.blocks import Block, Picture, Table
-from stockflow.report.drawing import GREY, band, by_year, legend, panels
+from stockflow.report.drawing import GREY, band, by_year, legend, panels, whole_numbers
 from stockflow.report.results import Results
 from stockflow.report.sections import fleet, standardisation
 from stockflow.report.wording import label, words
@@ -25,6 +25,8 @@ def blocks(results: Results) -> Iterator[Block]:
             axes.plot(rows["year"], rows["nominal"], "o", color=GREY, label="Nominal")
     for axes, (name, _) in zip(grid, series, strict=True):
         by_year(axes, title=words(name))
+    # One all but infinite interval would flatten every panel.
+    grid[0].set_ylim(top=min(grid[0].get_ylim()[1], 2 * rates[["value", "nominal"]].max().max()))
     figure.supylabel(UNIT)
     legend(figure)
     caption = (
@@ -59,7 +61,8 @@ def blocks(results: Results) -> Iterator[Block]:
         figure, (axes,) = panels(1)
         for name, rows in power.groupby("series", sort=False):
             axes.plot(rows["year"], rows["value"], label=words(name))
-        by_year(axes, "Fishing power (mean 1)")
+        whole_numbers(axes)
+        axes.set_ylabel("Fishing power (mean 1)")
         legend(figure, columns=3)
         caption = (
             "The fleet's fishing power: what each year's mix of vessels, and the columns named "
