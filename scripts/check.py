@@ -11,7 +11,8 @@ CHECKS = (
     ["mypy"],
     ["snakefmt", "--check", "Snakefile", "workflow/rules"],
     ["snakemake", "--lint"],
-    ["pytest", "--numprocesses=2", "--dist=loadfile", *sys.argv[1:]],
+    # In this order one worker compiles the kernels while the other tests the data stages.
+    ["pytest", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", *sys.argv[1:]],
 )
 
 if __name__ == "__main__":

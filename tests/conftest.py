@@ -1,8 +1,14 @@
+import os
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 REPOSITORY = Path(__file__).resolve().parent.parent
+
+# As in the workflow: idle BLAS threads would slow the other worker.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+threadpool_limits(1)
 
 
 @pytest.fixture(scope="session")

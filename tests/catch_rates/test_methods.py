@@ -144,3 +144,14 @@ def test_options_that_cannot_work_are_refused(formula, family, setting, message)
     rows = fleet(random := np.random.default_rng(0)).assign(catch=random.poisson(2, 600))
     with pytest.raises((InputError, ValidationError), match=message):
         index_of(rows, formula, family, **setting)
+
+
+def test_a_catch_that_is_all_allocated_has_its_days_and_its_control_chart(standardise):
+    dates = ["2000-01-01", "2000-12-31", *(f"2001-{month:02}-28" for month in (1, 3, 5, 12))]
+    rows = {"date": dates, "species": "whiting", "catch": [8, 12.5] * 3}
+    species = {"target": [], "unspecified": ["whiting"]}
+    logbook = {"species": species, "allocation": {"periods": [{"ratio": 0.5}]}}
+    presence = {"formula": "share_of_days ~ year", "family": "binomial", "unit": "days_in_month"}
+    tables = standardise(rows, "log(allocated_catch) ~ year", logbook=logbook, presence=presence)
+    assert tables["catch_rates"]["probability"].tolist() == pytest.approx([2 / 366, 4 / 365])
+    assert tables["control_chart"]["mean"].tolist() == [5.125, 5.125]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from stockflow.catch_rates.selection import own_catch
 from stockflow.errors import InputError
 from stockflow.logbooks.covariates import with_calendar, with_joined, with_wind
 from stockflow.settings.logbooks import Logbook
@@ -53,7 +54,7 @@ def monthly_days(
     keys = [*areas, "year", "month"]
     months = days.groupby(keys).mean(numeric_only=True)
     months["days"] = days.groupby(keys).size()
-    caught = records[records["catch"] > 0].groupby(keys)
+    caught = records[own_catch(records, logbook) > 0].groupby(keys)
     if not caught.size().index.isin(months.index).all():
         raise InputError(
             f"{place}: the logbook's year or month column disagrees with its dates.\n"

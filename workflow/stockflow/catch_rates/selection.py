@@ -8,6 +8,7 @@ import pandas as pd
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.logbooks.eligibility import for_catch_rates
+from stockflow.logbooks.harvest import harvested
 from stockflow.logbooks.ledger import Ledger
 from stockflow.regression.design import (
     build_design,
@@ -72,6 +73,12 @@ def usable_records(
             f"{listed([*used, *effort], 20)}.\nSupply it, or leave the year out with where."
         )
     return records
+
+
+def own_catch(records: pd.DataFrame, logbook: Logbook) -> pd.Series:
+    """The recorded catch or, where no label is the target's own, the allocated catch."""
+    is_all_mixed = logbook.species is not None and not logbook.species.target
+    return harvested(records) if is_all_mixed else records["catch"]
 
 
 def without_blanks(records: pd.DataFrame, names: Sequence[str], ledger: Ledger) -> pd.DataFrame:

@@ -14,7 +14,12 @@ from stockflow.catch_rates.index import add_over_areas, covariance_table, index_
 from stockflow.catch_rates.parts import Part, fit_part
 from stockflow.catch_rates.prediction import CellPredictor
 from stockflow.catch_rates.scales import refuse_hidden_transform
-from stockflow.catch_rates.selection import chosen_records, usable_records, without_blanks
+from stockflow.catch_rates.selection import (
+    chosen_records,
+    own_catch,
+    usable_records,
+    without_blanks,
+)
 from stockflow.catch_rates.steps import step_table
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.harvest import harvested
@@ -77,7 +82,7 @@ def standardise(
         if count := by_area["imputed"].sum():
             notes.inform(f'{count} of {len(cells)} cells of year and area in "{name}" are imputed.')
     if setting.diagnostics:
-        found += _diagnostics(parts, logbook.settings.catch_unit, np.random.default_rng(seed))
+        found += _diagnostics(parts, logbook.settings, np.random.default_rng(seed))
         found.append({"catch_rate_steps": step_table(predictors, adding, years)})
     return _published(name, found) | {
         "grooming": stack(ledger.table() for ledger in ledgers),
@@ -100,7 +105,8 @@ def _fit_parts(
     parts = [fit_part("catch", setting, records, setting.areas, place, notes)]
     if presence := setting.presence:
         problem = f"the catch is 0, which both parts of {place} would count"
-        refuse_rows(records, records["catch"] == 0, problem, f"Add `catch > 0` to {place}.where.")
+        empty = own_catch(records, logbook.settings) == 0
+        refuse_rows(records, empty, problem, f"Add `catch > 0` to {place}.where.")
         ledgers.append(replace(ledgers[0], purpose=f"{name} (presence)", rows=[]))
         place = f"{place}.presence"
         rows = _presence_rows(presence, areas, logbook, ledgers[1], place)
@@ -111,13 +117,14 @@ def _fit_parts(
 
 
 def _diagnostics(
-    parts: list[Part], unit: str, random: np.random.Generator
+    parts: list[Part], logbook: Logbook, random: np.random.Generator
 ) -> list[Mapping[str, pd.DataFrame | None]]:
+    records = parts[0].rows.assign(catch=own_catch(parts[0].rows, logbook))
     return [
         *map(contribution_tables, parts),
         *({"catch_rate_residuals": residual_table(part, random)} for part in parts),
         {"box_cox": box_cox_table(parts[0])},
-        fleet_tables(parts[0].rows, unit),
+        fleet_tables(records, logbook.catch_unit),
     ]
 
 

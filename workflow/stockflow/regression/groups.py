@@ -46,6 +46,11 @@ class RandomSystem:
 
     def __init__(self, groups: Groups, cross_products: sparse.csr_array, sds: Vector) -> None:
         self.groups, self.scale, first = groups, sds[groups.owner], groups.largest
+        self.inverse: Any
+        if first == groups.size:
+            self.diagonal = 1 + self.scale**2 * cross_products.diagonal()
+            self.log_determinant = float(np.log(self.diagonal).sum())
+            return
         scaling = sparse.diags_array(self.scale)
         system = sparse.csr_array(
             scaling @ cross_products @ scaling + sparse.eye_array(groups.size)
@@ -53,7 +58,6 @@ class RandomSystem:
         self.diagonal = system.diagonal()[:first]
         self.links = sparse.csr_array(system[:first, first:].multiply(1 / self.diagonal[:, None]))
         rest = sparse.csr_array(system[first:, first:] - system[first:, :first] @ self.links)
-        self.inverse: Any
         # One grouping nested in another leaves a diagonal, however many levels they have.
         if rest.nnz == rest.shape[0]:
             pivots = rest.diagonal()
@@ -67,12 +71,16 @@ class RandomSystem:
     def solve(self, right: Vector) -> Vector:
         """For a vector, or for each column of a matrix."""
         top, bottom = np.split(right, [self.groups.largest])
+        if not len(bottom):
+            return (top.T / self.diagonal).T
         rest = self.inverse @ (bottom - self.links.T @ top)
         return np.concatenate([(top.T / self.diagonal).T - self.links @ rest, rest])
 
     def record_variances(self) -> Vector:
         """The conditional variance of the sum of each record's intercepts."""
         first, *others = self.groups.places
+        if not others:
+            return (self.scale**2 / self.diagonal)[first]
         carried = self.links @ self.inverse
         own = 1 / self.diagonal + self.links.multiply(carried).sum(axis=1)
         total = (self.scale[: own.size] ** 2 * own)[first]
