@@ -23,7 +23,7 @@ from stockflow.regression.fitting import fit_formula
 from stockflow.simulate.large_logbook import large_logbook
 
 ROOT = Path(__file__).resolve().parent.parent
-TERMS = "year + month + area + log(depth) + offset(log(hours))"
+TERMS = "year + month + area + log(depth) + I(log(depth)^2) + offset(log(hours))"
 MODELS = {
     "gaussian": f"log(catch) ~ {TERMS} + (1 | vessel)",
     "quasipoisson": f"catch ~ {TERMS}",

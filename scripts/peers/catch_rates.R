@@ -5,7 +5,7 @@ arguments <- commandArgs(trailingOnly = TRUE)
 records <- read.csv(arguments[1])
 for (name in c("year", "month", "area", "vessel")) records[[name]] <- factor(records[[name]])
 formula <- as.formula(arguments[3])
-library(lme4)
+suppressMessages(library(lme4))
 
 seconds <- system.time(
   estimates <- if (arguments[2] == "gaussian") {

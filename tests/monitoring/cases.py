@@ -6,6 +6,7 @@ import pandas as pd
 import yaml
 
 from stockflow.settings.loading import load_assessment
+from stockflow.stages import job_settings
 from stockflow.stages.jobs import Job
 from stockflow.stages.logbooks import groom_logbook
 from stockflow.stages.plan import Plan
@@ -37,9 +38,9 @@ def job(settings):
 def groomed(folder, settings):
     plan = planned(folder, settings)
     for key, results in zip(plan.logbooks, plan.bundles("grooming"), strict=True):
-        groom_logbook(job(plan.logbook_settings(key)), plan.records(key), results)
+        groom_logbook(job(job_settings.for_logbook(plan, key)), plan.records(key), results)
     for results in plan.bundles("tables"):
-        read_tables(job(plan.table_settings()), results)
+        read_tables(job(job_settings.for_table(plan)), results)
     return plan
 
 
@@ -47,11 +48,13 @@ def proportions(folder, split, **sections):
     """The tables of one split, and the records of each share under its name."""
     plan = groomed(folder, sections | {"species_proportions": {"mix": split}})
     (results,) = plan.bundles("species_proportions")
-    estimate_proportions(job(plan.proportion_settings("mix")), plan.mixed_catches("mix"), results)
+    estimate_proportions(
+        job(job_settings.for_proportion(plan, "mix")), plan.mixed_catches("mix"), results
+    )
     tables = read_bundle(results)
     for key in plan.settings.shared_logbooks():
         inputs = plan.mixed_records(key), plan.share_proportions(key)
-        share_catch(job(plan.share_settings(key)), *inputs, plan.records(key))
+        share_catch(job(job_settings.for_share(plan, key)), *inputs, plan.records(key))
         tables[key] = read_bundle(plan.records(key))["records"]
     return tables
 
@@ -64,7 +67,9 @@ def tracks(folder, polls, logbook, **settings):
     plan = groomed(folder, {"logbooks": logbooks, "vessel_tracks": {"vms": section}})
     private = {name: folder / f"private_{name}.csv" for name in ("polls", "days", "mixtures")}
     (results,) = plan.bundles("vessel_tracks")
-    locate_fishing(job(plan.track_settings("vms")), plan.track_records("vms"), private, results)
+    locate_fishing(
+        job(job_settings.for_track(plan, "vms")), plan.track_records("vms"), private, results
+    )
     return read_bundle(results) | {name: pd.read_csv(path) for name, path in private.items()}
 
 

@@ -13,6 +13,7 @@ from stockflow.tables.files import read_sheet
     [
         *("2017-03-25", "2017/3/25", "20170325", "2017-03-25T23:30:00+10:00", "25/03/2017"),
         *("25.3.2017 06:00", "3/25/2017", "25-Mar-2017", "25 March 2017", "42819", "42819.75"),
+        "25-Mar-2017 18:05:00",
     ],
 )
 def test_a_date_may_be_written_in_any_plain_way(read, write, typed):

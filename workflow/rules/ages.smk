@@ -9,7 +9,7 @@ rule analyse_ages:
     conda:
         ENVIRONMENT
     params:
-        settings=ask(Plan.age_settings),
+        settings=ask(job_settings.for_age),
         code=code_digest("ages"),
     script:
         "../scripts/analyse_ages.py"

@@ -9,7 +9,7 @@ rule standardise_catch_rates:
     conda:
         ENVIRONMENT
     params:
-        settings=ask_by_key(Plan.index_settings),
+        settings=ask_by_key(job_settings.for_index),
         code=code_digest("catch_rates"),
     script:
         "../scripts/standardise_catch_rates.py"
@@ -26,7 +26,7 @@ rule combine_catch_rates:
     conda:
         ENVIRONMENT
     params:
-        settings=ask_by_key(Plan.combined_settings),
+        settings=ask_by_key(job_settings.for_combined),
         code=code_digest("catch_rates"),
     script:
         "../scripts/combine_catch_rates.py"

@@ -1,4 +1,6 @@
-from stockflow.stages.plan import PUBLISHED, Plan, code_digest
+from stockflow.stages import job_settings
+from stockflow.stages.catalogue import PUBLISHED, code_digest
+from stockflow.stages.plan import Plan
 from stockflow.stages.run import Run
 
 RUN = Run(config, workflow.basedir)
@@ -11,7 +13,7 @@ wildcard_constraints:
 
 
 def ask(question, *details):
-    """What the job's assessment answers to one of Plan's methods."""
+    """What the job's assessment answers to a method of Plan, or a function of one."""
     return lambda wildcards: question(RUN.plans[wildcards.assessment], *details)
 
 

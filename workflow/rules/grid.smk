@@ -26,7 +26,7 @@ rule check_models:
     conda:
         ENVIRONMENT
     params:
-        settings=ask(Plan.check_settings),
+        settings=ask(job_settings.for_check),
         code=code_digest("models"),
     script:
         "../scripts/check_models.py"
@@ -45,7 +45,7 @@ rule fit_scenario:
     log:
         "results/{assessment}/logs/fit_scenario/{key}.log",
     params:
-        settings=ask_by_key(Plan.fit_settings),
+        settings=ask_by_key(job_settings.for_fit),
         code=code_digest("fits"),
     run:
         from stockflow.stages.fits import fit_scenario
@@ -66,7 +66,7 @@ rule project_scenario:
     log:
         "results/{assessment}/logs/project_scenario/{key}.log",
     params:
-        settings=ask_by_key(Plan.projection_settings),
+        settings=ask_by_key(job_settings.for_projection),
         code=code_digest("projections"),
     run:
         from stockflow.stages.jobs import job

@@ -11,7 +11,7 @@ rule build_harvest:
     conda:
         ENVIRONMENT
     params:
-        settings=ask(Plan.harvest_settings),
+        settings=ask(job_settings.for_harvest),
         code=code_digest("harvest"),
     script:
         "../scripts/build_harvest.py"

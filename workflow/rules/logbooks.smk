@@ -10,7 +10,7 @@ rule groom_logbook:
     conda:
         ENVIRONMENT
     params:
-        settings=ask_by_key(Plan.logbook_settings),
+        settings=ask_by_key(job_settings.for_logbook),
         code=code_digest("logbooks"),
     script:
         "../scripts/groom_logbook.py"
@@ -28,7 +28,7 @@ rule allocate_species:
     conda:
         ENVIRONMENT
     params:
-        settings=ask_by_key(Plan.logbook_settings),
+        settings=ask_by_key(job_settings.for_logbook),
         code=code_digest("logbooks"),
     script:
         "../scripts/allocate_species.py"

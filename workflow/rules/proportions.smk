@@ -10,7 +10,7 @@ rule estimate_proportions:
     conda:
         ENVIRONMENT
     params:
-        settings=ask_by_key(Plan.proportion_settings),
+        settings=ask_by_key(job_settings.for_proportion),
         code=code_digest("proportions"),
     script:
         "../scripts/estimate_proportions.py"
@@ -28,7 +28,7 @@ rule share_catch:
     conda:
         ENVIRONMENT
     params:
-        settings=ask_by_key(Plan.share_settings),
+        settings=ask_by_key(job_settings.for_share),
         code=code_digest("proportions"),
     script:
         "../scripts/share_catch.py"

@@ -28,7 +28,7 @@ rule write_report:
     conda:
         ENVIRONMENT
     params:
-        settings=ask(Plan.report_settings),
+        settings=ask(job_settings.for_report),
         code=code_digest("report"),
     script:
         "../scripts/write_report.py"

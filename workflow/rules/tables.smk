@@ -9,7 +9,7 @@ rule read_tables:
     conda:
         ENVIRONMENT
     params:
-        settings=ask(Plan.table_settings),
+        settings=ask(job_settings.for_table),
         code=code_digest("tables"),
     script:
         "../scripts/read_tables.py"

@@ -13,7 +13,7 @@ rule locate_fishing:
     conda:
         ENVIRONMENT
     params:
-        settings=ask_by_key(Plan.track_settings),
+        settings=ask_by_key(job_settings.for_track),
         code=code_digest("tracks"),
     script:
         "../scripts/locate_fishing.py"

@@ -1,68 +1,13 @@
-"""What the workflow needs to know of an assessment: its jobs, their files and their settings.
+"""What the workflow needs to know of an assessment: its jobs and their files.
 
 This is imported whenever Snakemake starts, so it stays clear of NumPy and pandas.
 """
 
-import json
 from collections.abc import Iterable
-from typing import Any
 
-from pydantic_core import to_jsonable_python
-
-from stockflow.digests import KERNELS, source_digest
 from stockflow.file_names import file_name
 from stockflow.settings.loading import LoadedAssessment
-from stockflow.settings.logbooks import Logbook
-
-# The tables that each stage publishes.
-PUBLISHED = {
-    "grooming": ("grooming",),
-    "allocation": ("allocation",),
-    "species_proportions": ("species_proportions", "species_catch"),
-    "vessel_tracks": (
-        *("fishing_speeds", "track_speeds", "track_agreement", "track_distances"),
-        "fishing_grounds",
-    ),
-    "harvest": ("harvest", "harvest_parts", "effort"),
-    "catch_rates": (
-        *("catch_rates", "catch_rate_models", "catch_rate_coefficients", "catch_rate_areas"),
-        *("catch_rate_terms", "catch_rate_selection", "catch_rate_steps", "catch_rate_effects"),
-        *("catch_rate_influence", "catch_rate_distributions", "catch_rate_residuals"),
-        *("fishing_power", "box_cox", "control_chart", "vessel_overlap"),
-    ),
-    "ages": ("age_compositions", "age_length_keys", "growth", "size_at_age", "catch_curves"),
-    "fits": (
-        *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
-        *("index_fits", "index_correlations", "age_fits", "selectivity"),
-    ),
-    "traces": ("traces",),
-    "projections": ("projections",),
-    "notes": ("notes",),
-}
-# The library code that each job's module uses, besides settings and tables.
-CODE = {
-    "tables": (),
-    "logbooks": ("regression", "logbooks"),
-    "proportions": ("logbooks", "monitoring"),
-    "tracks": ("logbooks", "monitoring"),
-    "harvest": ("regression", "logbooks"),
-    "catch_rates": ("regression", "logbooks", "catch_rates"),
-    "ages": ("logbooks/covariates.py", "ages"),
-    "models": KERNELS,
-    "fits": (*KERNELS, "diagnostics", "stages/models.py", "stages/summaries.py"),
-    "projections": (*KERNELS, "stages/models.py", "stages/summaries.py"),
-    "gathering": ("report/results.py",),
-    "report": ("report",),
-}
-
-
-def code_digest(module: str) -> str:
-    """Changes when the code behind a module of jobs does, so that Snakemake reruns them."""
-    return source_digest("settings", "tables", f"stages/{module}.py", *CODE[module])
-
-
-def _text(**settings: Any) -> str:
-    return json.dumps(to_jsonable_python(settings))
+from stockflow.stages.catalogue import PUBLISHED
 
 
 class Plan:
@@ -153,7 +98,7 @@ class Plan:
 
     def harvest_records(self) -> list[str]:
         """The records behind the harvest series."""
-        return [self.records(name) for name in self._harvested_logbooks()]
+        return [self.records(name) for name in self.harvested_logbooks()]
 
     def bundles(self, stage: str) -> list[str]:
         """The result files of a stage's jobs. There are none if the assessment skips it."""
@@ -212,103 +157,8 @@ class Plan:
         stages = (s for s in PUBLISHED if (present[s] if s in present else self.bundles(s)))
         return [f"{self.folder}/tables/{name}.csv" for stage in stages for name in PUBLISHED[stage]]
 
-    def table_settings(self) -> str:
-        """Each `..._settings` is just what one job needs, as JSON, so that little reruns."""
-        return _text(tables=self.settings.tables, fishing_year=self.settings.fishing_year)
-
-    def logbook_settings(self, key: str) -> str:
-        """For grooming and allocation."""
-        name = self.logbooks[key]
-        logbook = self.settings.logbooks[name]
-        return _text(name=name, logbook=logbook, fishing_year=self.settings.fishing_year)
-
-    def proportion_settings(self, key: str) -> str:
-        """For one set of species proportions."""
-        settings, name = self.settings, self.proportions[key]
-        split = settings.species_proportions[name]
-        unit = settings.logbooks[split.logbook].catch_unit if split.logbook else None
-        year, seed = settings.fishing_year, settings.seed
-        return _text(name=name, proportions=split, unit=unit, fishing_year=year, seed=seed)
-
-    def share_settings(self, key: str) -> str:
-        """For one share of a mixed logbook."""
-        name, share = self.shares[key]
-        return _text(
-            name=name,
-            share=share,
-            period=self.settings.species_proportions[name].period,
-            logbook=self._logbook(share),
-            fishing_year=self.settings.fishing_year,
-        )
-
-    def track_settings(self, key: str) -> str:
-        """For one set of vessel tracks."""
-        name = self.tracks[key]
-        return _text(name=name, tracks=self.settings.vessel_tracks[name])
-
-    def harvest_settings(self) -> str:
-        """For harvest and effort series."""
-        settings = self.settings
-        units = {name: self._logbook(name).catch_unit for name in self._harvested_logbooks()}
-        return _text(
-            harvest=settings.harvest,
-            effort=settings.effort,
-            units=units,
-            fishing_year=settings.fishing_year,
-        )
-
-    def index_settings(self, key: str) -> str:
-        """For one standardised index."""
-        settings, name = self.settings, self.indices[key]
-        index = settings.catch_rates[name]
-        logbook = self._logbook(index.logbook)
-        year, seed = settings.fishing_year, settings.seed
-        return _text(name=name, index=index, logbook=logbook, fishing_year=year, seed=seed)
-
-    def combined_settings(self, key: str) -> str:
-        """For one combined index."""
-        name = self.combined[key]
-        return _text(name=name, combined=self.settings.combined_catch_rates[name])
-
-    def age_settings(self) -> str:
-        """For keys, growth and catch curves."""
-        return _text(ages=self.settings.ages, fishing_year=self.settings.fishing_year)
-
-    def check_settings(self) -> str:
-        """For checking every scenario against its data."""
-        models = {scenario.name: scenario.model for scenario in self.scenarios.values()}
-        return _text(models=models, projections=self.settings.projections)
-
-    def fit_settings(self, key: str) -> str:
-        """For one scenario's mode and posterior."""
-        one, settings = self.scenarios[key], self.settings
-        return _text(
-            name=one.name,
-            levels=one.levels,
-            model=one.model,
-            seed=settings.seed,
-            sampling=settings.sampling,
-        )
-
-    def projection_settings(self, key: str) -> str:
-        """For one scenario's futures."""
-        one = self.scenarios[key]
-        return _text(name=one.name, model=one.model, projections=self.settings.projections)
-
-    def report_settings(self) -> str:
-        """The report's words. Its numbers come from the tables."""
-        settings = self.settings
-        bases = {
-            one.name: one.model.reference_points.target.basis for one in self.scenarios.values()
-        }
-        title = settings.title or self.name
-        return _text(title=title, about=settings.about, axes=list(settings.scenarios), bases=bases)
-
-    def _logbook(self, name: str) -> Logbook:
-        """A share has the settings of its mixed logbook."""
-        return self.settings.logbooks[self.settings.shared_logbooks().get(name, name)]
-
-    def _harvested_logbooks(self) -> list[str]:
+    def harvested_logbooks(self) -> list[str]:
+        """The logbooks that some harvest series reads."""
         series = self.settings.harvest.values()
         return list(dict.fromkeys(name for one in series for name in one.logbooks()))
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from stockflow.report.page import write_page
 from stockflow.report.results import Results
+from stockflow.stages.catalogue import PUBLISHED
 from stockflow.stages.jobs import Job
-from stockflow.stages.plan import PUBLISHED
 
 
 def write_report(job: Job, tables: Sequence[str], figures: str, page: str) -> None:

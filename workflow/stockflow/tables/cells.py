@@ -183,6 +183,7 @@ class Cells:
         if len(rest):
             serial = rest.where(rest.str.fullmatch(r"\d{5}(\.\d+)?")).astype(float) // 1
             dates = dates.fillna(SPREADSHEET_EPOCH + pd.to_timedelta(serial, unit="D"))
+            rest = rest.str.replace(r"[ T,]+\d{1,2}:\d{2}.*$", "", regex=True)
             for form in NAMED_MONTH_FORMATS:
                 dates = dates.fillna(pd.to_datetime(rest, format=form, errors="coerce"))
         return dates

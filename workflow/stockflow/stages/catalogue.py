@@ -1,0 +1,49 @@
+"""What each stage publishes, and which of the library's code it rests on."""
+
+from stockflow.digests import KERNELS, source_digest
+
+# The tables that each stage publishes.
+PUBLISHED = {
+    "grooming": ("grooming",),
+    "allocation": ("allocation",),
+    "species_proportions": ("species_proportions", "species_catch"),
+    "vessel_tracks": (
+        *("fishing_speeds", "track_speeds", "track_agreement", "track_distances"),
+        "fishing_grounds",
+    ),
+    "harvest": ("harvest", "harvest_parts", "effort"),
+    "catch_rates": (
+        *("catch_rates", "catch_rate_models", "catch_rate_coefficients", "catch_rate_areas"),
+        *("catch_rate_terms", "catch_rate_selection", "catch_rate_steps", "catch_rate_effects"),
+        *("catch_rate_influence", "catch_rate_distributions", "catch_rate_residuals"),
+        *("fishing_power", "box_cox", "control_chart", "vessel_overlap"),
+    ),
+    "ages": ("age_compositions", "age_length_keys", "growth", "size_at_age", "catch_curves"),
+    "fits": (
+        *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
+        *("index_fits", "index_correlations", "age_fits", "selectivity"),
+    ),
+    "traces": ("traces",),
+    "projections": ("projections",),
+    "notes": ("notes",),
+}
+# The library code that each job's module uses, besides settings and tables.
+CODE = {
+    "tables": (),
+    "logbooks": ("regression", "logbooks"),
+    "proportions": ("logbooks", "monitoring"),
+    "tracks": ("logbooks", "monitoring"),
+    "harvest": ("regression", "logbooks"),
+    "catch_rates": ("regression", "logbooks", "catch_rates"),
+    "ages": ("logbooks/covariates.py", "ages"),
+    "models": KERNELS,
+    "fits": (*KERNELS, "diagnostics", "stages/models.py", "stages/summaries.py"),
+    "projections": (*KERNELS, "stages/models.py", "stages/summaries.py"),
+    "gathering": ("report/results.py",),
+    "report": ("report",),
+}
+
+
+def code_digest(module: str) -> str:
+    """Changes when the code behind a module of jobs does, so that Snakemake reruns them."""
+    return source_digest("settings", "tables", f"stages/{module}.py", *CODE[module])
