@@ -20,9 +20,8 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No fastmath: with it, the last digits depend on which copy of a kernel was loaded first,
-# and chains that differ in the last digit soon differ altogether.
-OPTIONS = {"error_model": "numpy"}
+# Sums may be reordered and fused. The rest of fastmath would assume that nothing is infinite.
+OPTIONS = {"error_model": "numpy", "fastmath": {"arcp", "contract", "nsz", "reassoc"}}
 
 
 @cache
@@ -43,7 +42,8 @@ def kernel(function: Function) -> Function:
     """A block that is compiled into its callers, and is plain Python when Python calls it.
 
     It cannot allocate arrays, and so pays for no reference counting. It is always inlined,
-    since passing a tuple of arrays costs more than most kernels do.
+    since passing a tuple of arrays costs more than most kernels do, and since copies that
+    were shared would make the last digits depend on which was loaded first.
     """
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **OPTIONS)(function))
 

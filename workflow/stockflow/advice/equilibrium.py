@@ -8,7 +8,7 @@ from stockflow.model.structure import R0, Population, Stock
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 GRID_POINTS = 16
-REFINEMENTS = 40
+REFINEMENTS = 30
 
 
 @kernel
@@ -49,13 +49,16 @@ def rate_at_msy(stock: Stock, state: Population, selectivity: Floats, most: floa
         if taken > best_yield:
             best, best_yield = point * spacing, taken
     low, high = max(best - spacing, 0.0), min(best + spacing, most)
+    inner = low + GOLDEN * (high - low)
+    inner_yield = sustainable_yield(stock, state, selectivity, inner)
     for _ in range(REFINEMENTS):
-        left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
-        left_yield = sustainable_yield(stock, state, selectivity, left)
-        if left_yield < sustainable_yield(stock, state, selectivity, right):
-            low = left
-        else:
-            high = right
+        # The other golden point, on the longer side of the inner one.
+        is_below = inner - low > high - inner
+        trial = high - GOLDEN * (high - low) if is_below else low + GOLDEN * (high - low)
+        taken = sustainable_yield(stock, state, selectivity, trial)
+        if taken > inner_yield:
+            inner, trial, inner_yield = trial, inner, taken
+        low, high = (trial, high) if trial < inner else (low, trial)
     return (low + high) / 2
 
 

@@ -72,7 +72,8 @@ def confirm_mode(model: StockModel, mode: Mode, posterior: Posterior) -> Mode:
     draws, free = posterior.positions.reshape(-1, model.size), _free(model)
     chosen = np.argsort(draws[:, 0])[(len(draws) * np.array(RESTARTS)).astype(int)]
     target = _target(model, jacobian=False)
-    ends = [descend(target, start, free) for start in np.where(free, draws[chosen], mode.position)]
+    near, starts = target.hessian(mode.position), np.where(free, draws[chosen], mode.position)
+    ends = [descend(target, start, free, near) for start in starts]
     best = min(ends, key=lambda end: end.value)
     agreeing = sum(end.value < min(best.value, mode.objective) + SAME_OPTIMUM for end in ends)
     if best.value > mode.objective - SAME_OPTIMUM:

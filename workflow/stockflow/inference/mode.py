@@ -13,6 +13,8 @@ MOST_GRADIENT = 1e-3
 NEWTON_STEPS = 25
 # Curvature below this is a standard error of over 300, on coordinates whose priors span about 10.
 LEAST_CURVATURE = 1e-5
+# A flat direction is given the variance of a uniform prior's coordinate.
+FLAT_CURVATURE = 0.3
 IMPOSSIBLE = 1e12
 
 
@@ -24,23 +26,35 @@ class Optimum:
     value: float
 
 
-def descend(target: Target, start: Floats, free: Flags) -> Optimum:
-    """Quasi-Newton descent in the free coordinates."""
-    position = start.copy()
+def descend(target: Target, start: Floats, free: Flags, near: Floats | None = None) -> Optimum:
+    """Quasi-Newton descent in the free coordinates.
+
+    `near` is the Hessian at a peak nearby. In its standard errors, a descent takes few steps.
+    """
+    steps, position = np.eye(start.size)[:, free], start
+    if near is not None and free.any():
+        steps = steps @ normal_steps(near[np.ix_(free, free)])
 
     def restricted(part: Floats) -> tuple[float, Floats]:
-        position[free] = part
-        value, gradient = target(position)
+        value, gradient = target(start + steps @ part)
         # The line search can back away from a large value, but not from infinity.
-        return (value, gradient[free]) if value < IMPOSSIBLE else (IMPOSSIBLE, np.zeros(part.size))
+        return (
+            (value, gradient @ steps) if value < IMPOSSIBLE else (IMPOSSIBLE, np.zeros(part.size))
+        )
 
     if free.any():
         options = {"maxiter": 2000, "maxcor": 20, "ftol": 1e-11, "gtol": 1e-5}
         found = optimize.minimize(
-            restricted, start[free], jac=True, method="L-BFGS-B", options=options
+            restricted, np.zeros(free.sum()), jac=True, method="L-BFGS-B", options=options
         )
-        position[free] = found.x
+        position = start + steps @ found.x
     return Optimum(position, target(position)[0])
+
+
+def normal_steps(hessian: Floats) -> Floats:
+    """Columns that are one standard deviation each, whatever the Hessian is like."""
+    curvature, axes = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))
+    return np.asarray(axes / np.sqrt(np.maximum(np.abs(curvature), FLAT_CURVATURE)))
 
 
 def polish(target: Target, optimum: Optimum, free: Flags) -> Optimum:

@@ -12,11 +12,10 @@ import numpy as np
 from scipy import interpolate, special
 
 from stockflow.compilation import Floats
+from stockflow.inference.mode import normal_steps
 from stockflow.inference.target import Target
 from stockflow.inference.transport import Transport
 
-# A flat direction is given the variance of a uniform prior's coordinate.
-LEAST_CURVATURE = 0.3
 # Slices go on until the log density is this far below its best.
 DEPTH = 12.0
 MOST_SLICES = 40
@@ -43,8 +42,7 @@ class Slice:
 def trace_ridge(target: Target, peaks: Sequence[Floats], random: np.random.Generator) -> Transport:
     """The map under which each slice, and their weights, are standard normal."""
     size = peaks[0].size
-    curvature, axes = np.linalg.eigh(np.nan_to_num(target.hessian(peaks[0]), posinf=0, neginf=0))
-    root = _triangle(axes.T / np.sqrt(np.maximum(np.abs(curvature), LEAST_CURVATURE))[:, None])
+    root = _triangle(normal_steps(target.hessian(peaks[0])).T)
     # With one probe a coordinate, what is not normal would pass for a flat direction.
     turns = max(2, LEAST_PROBES // size)
     rotations = np.linalg.qr(random.standard_normal((turns, size - 1, size - 1)))[0]
