@@ -23,7 +23,7 @@ SAME = {
     "clean": CLEAN,
     **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")},
     "windows-1252": CLEAN.encode("cp1252"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "semicolons": SEMICOLONS,
     "tabs": CLEAN.replace(",", "\t"),
     "crlf": CLEAN.replace("\n", "\r\n"),
@@ -109,7 +109,7 @@ def test_another_alphabet_is_read_only_once_its_code_page_is_named(read, write, 
         (CLEAN.replace("0.25", "0,25"), "row 3: there are 5 cells under 4 headers"),
         (CLEAN.replace("Weight", "Weight,gear"), 'two columns are "gear"'),
         (CLEAN.encode() + "2017-04-04,7,Línea,1".encode("cp1252"), "row 5: the text is neither"),
-        (gzip.compress(CLEAN.encode())[:-12], "cannot be read as a table"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cannot be read as a table"),
     ],
 )
 def test_a_malformed_file_is_refused_with_its_cause(read, write, content, expected):

@@ -16,7 +16,7 @@ class Sampling(Section):
     """Warm-up iterations of each of the four chains, on each attempt."""
     draws: Annotated[int, Field(ge=100, le=100_000)] = 500
     """Draws of each chain before convergence is first checked."""
-    max_draws: Annotated[int, Field(ge=100, le=1_000_000)] = 8000
+    max_draws: Annotated[int, Field(ge=100, le=1_000_000)] = 16_000
     """The most draws that a chain is extended to."""
     attempts: Annotated[int, Field(ge=1, le=10)] = 6
     """The most times that sampling starts, each with shorter steps than the last."""
