@@ -22,3 +22,10 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the reference data in ../shared are absent")
     return folder
+
+
+def pytest_collection_modifyitems(items):
+    """Whole runs come as soon as the kernels are compiled, so that short tests fill the end."""
+    first = ("advice", "ages", "catch_rates", "diagnostics", "workflow")
+    places = {name: place for place, name in enumerate(first)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, len(first)))
