@@ -77,8 +77,7 @@ def usable_records(
 
 def own_catch(records: pd.DataFrame, logbook: Logbook) -> pd.Series:
     """The recorded catch or, where no label is the target's own, the allocated catch."""
-    is_all_mixed = logbook.species is not None and not logbook.species.target
-    return harvested(records) if is_all_mixed else records["catch"]
+    return harvested(records) if logbook.is_all_mixed else records["catch"]
 
 
 def without_blanks(records: pd.DataFrame, names: Sequence[str], ledger: Ledger) -> pd.DataFrame:

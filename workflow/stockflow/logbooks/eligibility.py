@@ -88,8 +88,7 @@ def with_core_vessels(
     counted = is_eligible(records)
     if core.where:
         counted &= select(core.where, records, f"{place}.where")
-    all_mixed = logbook.species is not None and not logbook.species.target
-    catch = records.loc[counted, "unspecified_catch" if all_mixed else "catch"]
+    catch = records.loc[counted, "unspecified_catch" if logbook.is_all_mixed else "catch"]
     years = catch.groupby([records[core.column], records["year"]]).agg(["size", "sum"])
     # Rounding keeps a catch that equals the limit from falling just short of it.
     tonnes = (years["sum"] * TONNES_PER_UNIT[logbook.catch_unit]).round(9)

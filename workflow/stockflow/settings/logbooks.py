@@ -162,6 +162,11 @@ class Logbook(RecordFiles):
         return [*self.columns, *(name for link in self.links for name in link.added)]
 
     @property
+    def is_all_mixed(self) -> bool:
+        """Whether no label is the target's own, so that all its catch comes from allocation."""
+        return self.species is not None and not self.species.target
+
+    @property
     def effort_columns(self) -> list[str]:
         """The columns, read or derived, that measure effort."""
         known = [*self.row_columns, *self.count, *self.derive]
