@@ -52,6 +52,10 @@ def by_age(name, counts, years=YEARS, ages=AGES):
     return pd.DataFrame({"series": name} | columns)
 
 
+def by_length(name, counts, years, lengths):
+    return by_age(name, counts, years, lengths).rename(columns={"age": "length"})
+
+
 def data(noise=0.15, fish=150):
     """The tables of the true stock, with seeded noise."""
     random, caught = np.random.default_rng(7), true_history().catch_at_age["net"]

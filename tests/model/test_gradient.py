@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.model.random_stocks import RandomStock
+from tests.model.random_stocks import TIMINGS, RandomStock
 from tests.stocks import evaluate
 
 
@@ -18,14 +18,15 @@ def assert_gradient_is_numerical(stock, jacobian):
     np.testing.assert_allclose(gradient, numerical, rtol=1e-5, atol=1e-6 + 1e-9 * abs(value))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(100))
 def test_gradient_agrees_with_differences_over_random_settings(seed):
     assert_gradient_is_numerical(RandomStock(seed), jacobian=seed % 2 == 0)
 
 
-def test_gradient_agrees_with_differences_where_the_cap_acts():
-    heavy = [RandomStock(seed, heaviest_catch=0.7) for seed in range(100, 125)]
+@pytest.mark.parametrize("method", TIMINGS)
+def test_gradient_agrees_with_differences_where_the_cap_acts(method):
+    heavy = [RandomStock(seed, 1.0, method) for seed in range(100, 116)]
     capped = [one for one in heavy if evaluate(one.model, one.position)[2].state.shortfall.any()]
-    assert len(capped) >= 10
+    assert len(capped) >= 8
     for stock in capped:
         assert_gradient_is_numerical(stock, jacobian=True)

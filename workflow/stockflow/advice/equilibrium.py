@@ -1,43 +1,92 @@
-"""The stock at equilibrium under a constant harvest rate, taken in a pulse at mid-year."""
+"""The stock at equilibrium under a constant harvest rate.
+
+A rate u is the share that fishing removes from the hardest-fished age, so F = -log(1 - u).
+"""
 
 import math
 
 from stockflow.compilation import Floats, kernel
-from stockflow.model.recruitment import steepness_of
-from stockflow.model.structure import R0, Population, Stock
+from stockflow.model.recruitment import steady_recruits
+from stockflow.model.structure import (
+    BARANOV,
+    NATURAL_MORTALITY,
+    OPENING_PULSE,
+    R0,
+    Population,
+    Stock,
+)
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 GRID_POINTS = 16
 REFINEMENTS = 30
+MOST_SECANTS = 60
+SETTLED = 1e-9
+SMALL_MORTALITY = 1e-5
+# What a rate can be asked to hold at a share of its unfished value.
+SPAWNING, EXPLOITABLE, SPAWNING_POTENTIAL, MARGINAL_YIELD = range(4)
+
+
+@kernel
+def fate(
+    stock: Stock, state: Population, method: int, a: int, selected: float, intensity: float
+) -> tuple[float, float]:
+    """The shares of an age that survive fishing and that are caught, at u or Baranov's F."""
+    fishing, half = selected * intensity, state.half_survival[a]
+    if method == BARANOV:
+        total = fishing + state.values[NATURAL_MORTALITY] * stock.relative_mortality[a]
+        survival = math.exp(-fishing)
+        return survival, fishing * (1 - half * half * survival) / total
+    return 1 - fishing, fishing if method == OPENING_PULSE else fishing * half
+
+
+@kernel
+def intensity_of(method: int, rate: float) -> float:
+    """What `fate` takes."""
+    return -math.log1p(-rate) if method == BARANOV else rate
+
+
+@kernel
+def exploitable_weight(stock: Stock, state: Population, a: int) -> float:
+    """Tonnes at mid-year before any catch, or at the start if catch is taken then, of one fish."""
+    alive = 1.0 if stock.catch_method == OPENING_PULSE else state.half_survival[a]
+    return float(alive * stock.catch_weight[a])
+
+
+@kernel
+def per_recruit(
+    stock: Stock, state: Population, selectivity: Floats, method: int, intensity: float
+) -> tuple[float, float, float, float]:
+    """A recruit's lifetime spawning biomass, exploitable biomass, spawn and yield."""
+    mature, exploitable, spawn, taken = 0.0, 0.0, 0.0, 0.0
+    for sex in range(stock.recruit_share.size):
+        alive, last = stock.recruit_share[sex], (sex + 1) * stock.ages - 1
+        for a in range(sex * stock.ages, last + 1):
+            fishing, caught = fate(stock, state, method, a, selectivity[a], intensity)
+            survival = state.half_survival[a] ** 2 * fishing
+            if a == last and stock.plus_group:
+                alive /= 1 - survival
+            mature += alive * stock.mature_weight[a]
+            spawn += alive * stock.spawning_weight[a]
+            exploitable += alive * selectivity[a] * exploitable_weight(stock, state, a)
+            taken += alive * caught * stock.catch_weight[a]
+            alive *= survival
+    return mature, exploitable, spawn, taken
 
 
 @kernel
 def equilibrium(
     stock: Stock, state: Population, selectivity: Floats, rate: float
-) -> tuple[float, float, float]:
-    """Spawning biomass (t), exploitable biomass (t) and the spawning potential ratio p.
+) -> tuple[float, float, float, float]:
+    """Spawning biomass (t), exploitable biomass (t), the spawning potential ratio and yield (t).
 
-    R / r0 = (4hp - 1 + h) / ((5h - 1) p). Past the rate that crashes the stock this is
-    negative, which lets a search find its way back. Yield is rate x exploitable biomass.
+    Past the rate that crashes the stock recruits are negative, so a search finds its way back.
     """
-    alive, spawning, exploitable, last = 1.0, 0.0, 0.0, selectivity.size - 1
-    for a in range(last + 1):
-        survival = state.half_survival[a] ** 2 * (1 - selectivity[a] * rate)
-        if a == last and stock.plus_group:
-            alive /= 1 - survival
-        spawning += alive * stock.spawning_weight[a]
-        exploitable += alive * state.half_survival[a] * selectivity[a] * stock.mid_year_weight[a]
-        alive *= survival
-    h, r0 = steepness_of(stock, state.values), state.values[R0]
-    ratio = spawning * r0 / state.unfished_spawning[0]
-    recruits = r0 * (4 * h * ratio - 1 + h) / ((5 * h - 1) * ratio)
-    return recruits * spawning, recruits * exploitable, ratio
-
-
-@kernel
-def sustainable_yield(stock: Stock, state: Population, selectivity: Floats, rate: float) -> float:
-    """Tonnes a year."""
-    return rate * equilibrium(stock, state, selectivity, rate)[1]
+    method, r0 = stock.catch_method, state.values[R0]
+    intensity = intensity_of(method, rate)
+    mature, exploitable, spawn, taken = per_recruit(stock, state, selectivity, method, intensity)
+    ratio = spawn * r0 / state.steady_spawning[0]
+    recruits = r0 * steady_recruits(stock, state.values, ratio)
+    return recruits * mature, recruits * exploitable, ratio, recruits * taken
 
 
 @kernel
@@ -45,17 +94,17 @@ def rate_at_msy(stock: Stock, state: Population, selectivity: Floats, most: floa
     """The rate up to `most` with the greatest yield: a coarse grid, then golden sections."""
     spacing, best, best_yield = most / GRID_POINTS, 0.0, 0.0
     for point in range(1, GRID_POINTS + 1):
-        taken = sustainable_yield(stock, state, selectivity, point * spacing)
+        taken = equilibrium(stock, state, selectivity, point * spacing)[3]
         if taken > best_yield:
             best, best_yield = point * spacing, taken
     low, high = max(best - spacing, 0.0), min(best + spacing, most)
     inner = low + GOLDEN * (high - low)
-    inner_yield = sustainable_yield(stock, state, selectivity, inner)
+    inner_yield = equilibrium(stock, state, selectivity, inner)[3]
     for _ in range(REFINEMENTS):
         # The other golden point, on the longer side of the inner one.
         is_below = inner - low > high - inner
         trial = high - GOLDEN * (high - low) if is_below else low + GOLDEN * (high - low)
-        taken = sustainable_yield(stock, state, selectivity, trial)
+        taken = equilibrium(stock, state, selectivity, trial)[3]
         if taken > inner_yield:
             inner, trial, inner_yield = trial, inner, taken
         low, high = (trial, high) if trial < inner else (low, trial)
@@ -63,17 +112,41 @@ def rate_at_msy(stock: Stock, state: Population, selectivity: Floats, most: floa
 
 
 @kernel
-def rate_at_depletion(
-    stock: Stock, state: Population, selectivity: Floats, level: float, spawning: bool, most: float
+def indicator(
+    stock: Stock, state: Population, selectivity: Floats, goal: int, rate: float
 ) -> float:
-    """The rate up to `most` that holds spawning or exploitable biomass at a share of unfished."""
-    basis = 0 if spawning else 1
-    low, high = 0.0, most
-    wanted = level * equilibrium(stock, state, selectivity, low)[basis]
-    for _ in range(REFINEMENTS):
-        middle = (low + high) / 2
-        if equilibrium(stock, state, selectivity, middle)[basis] > wanted:
-            low = middle
+    """Something that falls as the rate rises. F0.1 rests on Baranov's yield per recruit."""
+    if goal != MARGINAL_YIELD:
+        return equilibrium(stock, state, selectivity, rate)[goal]
+    slope = 0.0
+    for side in (-1.0, 1.0):
+        mortality = intensity_of(BARANOV, rate) + side * SMALL_MORTALITY
+        slope += side * per_recruit(stock, state, selectivity, BARANOV, mortality)[3]
+    return slope
+
+
+@kernel
+def rate_at_level(
+    stock: Stock, state: Population, selectivity: Floats, goal: int, level: float, most: float
+) -> float:
+    """The rate up to `most` that holds an indicator at a share of unfished, by false position."""
+    low, high, rate, unfished = 0.0, most, 0.0, 1.0
+    low_gap, high_gap, last_side = 1 - level, 0.0, 0
+    for step in range(MOST_SECANTS):
+        value = indicator(stock, state, selectivity, goal, rate)
+        if step == 0:
+            unfished, rate = value, most
+            continue
+        gap = value / unfished - level
+        if not abs(gap) > SETTLED or (step == 1 and gap > 0):
+            break
+        # An end that stays put twice has its gap halved, or it would never move.
+        if gap > 0:
+            low, low_gap, high_gap = rate, gap, high_gap / (2 if last_side > 0 else 1)
         else:
-            high = middle
-    return (low + high) / 2
+            high, high_gap, low_gap = rate, gap, low_gap / (2 if last_side < 0 else 1)
+        last_side = 1 if gap > 0 else -1
+        rate = low + (high - low) * min(max(low_gap / (low_gap - high_gap), 0.0), 1.0)
+        # A crashed stock's gap can be so large that the secant barely moves.
+        rate = (low + high) / 2 if high_gap < -10 else rate
+    return rate

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stockflow.advice.outcomes import Outcomes, fill_outcomes, new_outcomes, policy_of
+from stockflow.advice.outcomes import Outcomes, fill_outcomes, new_outcomes
+from stockflow.advice.reference_points import policy_of
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.workspace import new_workspace

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from stockflow.advice.outcomes import CURRENT, LIMIT, MSY, TARGET, UNFISHED, Outcomes
+from stockflow.advice.outcomes import Outcomes
+from stockflow.advice.reference_points import CURRENT, F_TENTH, LIMIT, MSY, SPR, TARGET, UNFISHED
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.structure import R0, RECRUITMENT_SHAPE
+from stockflow.model.structure import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE, SUM_OF_SQUARES
+from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
 HEADLINES = (
     "ssb0",
@@ -19,13 +21,16 @@ HEADLINES = (
     "harvest_rate_over_msy",
 )
 RECENT_YEARS = 5
+POINT_NAMES = {"msy": MSY, "target": TARGET, "limit": LIMIT, "spr": SPR, "f01": F_TENTH}
 
 
 def trajectories(outcomes: Outcomes) -> dict[str, Floats]:
     """Arrays of draw and year, from the first year. Biomass reaches a year past the last catch."""
+    eggs = {"egg_depletion": outcomes.relative_spawn} if outcomes.relative_spawn.shape[1] else {}
     return {
         "ssb": outcomes.spawning,
         "depletion": outcomes.spawning / outcomes.equilibrium_spawning[:, [UNFISHED]],
+        **eggs,
         "exploitable_biomass": outcomes.exploitable,
         "exploitable_depletion": (
             outcomes.exploitable / outcomes.equilibrium_exploitable[:, [UNFISHED]]
@@ -50,6 +55,7 @@ def quantities(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
         return (
             _status(model, outcomes)
             | _reference_points(outcomes)
+            | _requested_points(model, outcomes)
             | _implied_parameters(model, outcomes)
             | parameter_values(model, outcomes)
         )
@@ -89,25 +95,59 @@ def _reference_points(outcomes: Outcomes) -> dict[str, Floats]:
     named = {
         "ssb0": spawning[:, UNFISHED],
         "exploitable_biomass0": exploitable[:, UNFISHED],
-        "msy": rates[:, MSY] * exploitable[:, MSY],
-        "target_yield": rates[:, TARGET] * exploitable[:, TARGET],
+        "msy": outcomes.equilibrium_yield[:, MSY],
+        "target_yield": outcomes.equilibrium_yield[:, TARGET],
+        "spr_yield": outcomes.equilibrium_yield[:, SPR],
+        "f01_yield": outcomes.equilibrium_yield[:, F_TENTH],
         "ssb_msy": spawning[:, MSY],
         "exploitable_biomass_msy": exploitable[:, MSY],
     }
-    for name, point in (("msy", MSY), ("target", TARGET), ("limit", LIMIT)):
+    for name, point in POINT_NAMES.items():
         named[f"harvest_rate_{name}"] = rates[:, point]
+        named[f"fishing_mortality_{name}"] = -np.log1p(-rates[:, point])
+        named[f"spawning_potential_ratio_{name}"] = outcomes.spawning_potential[:, point]
         named[f"depletion_{name}"] = spawning[:, point] / spawning[:, UNFISHED]
         named[f"exploitable_depletion_{name}"] = exploitable[:, point] / exploitable[:, UNFISHED]
     return named
 
 
+def maximum_constant_yield(f_tenth: Floats, unfished_biomass: Floats) -> Floats:
+    """MCY = 0.25 F0.1 B0, New Zealand's rule for a new fishery."""
+    return 0.25 * f_tenth * unfished_biomass
+
+
+def _requested_points(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
+    points, named = model.settings.reference_points, {}
+    if points.mcy_and_cay:
+        f_tenth = -np.log1p(-outcomes.equilibrium_rate[:, F_TENTH])
+        named["mcy"] = maximum_constant_yield(f_tenth, outcomes.recruited[:, 0])
+        named["cay"] = outcomes.recruited[:, 1]
+    if wanted := points.catch_rate:
+        scale = model.observations["scale"][model.observations["index"] == wanted.index].mean()
+        tonnes = outcomes.equilibrium_yield
+        catch = {"fish": outcomes.equilibrium_fish, "kg": tonnes * KILOGRAMS_PER_TONNE, "t": tonnes}
+        for name, point in (("msy", MSY), ("target", TARGET)):
+            named[f"catch_rate_{name}"] = rate = scale * outcomes.equilibrium_index[:, point]
+            named[f"effort_{name}"] = catch[wanted.catch_unit][:, point] / rate
+    return named
+
+
+def _other_shape(model: StockModel, shape: Floats) -> dict[str, Floats]:
+    """The other way of stating the stock-recruit curve."""
+    stock = model.arrays.stock
+    if stock.shape_is_compensation:
+        return {"steepness": shape**0.8 / 5 if stock.is_ricker else shape / (4 + shape)}
+    if stock.is_ricker:
+        return {"compensation_ratio": (5 * shape) ** 1.25}
+    return {"compensation_ratio": 4 * shape / (1 - shape)} if (shape < 1).all() else {}
+
+
 def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
-    """Closed forms, and the other way of stating the stock-recruit curve."""
-    shape = outcomes.values[:, RECRUITMENT_SHAPE]
-    if model.arrays.stock.shape_is_compensation:
-        named = {"steepness": shape / (4 + shape)}
-    else:
-        named = {"compensation_ratio": 4 * shape / (1 - shape)} if (shape < 1).all() else {}
+    """Closed forms, and what follows from parameters. M by age is given for the oldest females."""
+    named, stock = _other_shape(model, outcomes.values[:, RECRUITMENT_SHAPE]), model.arrays.stock
+    if "natural_mortality" not in model.parameters.names:
+        oldest = stock.relative_mortality[stock.ages - 1]
+        named["natural_mortality"] = oldest * outcomes.values[:, NATURAL_MORTALITY]
     if model.deviation_years:
         named["recruitment_sd"] = outcomes.recruitment_sd[:, 0]
     has_cv = model.observations.groupby("index", sort=False)["sigma"].count() > 0
@@ -116,4 +156,10 @@ def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floa
             named[f"q_{name}"] = outcomes.catchability[:, s]
         if not has_cv[name]:
             named[f"sigma_{name}"] = outcomes.sigma[:, s]
+    summed = (model.arrays.indices.likelihood == SUM_OF_SQUARES) * model.arrays.indices.weight
+    if summed.any():
+        named["sum_of_squares"] = outcomes.squares @ summed
+    for s, (kind, name, samples) in enumerate(model.compositions):
+        if samples.likelihood == "punt_kennedy":
+            named[f"sigma_{kind}_{name}"] = outcomes.composition_sigma[:, s]
     return named

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.advice.outcomes import MSY, TARGET, Outcomes
+from stockflow.advice.outcomes import Outcomes
+from stockflow.advice.reference_points import MSY, TARGET
 from stockflow.errors import listed
 from stockflow.inference.convergence import LEAST_ESS, MOST_RHAT
 from stockflow.inference.fitting import Mode

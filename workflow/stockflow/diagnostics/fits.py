@@ -6,21 +6,34 @@ import pandas as pd
 from stockflow.advice.outcomes import Outcomes
 from stockflow.inference.fitting import Mode
 from stockflow.model.building.assembly import StockModel
+from stockflow.model.building.counts import bins_of
 from stockflow.model.objective import objective
 from stockflow.model.observation import presence
-from stockflow.model.structure import CLOSED_FORM, EFFORT_CATCH, Workspace
+from stockflow.model.structure import (
+    ABSENT,
+    CLOSED_FORM,
+    EFFORT_CATCH,
+    PUNT_KENNEDY,
+    R0,
+    SUM_OF_SQUARES,
+    Workspace,
+)
 from stockflow.model.workspace import new_workspace
+from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
 
 def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.DataFrame]:
-    """Fits to indices and ages, selectivity, each fleet's catch, and the objective by component."""
+    """Fits to the data, selectivity, each fleet's catch, and the objective by component."""
     work = new_workspace(model.arrays)
     objective(mode.position, np.zeros(model.size), work)
     index_fits = _index_fits(model, work, draws)
     return {
         "index_fits": index_fits,
         "index_correlations": index_correlations(index_fits),
-        "age_fits": _age_fits(model, work),
+        "age_fits": _composition_fits(model, work, "ages"),
+        "length_fits": _composition_fits(model, work, "lengths"),
+        "length_selectivity": _length_selectivity(model, work),
+        "biology": _biology(model, work),
         "selectivity": _selectivity(model, work),
         "removals": _removals(model, work),
         "likelihood": _likelihood(model, work, mode),
@@ -37,6 +50,12 @@ def parameter_count(model: StockModel, mode: Mode) -> int:
         deviations.years and spread.slot[0] == CLOSED_FORM and spread.low[0] < spread.high[0]
     )
     closed = (fitted & sigmas).sum() + (fitted & (indices.catchability_slot == CLOSED_FORM)).sum()
+    closed -= max(indices.shares_sigma.sum() - 1, 0)
+    samples = model.arrays.compositions
+    by_sigma = (samples.weight > 0) & (samples.likelihood == PUNT_KENNEDY)
+    closed += (
+        by_sigma & (samples.spread.slot == CLOSED_FORM) & (samples.spread.low < samples.spread.high)
+    ).sum()
     return int(model.size - mode.held + closed + bool(recruitment))
 
 
@@ -65,31 +84,69 @@ def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> pd.DataF
         upper=observed * np.exp(-low),
         sigma=np.repeat(work.fit.sigma, lengths) / np.sqrt(indices.precision),
         weight=np.repeat(indices.weight, lengths),
+        error=np.repeat(
+            np.where(indices.likelihood == SUM_OF_SQUARES, "normal", "lognormal"), lengths
+        ),
     )
 
 
-def _age_fits(model: StockModel, work: Workspace) -> pd.DataFrame:
-    seen, ages = work.fit.ages_seen, len(model.ages)
-    samples = model.samples[["composition", "year", "sample_size"]]
-    samples = samples.assign(effective_size=work.fit.effective_size)
-    return samples.loc[samples.index.repeat(ages)].assign(
-        age=np.tile(model.ages, len(samples)),
-        observed=model.arrays.compositions.proportion.ravel(),
-        predicted=(seen / seen.sum(axis=1, keepdims=True)).ravel(),
+def _composition_fits(model: StockModel, work: Workspace, kind: str) -> pd.DataFrame:
+    arrays, key = model.arrays.compositions, kind.removesuffix("s")
+    bins = {name: bins_of(one, model.ages) for own, name, one in model.compositions if own == kind}
+    samples = model.samples.assign(effective_size=work.fit.effective_size)
+    samples = samples.loc[
+        samples["kind"] == kind, ["composition", "year", "sample_size", "effective_size"]
+    ]
+    own_bins = [bins[name] for name in samples["composition"]]
+    rows = samples.loc[samples.index.repeat([len(one) for one in own_bins])]
+    place = rows.index.to_numpy(dtype=int), rows.groupby(level=0).cumcount().to_numpy()
+    values = np.concatenate([[], *own_bins]).astype(int if kind == "ages" else float)
+    return rows.assign(
+        **{key: values}, observed=arrays.proportion[place], predicted=work.fit.predicted[place]
     )
+
+
+def _by_age(model: StockModel) -> dict[str, np.ndarray]:
+    sexes = ["female", "male"] if model.settings.males else ["all"]
+    return {"age": np.tile(model.ages, len(sexes)), "sex": np.repeat(sexes, len(model.ages))}
 
 
 def _selectivity(model: StockModel, work: Workspace) -> pd.DataFrame:
+    ages, sexes = _by_age(model).values()
     rows = [
-        (name, year, age, value)
-        for (name, year), curve in zip(model.curves, work.state.selectivity, strict=True)
-        for age, value in zip(model.ages, curve, strict=True)
+        (name, year, *row)
+        for c, (name, year) in enumerate(model.curves)
+        for row in zip(ages, work.state.selectivity[c], sexes, strict=True)
     ]
-    return pd.DataFrame(rows, columns=["selectivity", "from_year", "age", "value"])
+    return pd.DataFrame(rows, columns=["selectivity", "from_year", "age", "value", "sex"])
+
+
+def _length_selectivity(model: StockModel, work: Workspace) -> pd.DataFrame:
+    curves = model.arrays.curves
+    rows = [
+        (name, year, *row)
+        for c, (name, year) in enumerate(model.curves)
+        if curves.season[c] != ABSENT
+        for row in zip(curves.lengths, work.state.length_selectivity[c], strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["selectivity", "from_year", "length", "value"])
+
+
+def _biology(model: StockModel, work: Workspace) -> pd.DataFrame:
+    stock, state = model.arrays.stock, work.state
+    unfished = state.values[R0] * state.per_recruit[0]
+    columns = {
+        "natural_mortality": -2 * np.log(state.half_survival),
+        "weight": stock.weight * KILOGRAMS_PER_TONNE,
+        "share_of_spawn": unfished * stock.spawning_weight / state.steady_spawning[0],
+        "unfished_numbers": unfished,
+        "unfished_biomass": unfished * stock.weight,
+    }
+    return pd.DataFrame(_by_age(model) | columns)
 
 
 def _removals(model: StockModel, work: Workspace) -> pd.DataFrame:
-    fleets, state, weight = model.arrays.fleets, work.state, model.arrays.stock.mid_year_weight
+    fleets, state, weight = model.arrays.fleets, work.state, model.arrays.stock.catch_weight
     catch, share = fleets.amount * np.exp(-state.shortfall), np.zeros(weight.size)
     for f in np.flatnonzero(fleets.by_effort):
         for y, effort in enumerate(fleets.amount[f]):
@@ -110,8 +167,8 @@ def _likelihood(model: StockModel, work: Workspace, mode: Mode) -> pd.DataFrame:
     rows = [
         *(("index", *pair) for pair in zip(model.index_names, fit.index_loss, strict=True)),
         *(
-            ("ages", *pair)
-            for pair in zip(model.settings.age_compositions, fit.ages_loss, strict=True)
+            (kind, name, loss)
+            for (kind, name, _), loss in zip(model.compositions, fit.composition_loss, strict=True)
         ),
         ("recruitment", "deviations", fit.recruitment_loss[0]),
         ("catch", "shortfall", 0.5 * np.sum((work.state.shortfall / sigma) ** 2)),

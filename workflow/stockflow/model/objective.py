@@ -3,13 +3,20 @@
 import math
 
 from stockflow.compilation import Floats, copy, entry_point, kernel
-from stockflow.model.likelihood import composition_loss, deviation_loss, index_loss
+from stockflow.model.compositions import composition_loss
+from stockflow.model.deviations import (
+    deviate,
+    deviate_reverse,
+    deviation_loss,
+    surprise,
+    surprise_reverse,
+)
+from stockflow.model.indices import index_loss
 from stockflow.model.parameters import prior_loss, set_values
 from stockflow.model.population import run_years, run_years_reverse
-from stockflow.model.recruitment import deviate, deviate_reverse
 from stockflow.model.removals import shortfall_loss
 from stockflow.model.selectivity import select, select_reverse
-from stockflow.model.structure import Workspace
+from stockflow.model.structure import RUN_FROM_VALUES, Workspace
 
 
 @kernel
@@ -25,11 +32,12 @@ def run_model(work: Workspace) -> float:
     model, state, slope, fit = work.model, work.state, work.slope, work.fit
     for i in range(work.slope_memory.size):
         work.slope_memory[i] = 0.0
-    select(model.curves, state.values, state.selectivity)
+    select(model.curves, state)
+    surprise(model.deviations, state)
     run_years(model.stock, model.fleets, state)
     return (
         index_loss(model.indices, state, slope, fit)
-        + composition_loss(model.compositions, state, slope, fit)
+        + composition_loss(model.compositions, model.curves, state, slope, fit)
         + deviation_loss(model.deviations, state, slope, fit)
         + shortfall_loss(model.fleets, state, slope)
     )
@@ -37,12 +45,19 @@ def run_model(work: Workspace) -> float:
 
 @entry_point
 def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
-    """Minus the log of likelihood times priors, or infinity. Fills in `gradient`."""
+    """Minus the log of likelihood times priors, or infinity. Fills in `gradient`.
+
+    To run from values is `run_model` alone, which spares other kernels from compiling a copy.
+    """
     model, state, slope = work.model, work.state, work.slope
-    unpack(position, work)
+    if work.task != RUN_FROM_VALUES:
+        unpack(position, work)
     loss = run_model(work)
+    if work.task == RUN_FROM_VALUES:
+        return loss
     run_years_reverse(model.stock, model.fleets, state, slope)
     select_reverse(model.curves, state, slope)
+    surprise_reverse(model.deviations, state, slope)
     deviate_reverse(model.deviations, state, slope, gradient[model.parameters.slot.size :])
     loss += prior_loss(model.parameters, position, work.jacobian, slope.values, gradient)
     for i in range(gradient.size):

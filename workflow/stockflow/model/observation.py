@@ -5,6 +5,7 @@ import math
 from stockflow.compilation import Floats, kernel
 from stockflow.model.removals import fishing_survival
 from stockflow.model.structure import (
+    AFTER_CATCH,
     BEFORE_CATCH,
     EFFORT_CATCH,
     MID_CATCH,
@@ -20,7 +21,7 @@ from stockflow.model.structure import (
 def presence(state: Population, view: int, y: int, share: Floats) -> None:
     """The share of each age's starting numbers that is in view.
 
-    An effort-driven fleet sees the year's mean, (1 - exp(-Z)) / Z.
+    A fleet that fishes all year sees the year's mean, (1 - exp(-Z)) / Z.
     """
     natural = state.half_survival
     if view == BEFORE_CATCH:
@@ -32,6 +33,9 @@ def presence(state: Population, view: int, y: int, share: Floats) -> None:
     elif view == MID_CATCH:
         for a in range(share.size):
             share[a] = natural[a] * math.sqrt(fishing_survival(state, y, a))
+    elif view == AFTER_CATCH:
+        for a in range(share.size):
+            share[a] = natural[a] * state.effort_survival[y, a] * state.pulse_survival[y, a]
     elif view == EFFORT_CATCH:
         for a in range(share.size):
             survival = natural[a] ** 2 * fishing_survival(state, y, a)
@@ -58,9 +62,10 @@ def presence_reverse(
     if view != BEFORE_CATCH:
         for a in range(share.size):
             slope.effort_survival[y, a] += by_log[a] / state.effort_survival[y, a]
-    if view in (MID_CATCH, EFFORT_CATCH):
+    if view in (MID_CATCH, EFFORT_CATCH, AFTER_CATCH):
+        power = 1.0 if view == AFTER_CATCH else 0.5
         for a in range(share.size):
-            slope.pulse_survival[y, a] += 0.5 * by_log[a] / state.pulse_survival[y, a]
+            slope.pulse_survival[y, a] += power * by_log[a] / state.pulse_survival[y, a]
 
 
 @kernel
@@ -68,7 +73,7 @@ def see(sightings: Sightings, i: int, state: Population, share: Floats, seen: Fl
     """seen_a = N_a x selectivity x presence. An index of recruitment sees the first age alone."""
     view, y, c = sightings.sees[i], sightings.year[i], sightings.curve[i]
     if view == RECRUITS:
-        seen[0] = state.numbers[y, 0]
+        seen[0] = state.recruits[y]
         return
     presence(state, view, y, share)
     for a in range(seen.size):
@@ -87,7 +92,7 @@ def see_reverse(
     """Carry the slopes in what was seen back to the population. It overwrites `by_seen`."""
     view, y, c = sightings.sees[i], sightings.year[i], sightings.curve[i]
     if view == RECRUITS:
-        slope.numbers[y, 0] += by_seen[0]
+        slope.recruits[y] += by_seen[0]
         return
     for a in range(by_seen.size):
         numbers, selected = state.numbers[y, a], state.selectivity[c, a]

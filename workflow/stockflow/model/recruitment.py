@@ -1,23 +1,28 @@
-"""Beverton-Holt recruitment, with deviations that sum to zero."""
+"""The stock-recruit curves of Beverton and Holt, and of Ricker.
+
+Here x is spawn over unfished, h steepness, and c the log of the compensation ratio.
+"""
 
 import math
 
 from stockflow.compilation import Floats, kernel
-from stockflow.model.structure import (
-    CLOSED_FORM,
-    R0,
-    RECRUITMENT_SHAPE,
-    Deviations,
-    Population,
-    Stock,
-)
+from stockflow.model.structure import R0, RECRUITMENT_SHAPE, Population, Stock
 
 
 @kernel
-def steepness_of(stock: Stock, values: Floats) -> float:
-    """Steepness itself, or r / (4 + r) for a compensation ratio r."""
-    shape = values[RECRUITMENT_SHAPE]
-    return float(shape / (4 + shape) if stock.shape_is_compensation else shape)
+def curve_shape(stock: Stock, values: Floats) -> tuple[float, float]:
+    """h, or for Ricker's curve c, and its slope by the parameter.
+
+    For a ratio r, h = r / (4 + r). On Ricker's curve, c = 1.25 log(5h).
+    """
+    given = values[RECRUITMENT_SHAPE]
+    if stock.is_ricker:
+        if stock.shape_is_compensation:
+            return math.log(given), 1 / given
+        return 1.25 * math.log(5 * given), 1.25 / given
+    if stock.shape_is_compensation:
+        return given / (4 + given), 4 / (4 + given) ** 2
+    return given, 1.0
 
 
 @kernel
@@ -27,66 +32,66 @@ def beverton_holt(depletion: float, steepness: float) -> float:
 
 
 @kernel
-def parent_depletion(stock: Stock, state: Population, y: int) -> float:
-    """Spawning biomass over unfished, in the year that spawned year y's recruits."""
-    return state.spawning[y - stock.lag] / state.unfished_spawning[0] if y >= stock.lag else 1.0
+def parent_spawning(stock: Stock, state: Population, y: int) -> float:
+    """The spawn that made year y's recruits."""
+    return float(state.spawning[y - stock.lag] if y >= stock.lag else state.steady_spawning[1])
 
 
 @kernel
 def recruit(stock: Stock, state: Population, y: int) -> None:
-    """R = r0 BH(depletion) exp(deviation)."""
-    share = beverton_holt(parent_depletion(stock, state, y), steepness_of(stock, state.values))
-    surprise = math.exp(state.deviation[y]) if state.deviation[y] != 0 else 1.0
-    state.numbers[y, 0] = state.values[R0] * share * surprise
+    """R = r0 x the curve x the year's surprise. Ricker's curve is x exp(c (1 - x))."""
+    x = parent_spawning(stock, state, y) / state.steady_spawning[0]
+    shape = curve_shape(stock, state.values)[0]
+    share = x * math.exp(shape * (1 - x)) if stock.is_ricker else beverton_holt(x, shape)
+    state.recruits[y] = state.values[R0] * share * state.surprise[y]
+    for sex in range(stock.recruit_share.size):
+        state.numbers[y, sex * stock.ages] = state.recruits[y] * stock.recruit_share[sex]
 
 
 @kernel
 def recruit_reverse(stock: Stock, state: Population, slope: Population, y: int) -> None:
     """Works on log R, in which the three factors add."""
-    by_log = slope.numbers[y, 0] * state.numbers[y, 0]
+    by_log = slope.recruits[y] * state.recruits[y]
+    for sex in range(stock.recruit_share.size):
+        by_log += slope.numbers[y, sex * stock.ages] * state.numbers[y, sex * stock.ages]
     slope.values[R0] += by_log / state.values[R0]
-    slope.deviation[y] += by_log
+    slope.surprise[y] = by_log
+    parents, (shape, shape_slope) = (
+        parent_spawning(stock, state, y),
+        curve_shape(stock, state.values),
+    )
+    x = parents / state.steady_spawning[0]
+    if stock.is_ricker:
+        by_log_x, by_shape = by_log * (1 - shape * x), by_log * (1 - x)
+    else:
+        common = by_log / (1 - shape + (5 * shape - 1) * x)
+        by_log_x, by_shape = common * (1 - shape), common * (1 - x) / shape
     if y >= stock.lag:
-        x, h = parent_depletion(stock, state, y), steepness_of(stock, state.values)
-        denominator = 1 - h + (5 * h - 1) * x
-        by_log_depletion = by_log * (1 - h) / denominator
-        slope.spawning[y - stock.lag] += by_log_depletion / state.spawning[y - stock.lag]
-        slope.unfished_spawning[0] -= by_log_depletion / state.unfished_spawning[0]
-        by_shape = (1 - h) ** 2 / 4 if stock.shape_is_compensation else 1.0
-        slope.values[RECRUITMENT_SHAPE] += by_log * (1 - x) / (h * denominator) * by_shape
+        slope.spawning[y - stock.lag] += by_log_x / parents
+    else:
+        slope.steady_spawning[1] += by_log_x / parents
+    slope.steady_spawning[0] -= by_log_x / state.steady_spawning[0]
+    slope.values[RECRUITMENT_SHAPE] += by_shape * shape_slope
 
 
 @kernel
-def deviation_scale(deviations: Deviations, values: Floats) -> float:
-    """The standard deviation, so that coordinates have unit variance whatever it is."""
-    slot = deviations.spread.slot[0]
-    return float(deviations.spread.low[0] if slot == CLOSED_FORM else values[slot])
+def steady_recruits(stock: Stock, values: Floats, ratio: float) -> float:
+    """R / r0 at a spawning potential ratio p. It is negative where the stock would crash.
 
-
-@kernel
-def deviate(deviations: Deviations, coordinates: Floats, state: Population) -> None:
-    """n deviations that sum to zero, from n - 1 coordinates on Helmert's orthonormal basis.
-
-    deviation_j = scale (j b_j z_j - sum over i > j of b_i z_i), with b_i = 1 / sqrt(i (i + 1)).
+    Beverton and Holt: (4hp - 1 + h) / ((5h - 1) p).   Ricker: (1 + log(p) / c) / p.
     """
-    scale, later = deviation_scale(deviations, state.values), 0.0
-    for j in range(deviations.years - 1, -1, -1):
-        own = deviations.basis[j - 1] * coordinates[j - 1] if j > 0 else 0.0
-        state.deviation[deviations.first_year + j] = scale * (j * own - later)
-        later += own
+    shape = curve_shape(stock, values)[0]
+    if stock.is_ricker:
+        return (1 + math.log(ratio) / shape) / ratio
+    return (4 * shape * ratio - 1 + shape) / ((5 * shape - 1) * ratio)
 
 
 @kernel
-def deviate_reverse(
-    deviations: Deviations, state: Population, slope: Population, gradient: Floats
-) -> None:
-    """Carry the slopes in the deviations back to their coordinates and their scale."""
-    scale, earlier = deviation_scale(deviations, state.values), 0.0
-    slot = deviations.spread.slot[0]
-    for j in range(deviations.years):
-        y = deviations.first_year + j
-        if j > 0:
-            gradient[j - 1] = scale * deviations.basis[j - 1] * (j * slope.deviation[y] - earlier)
-        earlier += slope.deviation[y]
-        if slot != CLOSED_FORM:
-            slope.values[slot] += slope.deviation[y] * state.deviation[y] / scale
+def steady_recruits_slopes(stock: Stock, values: Floats, ratio: float) -> tuple[float, float]:
+    """Those of its log, by log p and by the curve's parameter."""
+    shape, shape_slope = curve_shape(stock, values)
+    if stock.is_ricker:
+        top = shape + math.log(ratio)
+        return 1 / top - 1, (1 / top - 1 / shape) * shape_slope
+    top = 4 * shape * ratio - 1 + shape
+    return (1 - shape) / top, ((4 * ratio + 1) / top - 5 / (5 * shape - 1)) * shape_slope

@@ -1,28 +1,44 @@
 """A year's fishing.
 
 Fleets driven by effort fish all year, and their survivals multiply. Fleets driven by catch take
-it in one pulse at mid-year, and their harvest rates add.
+it in one pulse, at mid-year or as the year opens, and their harvest rates add.
 """
 
 import math
 
 from stockflow.compilation import kernel
-from stockflow.model.structure import Fleets, Population, Stock
+from stockflow.model.structure import BARANOV, OPENING_PULSE, Fleets, Population, Stock
 
 MOST_HARVESTED = 0.99
 
 
 @kernel
-def capped(demand: float, threshold: float) -> tuple[float, float]:
-    """The harvest rate allowed, and its slope: above the threshold t, t + d x / sqrt(1 + x^2).
+def bent(demand: float, threshold: float, most: float) -> tuple[float, float]:
+    """What is allowed, and its slope: above the threshold t, t + d x / sqrt(1 + x^2).
 
-    Here d = 0.99 - t and x = (demand - t) / d. Its first two derivatives are continuous.
+    Here d = most - t and x = (demand - t) / d. Its first two derivatives are continuous.
     """
     if demand <= threshold:
         return demand, 1.0
     excess = demand - threshold
-    shrink = 1 / math.sqrt(1 + (excess / (MOST_HARVESTED - threshold)) ** 2)
+    shrink = 1 / math.sqrt(1 + (excess / (most - threshold)) ** 2)
     return threshold + excess * shrink, shrink**3
+
+
+@kernel
+def capped(demand: float, threshold: float) -> tuple[float, float]:
+    """The harvest rate allowed, and its slope."""
+    return bent(demand, threshold, MOST_HARVESTED)
+
+
+@kernel
+def survival_at(method: int, selected: float, mortality: float) -> tuple[float, float, float]:
+    """The share that survives fishing mortality F, and its slopes by selectivity and by F."""
+    if method == BARANOV:
+        survival = math.exp(-selected * mortality)
+        return survival, -mortality * survival, -selected * survival
+    spared = math.exp(-mortality)
+    return 1 - selected * (1 - spared), spared - 1, -selected * spared
 
 
 @kernel
@@ -56,11 +72,12 @@ def apply_effort_reverse(fleets: Fleets, state: Population, slope: Population, y
 
 @kernel
 def take_catch(stock: Stock, fleets: Fleets, state: Population, y: int) -> None:
-    """u = C / sum of v B, for the biomass B at mid-year. Survival is 1 - capped(sum of v u)."""
+    """u = C / sum of v B, for the biomass B at the pulse. Survival is 1 - capped(sum of v u)."""
     ages, wanted, is_capped = state.half_survival.size, 0.0, False
+    opening = stock.catch_method == OPENING_PULSE
     for a in range(ages):
-        alive = state.numbers[y, a] * state.half_survival[a] * state.effort_survival[y, a]
-        state.available[y, a] = alive * stock.mid_year_weight[a]
+        alive = 1.0 if opening else state.half_survival[a] * state.effort_survival[y, a]
+        state.available[y, a] = state.numbers[y, a] * alive * stock.catch_weight[a]
         state.demand[y, a] = 0.0
     for f in range(fleets.by_effort.size):
         if not fleets.by_effort[f] and fleets.amount[f, y] > 0:
@@ -107,8 +124,12 @@ def take_catch_reverse(
                     slope.demand[y, a] * rate + by_exploitable * state.available[y, a]
                 )
                 slope.available[y, a] += by_exploitable * state.selectivity[c, a]
+    if stock.catch_method == OPENING_PULSE:
+        for a in range(ages):
+            slope.numbers[y, a] += slope.available[y, a] * stock.catch_weight[a]
+        return
     for a in range(ages):
-        by_alive = slope.available[y, a] * stock.mid_year_weight[a]
+        by_alive = slope.available[y, a] * stock.catch_weight[a]
         numbers, natural = state.numbers[y, a], state.half_survival[a]
         slope.numbers[y, a] += by_alive * natural * state.effort_survival[y, a]
         slope.half_survival[a] += by_alive * numbers * state.effort_survival[y, a]

@@ -1,9 +1,16 @@
-"""Selectivity at age."""
+"""Selectivity at age, from a curve over ages or over lengths."""
 
 import math
 
 from stockflow.compilation import Floats, kernel
-from stockflow.model.structure import KINKED_DOME, LOGISTIC, Curves, Population
+from stockflow.model.structure import (
+    ABSENT,
+    DOUBLE_LOGISTIC,
+    KINKED_DOME,
+    TABLED,
+    Curves,
+    Population,
+)
 
 LOG_19 = math.log(19.0)
 
@@ -36,33 +43,78 @@ def kinked_dome_slopes(
 
 
 @kernel
-def select(curves: Curves, values: Floats, selectivity: Floats) -> None:
-    """Fill in every curve."""
+def height(curves: Curves, c: int, x: float, values: Floats) -> float:
+    """A curve at an age or a length. The double logistic is a rising one times a falling one."""
+    form, slot = curves.form[c], curves.slot[c]
+    if form == TABLED:
+        return 1.0
+    if form == KINKED_DOME:
+        return kinked_dome(x, values[slot], values[slot + 1], curves.decline_age[c])
+    value = logistic(x, values[slot], values[slot + 1])
+    if form == DOUBLE_LOGISTIC:
+        value *= logistic(x, values[slot + 2], -values[slot + 3])
+    return value
+
+
+@kernel
+def height_reverse(
+    curves: Curves, c: int, x: float, values: Floats, by_height: float, by_values: Floats
+) -> None:
+    """Carry the slope in one height back to the curve's parameters."""
+    form, slot = curves.form[c], curves.slot[c]
+    if form == TABLED:
+        return
+    first, second = values[slot], values[slot + 1]
+    if form == KINKED_DOME:
+        value = kinked_dome(x, first, second, curves.decline_age[c])
+        by_first, by_second = kinked_dome_slopes(x, first, curves.decline_age[c], value)
+    else:
+        rise = logistic(x, first, second)
+        by_first, by_second = logistic_slopes(x, first, second, rise)
+        if form == DOUBLE_LOGISTIC:
+            fall = logistic(x, values[slot + 2], -values[slot + 3])
+            by_middle, by_width = logistic_slopes(x, values[slot + 2], -values[slot + 3], fall)
+            by_values[slot + 2] += by_height * rise * by_middle
+            by_values[slot + 3] -= by_height * rise * by_width
+            by_height *= fall
+    by_values[slot] += by_height * by_first
+    by_values[slot + 1] += by_height * by_second
+
+
+@kernel
+def select(curves: Curves, state: Population) -> None:
+    """Fill in every curve. One by length is averaged over each age's lengths."""
     for c in range(curves.form.size):
-        slot = curves.slot[c]
+        season = curves.season[c]
+        if season == ABSENT:
+            for a in range(curves.ages.size):
+                value = height(curves, c, curves.ages[a], state.values)
+                state.selectivity[c, a] = curves.table[c, a] * value
+            continue
+        for i in range(curves.lengths.size):
+            value = height(curves, c, curves.lengths[i], state.values)
+            state.length_selectivity[c, i] = curves.legal[c, i] * value
         for a in range(curves.ages.size):
-            if curves.form[c] == LOGISTIC:
-                selectivity[c, a] = logistic(curves.ages[a], values[slot], values[slot + 1])
-            elif curves.form[c] == KINKED_DOME:
-                selectivity[c, a] = kinked_dome(
-                    curves.ages[a], values[slot], values[slot + 1], curves.decline_age[c]
-                )
-            else:
-                selectivity[c, a] = curves.table[c, a]
+            value = 0.0
+            for i in range(curves.lengths.size):
+                value += curves.at_length[season, a, i] * state.length_selectivity[c, i]
+            state.selectivity[c, a] = value
 
 
 @kernel
 def select_reverse(curves: Curves, state: Population, slope: Population) -> None:
     """Carry the slopes in selectivity back to its parameters."""
     for c in range(curves.form.size):
-        slot = curves.slot[c]
+        season = curves.season[c]
+        if season == ABSENT:
+            for a in range(curves.ages.size):
+                by_height = slope.selectivity[c, a] * curves.table[c, a]
+                height_reverse(curves, c, curves.ages[a], state.values, by_height, slope.values)
+            continue
         for a in range(curves.ages.size):
-            age, value, first = curves.ages[a], state.selectivity[c, a], state.values[slot]
-            if curves.form[c] == LOGISTIC:
-                by_first, by_second = logistic_slopes(age, first, state.values[slot + 1], value)
-            elif curves.form[c] == KINKED_DOME:
-                by_first, by_second = kinked_dome_slopes(age, first, curves.decline_age[c], value)
-            else:
-                break
-            slope.values[slot] += slope.selectivity[c, a] * by_first
-            slope.values[slot + 1] += slope.selectivity[c, a] * by_second
+            by_mean = slope.selectivity[c, a]
+            for i in range(curves.lengths.size):
+                slope.length_selectivity[c, i] += by_mean * curves.at_length[season, a, i]
+        for i in range(curves.lengths.size):
+            by_height = slope.length_selectivity[c, i] * curves.legal[c, i]
+            height_reverse(curves, c, curves.lengths[i], state.values, by_height, slope.values)

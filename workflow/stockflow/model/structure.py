@@ -1,6 +1,7 @@
 """A model as the kernels see it: named arrays, of the same types for every assessment.
 
 Years and ages are positions from the first. Arrays by year reach one year past the last catch.
+With two sexes, an array by age holds the females' ages and then the males'.
 """
 
 from typing import NamedTuple
@@ -11,11 +12,19 @@ from stockflow.compilation import Flags, Floats, Integers
 R0, RECRUITMENT_SHAPE, NATURAL_MORTALITY = range(3)
 CLOSED_FORM = -1
 """In place of a slot: the value comes from the residuals."""
+ABSENT = -1
+"""In place of a slot, a curve or a conversion that the model does not have."""
 
 FLAT, NORMAL, BETA = range(3)
-LOGISTIC, KINKED_DOME, TABLED = range(3)
+LOGISTIC, KINKED_DOME, TABLED, DOUBLE_LOGISTIC = range(4)
+# How catch is taken.
+MID_YEAR_PULSE, OPENING_PULSE, BARANOV = range(3)
 # Which fish an observation sees.
-START_OF_YEAR, BEFORE_CATCH, MID_CATCH, PULSE_CATCH, EFFORT_CATCH, RECRUITS = range(6)
+START_OF_YEAR, BEFORE_CATCH, MID_CATCH, PULSE_CATCH, EFFORT_CATCH, RECRUITS, AFTER_CATCH = range(7)
+LOGNORMAL, SUM_OF_SQUARES, ROBUST = range(3)
+EFFECTIVE_SIZE, MULTINOMIAL, PUNT_KENNEDY, DIRICHLET = range(4)
+# What a call of the objective does.
+VALUE_AND_GRADIENT, RUN_FROM_VALUES = range(2)
 
 
 class Parameters(NamedTuple):
@@ -37,10 +46,17 @@ class Stock(NamedTuple):
 
     weight: Floats
     mid_year_weight: Floats
-    spawning_weight: Floats
+    catch_weight: Floats
+    mature_weight: Floats  # what a fish adds to spawning biomass
+    spawning_weight: Floats  # what it adds to the spawn that makes recruits
+    relative_mortality: Floats  # M over the parameter
+    recruit_share: Floats  # sex
+    ages: int  # of one sex
     plus_group: bool
     lag: int
     shape_is_compensation: bool
+    is_ricker: bool
+    catch_method: int
 
 
 class Spread(NamedTuple):
@@ -60,16 +76,21 @@ class Deviations(NamedTuple):
     weight: float
     basis: Floats  # 1 / sqrt(i (i + 1)), for i from 1 to years - 1
     spread: Spread
+    bias: float  # times the variance, what is taken off each to make the curve the mean
 
 
 class Curves(NamedTuple):
     """Selectivity curves, one for each time block."""
 
     form: Integers
-    slot: Integers  # the first of two
+    slot: Integers  # the first of its parameters
     decline_age: Floats
-    table: Floats  # curve, age
+    table: Floats  # curve, age: a fixed factor
     ages: Floats
+    season: Integers  # for a curve by length, which lengths at age it meets
+    legal: Floats  # curve, length: 1 or 0
+    lengths: Floats  # the middles of narrow classes, if any curve is by length
+    at_length: Floats  # season, age, length: shares of the age
 
 
 class Fleets(NamedTuple):
@@ -81,6 +102,8 @@ class Fleets(NamedTuple):
     catchability_slot: Integers
     cap_threshold: float
     catch_sigma: float
+    initial_slot: int  # fishing mortality before the first year
+    initial_curve: int
 
 
 class Sightings(NamedTuple):
@@ -92,30 +115,45 @@ class Sightings(NamedTuple):
 
 
 class Indices(NamedTuple):
-    """Series with lognormal error. Series i holds observations start[i] to start[i + 1]."""
+    """Series of one value a year. Series i holds observations start[i] to start[i + 1]."""
 
     start: Integers
     weight: Floats
     unit: Floats  # series, age: what one fish adds
+    likelihood: Integers
     catchability_slot: Integers
+    by_median: Flags
     spread: Spread
+    shares_sigma: Flags
     constant: Floats
     sightings: Sightings
     log_value: Floats
     precision: Floats  # 1 / sigma^2 where a cv is given, and otherwise 1
 
 
+class Conversions(NamedTuple):
+    """Matrices from numbers at age to the bins of a sample."""
+
+    matrix: Floats  # conversion, bin, age. With a curve, just 1 for each age that is sampled
+    curve: Integers  # the selectivity by length that it depends on
+    first_length: Integers  # conversion, bin: its first narrow class of that curve
+
+
 class Compositions(NamedTuple):
-    """Age samples. Series i holds samples start[i] to start[i + 1]."""
+    """Samples of ages or lengths. Series i holds samples start[i] to start[i + 1]."""
 
     start: Integers
     weight: Floats
-    is_multinomial: Flags
+    likelihood: Integers
+    bins: Integers
+    spread: Spread  # Punt and Kennedy's sigma, or in its slot the Dirichlet's theta
+    conversions: Conversions
     sightings: Sightings
-    proportion: Floats  # sample, age
+    conversion: Integers
+    proportion: Floats  # sample, bin
     sample_size: Floats
     occupied_bins: Floats
-    entropy: Floats  # -sum p log p
+    constant: Floats  # the terms of the sample's loss that hold data alone
 
 
 class ModelArrays(NamedTuple):
@@ -135,18 +173,24 @@ class Population(NamedTuple):
 
     values: Floats  # slot
     deviation: Floats  # year
+    surprise: Floats  # year: recruits over the curve. Its slope is by its log
     selectivity: Floats  # curve, age
+    length_selectivity: Floats  # curve, length
     half_survival: Floats  # age: exp(-M / 2)
-    unfished: Floats  # age: numbers per recruit
-    unfished_spawning: Floats  # one value
+    per_recruit: Floats  # unfished then initial, age
+    steady_spawning: Floats  # unfished then initial
     numbers: Floats  # year, age
+    recruits: Floats  # year
     spawning: Floats  # year
-    rate: Floats  # fleet, year
+    rate: Floats  # fleet, year: the harvest rate, or F under Baranov's equation
     effort_survival: Floats  # year, age: through half a year of the effort-driven fleets
     pulse_survival: Floats  # year, age: through the catch-driven fleets
     demand: Floats  # year, age: the pulse's harvest rate before the cap
     available: Floats  # year, age: biomass that meets the pulse
     shortfall: Floats  # year: log(catch / catch taken)
+    other_mortality: Floats  # this and the next two serve Baranov's equation. Year, age
+    thinning: Floats  # year, age: the slope of log(available) by total mortality
+    balance: Floats  # fleet, fleet and one more: a linear system
 
 
 class Fit(NamedTuple):
@@ -156,16 +200,25 @@ class Fit(NamedTuple):
     index_seen: Floats
     index_total: Floats
     index_residual: Floats
+    residual_slope: Floats
+    middle: Integers  # series, 2: the observations that make its median
+    squares: Floats
     catchability: Floats
     sigma: Floats
     index_loss: Floats
     ages_share: Floats  # this and the next: sample, age
     ages_seen: Floats
+    predicted: Floats  # sample, bin
+    sample_total: Floats
+    conversion: Floats  # this and the next: conversion, bin, age
+    conversion_slope: Floats
     effective_size: Floats
-    ages_loss: Floats
+    composition_sigma: Floats
+    composition_loss: Floats
     recruitment_sd: Floats  # one value
     recruitment_loss: Floats  # one value
     seen_slope: Floats  # age
+    bin_slope: Floats
 
 
 class Workspace(NamedTuple):
@@ -177,3 +230,4 @@ class Workspace(NamedTuple):
     slope_memory: Floats  # every array of `slope`, so that one loop clears them
     fit: Fit
     jacobian: float  # 1 to sample, and 0 to find the mode
+    task: int

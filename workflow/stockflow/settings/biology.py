@@ -1,20 +1,18 @@
-"""Settings for ages, mortality, size, maturity and recruitment."""
+"""Settings for ages, mortality, size, maturity and fecundity."""
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Tag, model_validator
+from pydantic import Field, Tag, model_validator
 
 from stockflow.settings.base import (
     Age,
-    NonNegative,
     Number,
     Positive,
     Section,
     SettingError,
-    Year,
     chosen_by,
 )
-from stockflow.settings.priors import PARAMETER_ADVICE, Parameter, PositiveParameter, within
+from stockflow.settings.priors import PARAMETER_ADVICE, PositiveParameter
 
 
 class AgeRange(Section):
@@ -43,13 +41,26 @@ class Longevity(Section):
     """hoenig: exp(1.46 - 1.01 log age). then: 4.899 age^-0.916."""
 
 
+class MortalityAtAge(Section):
+    """Natural mortality from the at_age table."""
+
+    column: str
+    """The column's name."""
+    multiplier: PositiveParameter = 1.0
+    """Multiplies every age's. With a prior, the level is estimated and the shape is kept."""
+
+
 def _mortality_form(value: Any) -> str:
-    derived = isinstance(value, dict) and {"longevity", "method"} & set(value)
-    return "longevity" if derived else "parameter"
+    keys = set(value) if isinstance(value, dict) else set()
+    if {"column", "multiplier"} & keys:
+        return "column"
+    return "longevity" if {"longevity", "method"} & keys else "parameter"
 
 
 NaturalMortality = Annotated[
-    Annotated[PositiveParameter, Tag("<parameter>")] | Annotated[Longevity, Tag("<longevity>")],
+    Annotated[PositiveParameter, Tag("<parameter>")]
+    | Annotated[Longevity, Tag("<longevity>")]
+    | Annotated[MortalityAtAge, Tag("<column>")],
     chosen_by(_mortality_form, PARAMETER_ADVICE),
 ]
 
@@ -63,6 +74,16 @@ class Growth(Section):
     """k (per year)."""
     age_at_zero_length: Number = 0.0
     """t0 (years)."""
+    length_sd: Positive | None = None
+    """The standard deviation of length at age (cm). Values from length are averaged over it."""
+    length_cv: Positive | None = None
+    """In place of length_sd: that over the mean length."""
+
+    @model_validator(mode="after")
+    def _has_one_spread(self) -> Self:
+        if self.length_sd and self.length_cv:
+            raise ValueError("Give one of length_sd and length_cv, and not both.")
+        return self
 
 
 class AtAgeColumn(Section):
@@ -107,66 +128,36 @@ Maturity = Annotated[
 ]
 
 
-class ClosedForm(Section):
-    """A standard deviation taken from the residuals, and held between bounds."""
+class PolynomialOfLength(Section):
+    """A sum of powers of length (cm), and 0 where that is negative. Needs growth."""
 
-    min: NonNegative = 0.0
-    """The floor."""
-    max: Positive | None = None
-    """The ceiling."""
-    divisor: Literal["n", "n-1"] = "n"
-    """What divides the sum of squares. n gives the maximum-likelihood estimate."""
-
-    @model_validator(mode="after")
-    def _bounds_are_ordered(self) -> Self:
-        if self.max is not None and self.max < self.min:
-            raise SettingError("max must be at least min.", "max")
-        return self
+    polynomial: Annotated[list[Number], Field(min_length=2)]
+    """The coefficients, from the constant upwards."""
 
 
-def _spread_form(value: Any) -> str:
-    return "closed" if isinstance(value, dict) and "prior" not in value else "parameter"
+def _fecundity_form(value: Any) -> str:
+    keys = set(value) if isinstance(value, dict) else set()
+    if "polynomial" in keys:
+        return "polynomial"
+    return "length" if {"coefficient", "exponent"} & keys else "column"
 
 
-Spread = Annotated[
-    Annotated[PositiveParameter, Tag("<parameter>")] | Annotated[ClosedForm, Tag("<closed>")],
-    chosen_by(_spread_form, PARAMETER_ADVICE),
+Fecundity = Annotated[
+    Annotated[AtAgeColumn, Tag("<column>")]
+    | Annotated[WeightFromLength, Tag("<length>")]
+    | Annotated[PolynomialOfLength, Tag("<polynomial>")],
+    chosen_by(_fecundity_form, "Name a column of the at_age table."),
 ]
 
 
-class Deviations(Section):
-    """Log deviations from the stock-recruit curve, which sum to zero."""
+class Males(Section):
+    """How males differ from females. What is left out is the same."""
 
-    first: Year | None = None
-    """The first year with a deviation. By default the first year of catch."""
-    last: Year | None = None
-    """The last year with a deviation. By default the last year of catch."""
-    sd: Spread
-    """Their standard deviation: a number, a prior, or a closed form with a floor above 0."""
-
-    @model_validator(mode="after")
-    def _cannot_collapse(self) -> Self:
-        if isinstance(self.sd, ClosedForm) and self.sd.min == 0:
-            raise SettingError("Without a floor the deviations shrink to 0. Set min.", "sd")
-        return self
-
-
-class Recruitment(Section):
-    """Beverton-Holt recruitment."""
-
-    r0: PositiveParameter
-    """Recruits to the unfished stock (numbers)."""
-    steepness: Annotated[Parameter, within(0.2, 1)] | None = None
-    """Recruitment at 20 % of unfished spawning biomass, as a share of r0."""
-    compensation_ratio: Annotated[Parameter, within(1)] | None = None
-    """In place of steepness, which is then ratio / (4 + ratio)."""
-    lag: Age
-    """Years from spawning to the first age. With 0, recruits come from the same year's spawners."""
-    deviations: Deviations | None = None
-    """Without them, recruitment follows the curve."""
-
-    @model_validator(mode="after")
-    def _has_one_shape(self) -> Self:
-        if (self.steepness is None) == (self.compensation_ratio is None):
-            raise ValueError("Give one of steepness and compensation_ratio, and not both.")
-        return self
+    growth: Growth | None = None
+    """Length at age."""
+    weight: Weight | None = None
+    """Weight at the start of the year (kg)."""
+    mid_year_weight: Weight | None = None
+    """Weight in the catch (kg)."""
+    relative_mortality: Positive = 1.0
+    """Their natural mortality over the females'."""

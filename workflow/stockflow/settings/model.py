@@ -1,57 +1,35 @@
-"""Settings for the stock model: its fleets, the data that it fits, and its reference points."""
+"""Settings for the stock model: its fleets, and how its parts fit together."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockflow.settings.base import (
-    NonNegative,
-    Number,
-    Positive,
-    Section,
-    SettingError,
-    Year,
-    require_name,
-)
+from stockflow.settings.base import Number, Positive, Section, SettingError, require_name
 from stockflow.settings.biology import (
     AgeRange,
     AtAgeColumn,
+    Fecundity,
     Growth,
+    Males,
     Maturity,
     NaturalMortality,
-    Recruitment,
-    Spread,
     Weight,
 )
+from stockflow.settings.fitted_data import (
+    AgeComposition,
+    Composition,
+    Index,
+    LengthComposition,
+    ObservedCatch,
+)
 from stockflow.settings.priors import PositiveParameter
-from stockflow.settings.selectivity import Selectivity
+from stockflow.settings.recruitment import Recruitment
+from stockflow.settings.reference_points import ReferencePoints
+from stockflow.settings.selectivity import BY_LENGTH, Selectivity
 
-Timing = Literal["start_of_year", "before_catch", "mid_catch"]
-
-
-class FittedSeries(Section):
-    """What every source of data in the likelihood has."""
-
-    series: str
-    """The series' name, in a table or from an earlier stage."""
-    weight: NonNegative = 1.0
-    """Multiplies its log-likelihood. With 0 it is predicted and compared, but not fitted."""
-    exclude_years: list[Year] = []
-    """Years of the series to leave out."""
-
-
-class LognormalSeries(FittedSeries):
-    """A series with lognormal error."""
-
-    sigma: Spread | None = None
-    """The error's log standard deviation. By default from the series' cv, or the closed form."""
-
-
-class ObservedCatch(LognormalSeries):
-    """Estimates of an effort-driven fleet's catch in some years, from the catch table."""
-
-    measure: Literal["weight", "numbers"] = "weight"
-    """Whether to fit the column catch (t) or the column number."""
+COMPOSITIONS = ("age_compositions", "length_compositions")
+# Timings that a way of taking catch does not have.
+NO_SUCH_TIMING = {"start_of_year": ("before_catch", "mid_catch"), "baranov": ("before_catch",)}
 
 
 class Fleet(Section):
@@ -85,69 +63,13 @@ class Fleet(Section):
         return None if self.catch == "0" else self.catch
 
 
-class Index(LognormalSeries):
-    """An index of biomass or of recruitment."""
+class InitialState(Section):
+    """A start from equilibrium under steady fishing."""
 
-    of: Literal["biomass", "recruitment"] = "biomass"
-    """What it is proportional to."""
-    selectivity: str | None = None
-    """For biomass: a name under selectivity."""
-    timing: Timing | None = None
-    """For biomass: the year's start, mid-year before any catch, or halfway through the catch."""
-    years_ahead: Annotated[int, Field(ge=-50, le=50)] = 0
-    """The value for year y measures the stock in year y + years_ahead."""
-    catchability: PositiveParameter | None = None
-    """Index per tonne, or per recruit. By default the closed form."""
-
-    @model_validator(mode="after")
-    def _says_what_it_sees(self) -> Self:
-        for key in ("selectivity", "timing"):
-            if self.of == "biomass" and getattr(self, key) is None:
-                choices = " (start_of_year, before_catch or mid_catch)" if key == "timing" else ""
-                raise ValueError(f"An index of biomass needs {key}{choices}. Add it.")
-            if self.of == "recruitment" and getattr(self, key) is not None:
-                raise SettingError("An index of recruitment has no use for this. Remove it.", key)
-        return self
-
-
-class AgeComposition(FittedSeries):
-    """The ages of a fleet's catch, or of a survey."""
-
-    fleet: str | None = None
-    """The fleet whose catch was sampled."""
-    selectivity: str | None = None
-    """For a survey, in place of fleet: a name under selectivity."""
-    timing: Timing | None = None
-    """For a survey: when it sees the stock."""
-    likelihood: Literal["effective_sample_size", "multinomial"] = "effective_sample_size"
-    """Whether each year's sample size is estimated from the fit, or taken as given."""
-
-    @model_validator(mode="after")
-    def _has_one_source(self) -> Self:
-        given = (self.fleet is not None, self.selectivity is not None, self.timing is not None)
-        if given not in {(True, False, False), (False, True, True)}:
-            raise ValueError("Give either fleet, or selectivity and timing.")
-        return self
-
-
-class BiomassLevel(Section):
-    """A share of unfished biomass."""
-
-    depletion: Annotated[Number, Field(gt=0, lt=1)]
-    """The share, such as 0.6."""
-    basis: Literal["spawning", "exploitable"]
-    """Which biomass."""
-
-
-class ReferencePoints(Section):
-    """What stock status is judged against."""
-
-    target: BiomassLevel = BiomassLevel(depletion=0.6, basis="spawning")
-    """The target. Its basis is also that of the ratio to B_MSY."""
-    limit: BiomassLevel = BiomassLevel(depletion=0.2, basis="spawning")
-    """The limit."""
-    recent_years: Annotated[int, Field(ge=1)] = 1
-    """How many of the last years with fishing set the mix of fleets."""
+    fishing_mortality: PositiveParameter
+    """Per year, at full selection."""
+    fleet: str
+    """The fleet whose first selectivity it had."""
 
 
 class HarvestCap(Section):
@@ -162,30 +84,42 @@ class HarvestCap(Section):
 
 
 class Model(Section):
-    """An age-structured stock, unfished at the start of the first year of catch."""
+    """An age-structured stock, from the first year of catch to the last."""
 
     ages: AgeRange
     """The ages followed."""
     natural_mortality: NaturalMortality
     """Per year."""
     growth: Growth | None = None
-    """Length at age, for weight and maturity from length."""
+    """Length at age, for whatever comes from length."""
     weight: Weight
     """Weight at the start of the year (kg)."""
     mid_year_weight: Weight | None = None
     """Weight in the catch (kg); from length, it is taken half a year older. By default weight."""
     maturity: Maturity
     """The share mature at age."""
+    fecundity: Fecundity | None = None
+    """A mature female's eggs, in any unit. Recruits then follow eggs, not spawning biomass."""
+    males: Males | None = None
+    """Makes the model one of two sexes, in which the settings above are the females'."""
+    female_share: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """Of recruits; only females then count as spawners. With males it is 0.5 by default."""
     recruitment: Recruitment
     """The stock-recruit curve and its deviations."""
     selectivity: dict[str, Selectivity]
     """Named curves, which fleets and surveys may share."""
     fleets: Annotated[dict[str, Fleet], Field(min_length=1)]
     """Named fleets."""
+    catch_method: Literal["mid_year", "start_of_year", "baranov"] = "mid_year"
+    """Catch is taken in a pulse at either time, or all year by Baranov's equation."""
+    initial_state: InitialState | None = None
+    """By default the stock starts unfished."""
     indices: dict[str, Index] = {}
     """Named indices."""
     age_compositions: dict[str, AgeComposition] = {}
     """Named sets of age data."""
+    length_compositions: dict[str, LengthComposition] = {}
+    """Named sets of length data."""
     recruitment_weight: Positive = 1.0
     """Multiplies the log-likelihood of the recruitment deviations."""
     harvest_cap: HarvestCap = HarvestCap()
@@ -193,16 +127,32 @@ class Model(Section):
     reference_points: ReferencePoints = ReferencePoints()
     """The target and the limit."""
 
+    def compositions(self) -> dict[tuple[str, str], Composition]:
+        """Ages and then lengths, by their section and name."""
+        return {
+            (key, name): one for key in COMPOSITIONS for name, one in getattr(self, key).items()
+        }
+
     @model_validator(mode="after")
     def _names_are_defined(self) -> Self:
-        for group in ("fleets", "indices", "age_compositions"):
+        for group in ("fleets", "indices", *COMPOSITIONS):
             for name, user in getattr(self, group).items():
                 if user.selectivity is not None:
                     keys = (group, name, "selectivity")
                     require_name(user.selectivity, self.selectivity, "selectivity", *keys)
-        for name, ages in self.age_compositions.items():
-            if ages.fleet is not None:
-                require_name(ages.fleet, self.fleets, "fleet", "age_compositions", name, "fleet")
+        for place, samples in self.compositions().items():
+            if samples.fleet is not None:
+                require_name(samples.fleet, self.fleets, "fleet", *place, "fleet")
+            if samples.sex and self.males is None:
+                raise SettingError("This needs two sexes. Add model.males.", *place, "sex")
+        if self.initial_state:
+            require_name(self.initial_state.fleet, self.fleets, "fleet", "initial_state", "fleet")
+        for name in self.reference_points.fleet_mix:
+            require_name(name, self.fleets, "fleet", "reference_points", "fleet_mix", name)
+        if rates := self.reference_points.catch_rate:
+            of_stock = [name for name, one in self.indices.items() if one.of != "recruitment"]
+            keys = ("reference_points", "catch_rate", "index")
+            require_name(rates.index, of_stock, "index of biomass or numbers", *keys)
         for name, fleet in self.fleets.items():
             for clash in {name, f"{name}_catch"} & set(self.indices) if fleet.effort else ():
                 advice = "Results of an effort-driven fleet take this name. Rename the index."
@@ -211,7 +161,7 @@ class Model(Section):
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        for key in ("weight", "mid_year_weight", "maturity"):
+        for key in ("weight", "mid_year_weight", "maturity", "fecundity"):
             if self.growth is None and not isinstance(getattr(self, key), AtAgeColumn | None):
                 raise SettingError("A value from length needs model.growth. Add it.", key)
         for name, curve in self.selectivity.items():
@@ -220,4 +170,50 @@ class Model(Section):
                 raise SettingError(advice, "selectivity", name, "blocks")
         if not any(fleet.catch_series or fleet.effort for fleet in self.fleets.values()):
             raise SettingError("No fleet has a series of catch or effort. Give one.", "fleets")
+        return self
+
+    @model_validator(mode="after")
+    def _males_are_described(self) -> Self:
+        if self.males is None:
+            return self
+        for key in ("weight", "mid_year_weight"):
+            from_length = not isinstance(getattr(self.males, key), AtAgeColumn | None)
+            if from_length and not (self.males.growth or self.growth):
+                raise SettingError("A value from length needs growth. Add it.", "males", key)
+        if self.mid_year_weight and self.males.weight and not self.males.mid_year_weight:
+            advice = "Males have their own weight, so give their mid_year_weight too."
+            raise SettingError(advice, "males")
+        if self.males.mid_year_weight and not self.mid_year_weight:
+            advice = "Give the females' too, as model.mid_year_weight."
+            raise SettingError(advice, "males", "mid_year_weight")
+        return self
+
+    @model_validator(mode="after")
+    def _lengths_have_a_spread(self) -> Self:
+        curves = [self.growth, *([self.males.growth or self.growth] if self.males else [])]
+        if all(curve and (curve.length_sd or curve.length_cv) for curve in curves):
+            return self
+        advice = "This needs each sex's growth, with length_sd or length_cv. Add it."
+        for name in self.length_compositions:
+            raise SettingError(advice, "length_compositions", name)
+        for name, first in self.selectivity.items():
+            for curve in (first, *first.blocks.values()):
+                if isinstance(curve, BY_LENGTH) or curve.minimum_legal_size:
+                    raise SettingError(advice, "selectivity", name)
+        return self
+
+    @model_validator(mode="after")
+    def _timings_suit_the_catch(self) -> Self:
+        for group in ("indices", *COMPOSITIONS):
+            for name, seer in getattr(self, group).items():
+                if seer.timing in NO_SUCH_TIMING.get(self.catch_method, ()):
+                    advice = (
+                        f"With catch_method {self.catch_method} there is no such time. "
+                        "Use start_of_year or mid_year."
+                    )
+                    raise SettingError(advice, group, name, "timing")
+        for name, fleet in self.fleets.items():
+            if fleet.effort and self.catch_method == "start_of_year":
+                advice = "Effort lasts all year. Set catch_method to mid_year or baranov."
+                raise SettingError(advice, "fleets", name, "effort")
         return self

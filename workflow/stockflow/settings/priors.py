@@ -106,29 +106,57 @@ Parameter = Annotated[
 ]
 
 
-def within(least: float, most: float = math.inf) -> AfterValidator:
+def bounded(parameter: Any, least: float, most: float) -> Any:
     """Keeps a parameter above `least` and at or below `most`, which bound its prior too."""
     allowed = f"above {least:g}" + (f" and at most {most:g}" if most < math.inf else "")
+    if not isinstance(parameter, Prior):
+        if not least < parameter <= most:
+            raise ValueError(f"{parameter:g} is not possible. Give a value {allowed}.")
+        return parameter
+    for key in ("low", "high", "mean", "median"):
+        value = getattr(parameter, key, None)
+        if value is not None and not least <= value <= most:
+            raise SettingError(f"{value:g} is not possible. Give a value {allowed}.", key)
+    bounds = {"low": least, "high": most if most < math.inf else None}
+    kept = type(parameter)(**bounds | parameter.model_dump(exclude_none=True))
+    if isinstance(kept, BetaPrior) and min(kept.shapes()) < 1:
+        raise ValueError(
+            "This beta prior has no peak between its bounds. "
+            "Lower sd, or move mean away from the bounds."
+        )
+    return kept
 
-    def check(parameter: Any) -> Any:
-        if not isinstance(parameter, Prior):
-            if not least < parameter <= most:
-                raise ValueError(f"{parameter:g} is not possible. Give a value {allowed}.")
-            return parameter
-        for key in ("low", "high", "mean", "median"):
-            value = getattr(parameter, key, None)
-            if value is not None and not least <= value <= most:
-                raise SettingError(f"{value:g} is not possible. Give a value {allowed}.", key)
-        bounds = {"low": least, "high": most if most < math.inf else None}
-        bounded = type(parameter)(**bounds | parameter.model_dump(exclude_none=True))
-        if isinstance(bounded, BetaPrior) and min(bounded.shapes()) < 1:
-            raise ValueError(
-                "This beta prior has no peak between its bounds. "
-                "Lower sd, or move mean away from the bounds."
-            )
-        return bounded
 
-    return AfterValidator(check)
+def within(least: float, most: float = math.inf) -> AfterValidator:
+    """The same, as part of a type."""
+    return AfterValidator(lambda parameter: bounded(parameter, least, most))
 
 
 PositiveParameter = Annotated[Parameter, within(0)]
+
+
+class ClosedForm(Section):
+    """A standard deviation taken from the residuals, and held between bounds."""
+
+    min: NonNegative = 0.0
+    """The floor."""
+    max: Positive | None = None
+    """The ceiling."""
+    divisor: Literal["n", "n-1"] = "n"
+    """What divides the sum of squares. n gives the maximum-likelihood estimate."""
+
+    @model_validator(mode="after")
+    def _bounds_are_ordered(self) -> Self:
+        if self.max is not None and self.max < self.min:
+            raise SettingError("max must be at least min.", "max")
+        return self
+
+
+def _spread_form(value: Any) -> str:
+    return "closed" if isinstance(value, dict) and "prior" not in value else "parameter"
+
+
+Spread = Annotated[
+    Annotated[PositiveParameter, Tag("<parameter>")] | Annotated[ClosedForm, Tag("<closed>")],
+    chosen_by(_spread_form, PARAMETER_ADVICE),
+]

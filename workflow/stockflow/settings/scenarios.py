@@ -112,6 +112,8 @@ def _merge(target: dict[str, Any], patch: dict[str, Any]) -> None:
 def _changes_form(old: dict[str, Any], new: dict[str, Any]) -> bool:
     if "longevity" in new and "longevity" not in old:
         return True
+    if "column" in new and ("prior" in old or "longevity" in old):
+        return True
     return any(new.get(key) not in (None, old.get(key)) for key in FORM_KEYS)
 
 

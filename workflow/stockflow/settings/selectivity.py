@@ -1,10 +1,10 @@
-"""Settings for selectivity at age."""
+"""Settings for selectivity at age or length."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import Tag
 
-from stockflow.settings.base import Age, Section, Year, chosen_by
+from stockflow.settings.base import Age, Positive, Section, Year, chosen_by
 from stockflow.settings.priors import PositiveParameter
 
 
@@ -13,6 +13,8 @@ class Curve(Section):
 
     blocks: dict[Year, "Selectivity"] = {}
     """Time blocks: from each year on, another curve takes over."""
+    minimum_legal_size: Positive | None = None
+    """Shorter fish (cm) are not caught. Each block gives its own."""
 
 
 class LogisticSelectivity(Curve):
@@ -23,6 +25,44 @@ class LogisticSelectivity(Curve):
     """Age at 50 % selection (years)."""
     width: PositiveParameter
     """Years from 50 % to 95 % selection."""
+
+
+class DoubleLogisticSelectivity(Curve):
+    """A logistic curve that rises with age, times one that falls."""
+
+    form: Literal["double_logistic"]
+    age_50: PositiveParameter
+    """Age at which the rising curve is 0.5 (years)."""
+    width: PositiveParameter
+    """Years from there to 0.95."""
+    decline_age_50: PositiveParameter
+    """Age at which the falling curve is 0.5 (years)."""
+    decline_width: PositiveParameter
+    """Years from there to 0.05."""
+
+
+class LengthLogisticSelectivity(Curve):
+    """Selectivity that rises with length to 1."""
+
+    form: Literal["length_logistic"]
+    length_50: PositiveParameter
+    """Length at 50 % selection (cm)."""
+    width: PositiveParameter
+    """Centimetres from 50 % to 95 % selection."""
+
+
+class LengthDoubleLogisticSelectivity(Curve):
+    """A logistic curve that rises with length, times one that falls."""
+
+    form: Literal["length_double_logistic"]
+    length_50: PositiveParameter
+    """Length at which the rising curve is 0.5 (cm)."""
+    width: PositiveParameter
+    """Centimetres from there to 0.95."""
+    decline_length_50: PositiveParameter
+    """Length at which the falling curve is 0.5 (cm)."""
+    decline_width: PositiveParameter
+    """Centimetres from there to 0.05."""
 
 
 class KinkedDomeSelectivity(Curve):
@@ -45,13 +85,23 @@ class TabledSelectivity(Curve):
     """The column, with values from 0 to 1."""
 
 
+BY_LENGTH = (LengthLogisticSelectivity, LengthDoubleLogisticSelectivity)
+
+
 def _form(value: Any) -> str | None:
     return value.get("form") if isinstance(value, dict) else None
 
 
 Selectivity = Annotated[
     Annotated[LogisticSelectivity, Tag("<logistic>")]
+    | Annotated[DoubleLogisticSelectivity, Tag("<double_logistic>")]
+    | Annotated[LengthLogisticSelectivity, Tag("<length_logistic>")]
+    | Annotated[LengthDoubleLogisticSelectivity, Tag("<length_double_logistic>")]
     | Annotated[KinkedDomeSelectivity, Tag("<kinked_dome>")]
     | Annotated[TabledSelectivity, Tag("<table>")],
-    chosen_by(_form, "Set form to logistic, kinked_dome or table."),
+    chosen_by(
+        _form,
+        "Set form to logistic, double_logistic, length_logistic, length_double_logistic, "
+        "kinked_dome or table.",
+    ),
 ]

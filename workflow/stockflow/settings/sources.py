@@ -55,12 +55,14 @@ class Tables(FileFormat):
     """Columns series, year, value; optionally cv."""
     ages: Files | None = None
     """Columns series, year, age, count; optionally sample_size."""
+    lengths: Files | None = None
+    """Columns series, year, length (a class's lower edge, cm), count; optionally sample_size."""
     at_age: Files | None = None
     """Column age, then any named columns."""
 
     def files(self) -> dict[str, list[str]]:
         """The files of each kind of table that is given."""
-        kinds = ("catch", "effort", "index", "ages", "at_age")
+        kinds = ("catch", "effort", "index", "ages", "lengths", "at_age")
         return {kind: getattr(self, kind) for kind in kinds if getattr(self, kind)}
 
 

@@ -23,6 +23,7 @@ LAYOUTS = {
     "effort": (["series", "year"], "effort", []),
     "index": (["series", "year"], "value", ["cv"]),
     "ages": (["series", "year", "age"], "count", ["sample_size"]),
+    "lengths": (["series", "year", "length"], "count", ["sample_size"]),
 }
 KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age"}
 
@@ -30,7 +31,7 @@ KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age"}
 def read_series(
     kind: str, tables: Tables, fishing_year: FishingYear, notes: Notes | None = None
 ) -> pd.DataFrame:
-    """A user's table of catch, effort, indices or ages."""
+    """A user's table of catch, effort, indices, ages or lengths."""
     keys, value, optional = LAYOUTS[kind]
     names = [*keys, value, *optional]
     kinds = {name: KEY_KINDS.get(name, "number") for name in names}
@@ -39,7 +40,7 @@ def read_series(
         tables.files()[kind], columns, kinds, tables, "tables", fishing_year, optional, notes=notes
     )
     refuse_blanks(table, keys)
-    table = table.astype(dict.fromkeys(keys[1:], int))
+    table = table.astype({key: int for key in ("year", "age") if key in keys})
     refuse_repeats(table, keys)
     for name in [name for name in names[2:] if name in table]:
         problem = f'the {name} of "{{series}}" in {{year}} is negative'
@@ -85,7 +86,7 @@ def select_series(
         advice = suggestion(name, names) if names else f"Give its file under tables.{kind}."
         what = "column of numbers" if kind == "at_age" else "series"
         raise InputError(f'{place}: there is no {what} "{name}" in the {kind} table.\n{advice}')
-    return found[0].sort_values([key for key in ("year", "age") if key in found[0]])
+    return found[0].sort_values([key for key in ("year", "age", "length") if key in found[0]])
 
 
 def require_years(rows: pd.DataFrame, value: str, years: range) -> None:

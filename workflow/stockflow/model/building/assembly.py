@@ -8,12 +8,14 @@ import pandas as pd
 from stockflow.compilation import Floats
 from stockflow.errors import InputError
 from stockflow.model.building.biology import build_deviations, build_stock
-from stockflow.model.building.compositions import build_compositions
+from stockflow.model.building.compositions import KINDS, build_compositions
 from stockflow.model.building.context import Context, Sources
-from stockflow.model.building.fishing import build_fleets, build_selectivities, read_drivers
+from stockflow.model.building.fishing import build_fleets, read_drivers
 from stockflow.model.building.indices import build_indices
 from stockflow.model.building.parameters import NamedScale, ParameterList
+from stockflow.model.building.selectivity import build_selectivities
 from stockflow.model.structure import NORMAL, ModelArrays
+from stockflow.settings.fitted_data import Composition
 from stockflow.settings.model import Model
 from stockflow.tables.notes import Notes
 
@@ -33,8 +35,14 @@ class StockModel:
 
     @property
     def index_names(self) -> list[str]:
-        """The series with lognormal error, in the kernels' order."""
+        """The indices and observed catches, in the kernels' order."""
         return list(self.observations["index"].unique())
+
+    @property
+    def compositions(self) -> list[tuple[str, str, Composition]]:
+        """Each series of samples in the kernels' order: ages or lengths, its name and settings."""
+        series = self.settings.compositions().items()
+        return [(KINDS[section], name, samples) for (section, name), samples in series]
 
     @property
     def deviation_years(self) -> range:
@@ -71,12 +79,12 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
     indices, observations = build_indices(
         model, years, stock, fleets, selectivities, context, parameters
     )
-    compositions, samples = build_compositions(model, years, selectivities, context)
+    compositions, samples = build_compositions(model, years, selectivities, context, parameters)
     for name in {name for name in parameters.names if parameters.names.count(name) > 1}:
         raise InputError(f'model: two parameters would be "{name}".\nRename one owner.')
     if parameters.priors and not (indices.weight.any() or compositions.weight.any()):
         notes.warn(
-            "No index or age data is fitted, so only the priors and the catch bound the stock."
+            "No index or sample is fitted, so only the priors and the catch bound the stock."
         )
     arrays = ModelArrays(
         parameters.arrays(), stock, deviations, selectivities.curves, fleets, indices, compositions

@@ -1,115 +1,159 @@
-"""Age samples as arrays."""
+"""Samples of ages and lengths as arrays."""
 
 import numpy as np
 import pandas as pd
 
-from stockflow.compilation import Floats
-from stockflow.errors import listed
-from stockflow.model.building.context import Context, flags, floats, integers
-from stockflow.model.building.fishing import Selectivities
-from stockflow.model.building.observations import (
-    TIMINGS,
-    fitted_rows,
-    require_observable,
-    sightings,
+from stockflow.compilation import Floats, Integers
+from stockflow.errors import InputError
+from stockflow.model.building.context import Context, floats, integers
+from stockflow.model.building.conversions import ConversionList
+from stockflow.model.building.counts import bins_of, counted_rows, sample_sizes
+from stockflow.model.building.lengths import season_of
+from stockflow.model.building.observations import require_observable, sightings, source_of
+from stockflow.model.building.parameters import ParameterList
+from stockflow.model.building.selectivity import Selectivities
+from stockflow.model.structure import (
+    ABSENT,
+    DIRICHLET,
+    EFFECTIVE_SIZE,
+    MULTINOMIAL,
+    PULSE_CATCH,
+    PUNT_KENNEDY,
+    Compositions,
 )
-from stockflow.model.structure import EFFORT_CATCH, PULSE_CATCH, Compositions
-from stockflow.settings.model import AgeComposition, Model
+from stockflow.settings.fitted_data import AgeComposition, Composition, LengthComposition
+from stockflow.settings.model import Model
+from stockflow.settings.priors import ClosedForm
 from stockflow.tables.records import refuse_rows
 
-COLUMNS = ["composition", "year", "sample_size", "view", "position", "curve"]
+COLUMNS = ["kind", "composition", "year", "sample_size", "view", "position", "curve", "conversion"]
+KINDS = {"age_compositions": "ages", "length_compositions": "lengths"}
+LIKELIHOODS = {
+    "effective_sample_size": EFFECTIVE_SIZE,
+    "multinomial": MULTINOMIAL,
+    "punt_kennedy": PUNT_KENNEDY,
+    "dirichlet_multinomial": DIRICHLET,
+}
 
 
 def build_compositions(
-    model: Model, years: range, selectivities: Selectivities, context: Context
+    model: Model,
+    years: range,
+    selectivities: Selectivities,
+    context: Context,
+    parameters: ParameterList,
 ) -> tuple[Compositions, pd.DataFrame]:
     """The arrays, and a table with a row for each sample."""
-    parts = [
-        _samples(name, model, years, selectivities, context) for name in model.age_compositions
-    ]
-    tables = [table for table, _ in parts]
+    series, conversions = model.compositions(), ConversionList(selectivities, context)
+    parts = [_samples(place, one, years, conversions, context) for place, one in series.items()]
+    tables, bins = [table for table, _ in parts], [counts.shape[1] for _, counts in parts]
     samples = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
-    counts = np.vstack([np.empty((0, len(context.ages))), *(counts for _, counts in parts)])
+    most = max(bins, default=1)
+    padded = (np.pad(counts, ((0, 0), (0, most - counts.shape[1]))) for _, counts in parts)
+    counts = np.vstack([np.empty((0, most)), *padded])
     proportion = np.ascontiguousarray(counts / counts.sum(axis=1, keepdims=True))
-    settings = model.age_compositions.values()
+    likelihood = integers(LIKELIHOODS[one.likelihood] for one in series.values())
+    spreads = [
+        (
+            f"{'theta' if one.theta else 'sigma'}_{KINDS[section]}_{name}",
+            one.theta or one.sigma or ClosedForm(),
+            int((own > 0).sum()),
+        )
+        for ((section, name), one), (_, own) in zip(series.items(), parts, strict=True)
+    ]
+    size = floats(samples["sample_size"])
     arrays = Compositions(
         start=integers(np.cumsum([0, *map(len, tables)])),
-        weight=floats(one.weight for one in settings),
-        is_multinomial=flags(one.likelihood == "multinomial" for one in settings),
+        weight=floats(one.weight for one in series.values()),
+        likelihood=likelihood,
+        bins=integers(bins),
+        spread=parameters.spread(spreads),
+        conversions=conversions.arrays(most),
         sightings=sightings(samples),
+        conversion=integers(samples["conversion"]),
         proportion=proportion,
-        sample_size=floats(samples["sample_size"]),
+        sample_size=size,
         occupied_bins=floats((proportion > 0).sum(axis=1)),
-        entropy=floats(-(proportion * np.log(np.where(proportion > 0, proportion, 1))).sum(axis=1)),
+        constant=constants(np.repeat(likelihood, list(map(len, tables))), proportion, size),
     )
     return arrays, samples
 
 
+def constants(likelihood: Integers, proportion: Floats, size: Floats) -> Floats:
+    """The terms of each sample's loss that hold data alone."""
+    logs = np.log(np.where(proportion > 0, proportion, 1))
+    found = np.where(
+        likelihood == PUNT_KENNEDY, -0.5 * logs.sum(axis=1), (proportion * logs).sum(axis=1)
+    )
+    if (likelihood == DIRICHLET).any():
+        from scipy.special import gammaln
+
+        ways = gammaln(size + 1) - gammaln(size[:, None] * proportion + 1).sum(axis=1)
+        found = np.where(likelihood == DIRICHLET, -ways, found)
+    return floats(found)
+
+
 def _samples(
-    name: str, model: Model, years: range, selectivities: Selectivities, context: Context
+    place: tuple[str, str],
+    samples: Composition,
+    years: range,
+    conversions: ConversionList,
+    context: Context,
 ) -> tuple[pd.DataFrame, Floats]:
-    composition, setting = model.age_compositions[name], f"age_compositions.{name}"
-    view, selectivity = _view(composition, model)
-    rows = _counted_rows(composition, setting, context)
-    require_observable(rows, view, years, setting, context)
-    curves = selectivities.by_year[selectivity]
+    setting, selectivities = ".".join(place), conversions.selectivities
+    selectivity, view = source_of(samples, conversions.model)
+    rows = counted_rows(samples, setting, context)
+    require_observable(rows, PULSE_CATCH if samples.fleet else view, years, setting, context)
     year, sample = np.unique(rows["year"], return_inverse=True)
-    bins = np.clip(rows["age"], context.ages[0], context.ages[-1]).to_numpy() - context.ages[0]
-    selected = np.array([selectivities.selected(curve) for curve in curves[year - years[0]]])
+    curves = selectivities.by_year(selectivity, view)[year - years[0]]
+    bins = bins_of(samples, context.ages)
+    if isinstance(samples, LengthComposition):
+        key, season = "length", season_of(view, conversions.model)
+        made = {c: conversions.for_lengths(samples, c, season) for c in np.unique(curves)}
+        legal_sizes = np.array(selectivities.legal_sizes)[curves]
+        possible = np.append(bins[1:], np.inf) > legal_sizes[:, None]
+        # Selectivity by length acts within the conversion, so the sample sees through ones.
+        by_length, ones = selectivities.curves.season[curves] != ABSENT, len(selectivities.labels)
+        seen_through = np.where(by_length, ones, curves)
+    else:
+        assert isinstance(samples, AgeComposition)
+        key, conversion, seen_through = "age", conversions.for_ages(samples, setting), curves
+        made = dict.fromkeys(curves, conversion)
+        possible = np.array([selectivities.selected(curve) for curve in curves])
+        if conversion != ABSENT:
+            possible = possible @ conversions.matrices[conversion].T > 0
     refuse_rows(
         rows,
-        (rows["count"] > 0) & ~selected[sample, bins],
-        '"{series}" has fish of age {age} in {year}, where its selectivity is 0',
-        f"Change model.selectivity.{selectivity}, or correct the ages.",
+        (rows["count"] > 0) & ~possible[sample, rows["bin"]],
+        f'"{{series}}" has fish of {key} {{{key}:g}} in {{year}}, where its selectivity is 0',
+        f"Change model.selectivity.{selectivity}, or correct the {key}s.",
     )
-    counts = np.zeros((year.size, len(context.ages)))
-    np.add.at(counts, (sample, bins), rows["count"].to_numpy())
-    if composition.likelihood == "effective_sample_size":
-        for lone in year[(counts > 0).sum(axis=1) < 2]:
-            context.notes.inform(f'"{composition.series}" has one age in {lone}, and adds nothing.')
+    counts = np.zeros((year.size, bins.size))
+    np.add.at(counts, (sample, rows["bin"]), rows["count"].to_numpy())
+    _require_enough(samples, year, counts, key, setting, context)
     table = {
-        "composition": name,
+        "kind": KINDS[place[0]],
+        "composition": place[1],
         "year": year,
-        "sample_size": _sample_sizes(rows),
+        "sample_size": sample_sizes(rows),
         "view": view,
         "position": year - years[0],
-        "curve": curves[year - years[0]],
+        "curve": seen_through,
+        "conversion": [made[curve] for curve in curves],
     }
     return pd.DataFrame(table), counts
 
 
-def _view(composition: AgeComposition, model: Model) -> tuple[int, str]:
-    if composition.fleet is None:
-        return TIMINGS[str(composition.timing)], str(composition.selectivity)
-    fleet = model.fleets[composition.fleet]
-    return EFFORT_CATCH if fleet.effort else PULSE_CATCH, fleet.selectivity
-
-
-def _counted_rows(composition: AgeComposition, setting: str, context: Context) -> pd.DataFrame:
-    rows, series = fitted_rows("ages", composition, setting, context), composition.series
-    problem = 'the count of "{series}" at age {age} in {year} is blank'
-    refuse_rows(rows, rows["count"].isna(), problem, "Write 0 if there were no fish.")
-    empty = rows.groupby("year")["count"].transform("sum") == 0
-    if empty.any():
-        context.notes.inform(f'"{series}" has no fish in {listed(rows["year"][empty].unique())}.')
-    for beyond, word, age in (
-        (rows["age"] > context.ages[-1], "older", context.ages[-1]),
-        (rows["age"] < context.ages[0], "younger", context.ages[0]),
-    ):
-        if fish := rows["count"][beyond].sum():
-            context.notes.inform(f'{fish:.4g} fish of "{series}" {word} than {age} join that age.')
-    return rows[~empty]
-
-
-def _sample_sizes(rows: pd.DataFrame) -> Floats:
-    """The sample_size column where it is given, and otherwise the sum of the counts."""
-    rows = rows.assign(sample_size=rows.get("sample_size", np.nan))
-    by_year = rows.groupby("year")
-    given, total = by_year["sample_size"].transform("max"), by_year["count"].transform("sum")
-    problem = 'the sample_size of "{series}" in {year} is 0, or differs between ages'
-    wrong = (rows["sample_size"] < given) | (given == 0)
-    refuse_rows(rows, wrong, problem, "Give one size above 0 for the year.")
-    problem = 'the counts of "{series}" in {year} look like proportions'
-    shares = given.isna() & (total < 1.5) & (rows["count"] % 1 > 0)
-    refuse_rows(rows, shares, problem, "Add a sample_size column with the number of fish aged.")
-    return floats(given.fillna(total).groupby(rows["year"]).first())
+def _require_enough(
+    samples: Composition, year: Integers, counts: Floats, key: str, setting: str, context: Context
+) -> None:
+    if samples.likelihood == "effective_sample_size":
+        for lone in year[(counts > 0).sum(axis=1) < 2]:
+            context.notes.inform(f'"{samples.series}" has one {key} in {lone}, and adds nothing.')
+    if samples.francis_weighting and year.size < 2:
+        raise InputError(
+            f"model.{setting}.francis_weighting: it needs two years of samples or more.\n"
+            "Remove it, or use the dirichlet_multinomial likelihood."
+        )
+    if samples.likelihood == "punt_kennedy" and (counts > 0).sum(axis=1).max() < 2:
+        raise InputError(f"model.{setting}: no year has fish in two bins.\nRemove the setting.")

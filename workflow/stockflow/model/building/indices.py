@@ -7,44 +7,70 @@ import pandas as pd
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError
-from stockflow.model.building.context import Context, floats, integers
-from stockflow.model.building.fishing import Selectivities
+from stockflow.model.building.context import Context, flags, floats, integers
 from stockflow.model.building.observations import (
-    TIMINGS,
     fitted_rows,
     require_observable,
     sightings,
+    view_at,
 )
 from stockflow.model.building.parameters import ParameterList
+from stockflow.model.building.selectivity import Selectivities
 from stockflow.model.structure import (
     CLOSED_FORM,
     EFFORT_CATCH,
+    LOGNORMAL,
     RECRUITS,
+    ROBUST,
     START_OF_YEAR,
+    SUM_OF_SQUARES,
     Fleets,
     Indices,
     Stock,
 )
-from stockflow.settings.biology import ClosedForm
-from stockflow.settings.model import LognormalSeries, Model
-from stockflow.settings.priors import Prior
+from stockflow.settings.fitted_data import Index, LognormalSeries
+from stockflow.settings.model import Model
+from stockflow.settings.priors import ClosedForm, Prior
 from stockflow.tables.records import refuse_rows
 
-COLUMNS = ["index", "measures", "year", "observed", "effort", "view", "position", "curve", "sigma"]
+COLUMNS = [
+    "index",
+    "measures",
+    "year",
+    "observed",
+    "effort",
+    "view",
+    "position",
+    "curve",
+    "sigma",
+    "scale",
+]
+LIKELIHOODS = {"lognormal": LOGNORMAL, "sum_of_squares": SUM_OF_SQUARES, "robust": ROBUST}
 GIVEN = ClosedForm(min=1, max=1)
 """Where each year has its own sigma, the series' common factor is held at 1."""
 
 
 @dataclass(frozen=True)
 class Series:
-    """One series with lognormal error, checked and ready."""
+    """One series, checked and ready."""
 
     name: str
     rows: pd.DataFrame
-    weight: float
+    settings: LognormalSeries
     unit: Floats
     catchability_slot: int
     spread: float | Prior | ClosedForm
+
+    @property
+    def likelihood(self) -> int:
+        """Observed catches are always lognormal."""
+        return LIKELIHOODS[getattr(self.settings, "likelihood", "lognormal")]
+
+    @property
+    def shares_sigma(self) -> bool:
+        """Sums of squares are added up, which is to give them one sigma."""
+        plain = self.settings.sigma is None and self.settings.weight > 0
+        return plain and self.likelihood == SUM_OF_SQUARES
 
 
 def build_indices(
@@ -65,10 +91,13 @@ def build_indices(
     rows = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
     arrays = Indices(
         start=integers(np.cumsum([0, *map(len, tables)])),
-        weight=floats(one.weight for one in series),
-        unit=np.array([one.unit for one in series]).reshape(-1, len(context.ages)),
+        weight=floats(one.settings.weight for one in series),
+        unit=np.array([one.unit for one in series]).reshape(-1, stock.weight.size),
+        likelihood=integers(one.likelihood for one in series),
         catchability_slot=integers(one.catchability_slot for one in series),
+        by_median=flags(getattr(one.settings, "catchability", None) == "median" for one in series),
         spread=parameters.spread([(f"sigma_{s.name}", s.spread, len(s.rows)) for s in series]),
+        shares_sigma=flags(one.shares_sigma for one in series),
         constant=floats(np.log(table["sigma"].fillna(1)).sum() for table in tables),
         sightings=sightings(rows),
         # An effort-driven catch is q x effort x what is seen, so catch over effort is an index.
@@ -89,15 +118,16 @@ def _indices(
     series = []
     for name, index in model.indices.items():
         setting = f"indices.{name}"
-        view = TIMINGS[index.timing] if index.timing else RECRUITS
+        view = view_at(index.timing, model) if index.timing else RECRUITS
         rows = _positive_rows("index", "value", index, setting, context)
         require_observable(rows, view, years, setting, context, index.years_ahead)
         position = rows["year"] + index.years_ahead - years[0]
-        curve = selectivities.by_year[index.selectivity][position] if index.selectivity else 0
+        curve = selectivities.by_year(index.selectivity, view)[position] if index.selectivity else 0
         rows = rows.assign(measures=index.of, effort=1.0, view=view, position=position, curve=curve)
         weight = stock.weight if view == START_OF_YEAR else stock.mid_year_weight
-        unit = np.ones_like(weight) if view == RECRUITS else weight
-        slot = parameters.add(f"q_{name}", index.catchability)
+        unit = np.ones_like(weight) if index.of != "biomass" else weight
+        given = None if isinstance(index.catchability, str) else index.catchability
+        slot = parameters.add(f"q_{name}", given)
         series.append(_with_error(name, rows, index, unit, slot, setting, context))
     return series
 
@@ -135,6 +165,8 @@ def _positive_rows(
 ) -> pd.DataFrame:
     rows = fitted_rows(kind, fitted, setting, context)
     rows = rows.assign(observed=rows.get(column, np.nan), cv=rows.get("cv", np.nan))
+    # A standardised index has a mean of 1, and carries its own units beside it.
+    rows["scale"] = rows.get("catch_rate", rows["observed"]) / rows["observed"]
     blank = rows["observed"].isna()
     for year in rows.loc[blank, "year"] if not blank.all() else ():
         context.notes.inform(f'"{fitted.series}" has a blank {column} in {year}.')
@@ -158,12 +190,21 @@ def _with_error(
     setting: str,
     context: Context,
 ) -> Series:
-    if fitted.sigma is None and rows["cv"].notna().any():
+    likelihood = fitted.likelihood if isinstance(fitted, Index) else "lognormal"
+    has_cv = fitted.sigma is None and rows["cv"].notna().any()
+    if likelihood == "robust" and fitted.sigma is None and not has_cv:
+        raise InputError(
+            f"model.{setting}: the robust likelihood cannot estimate sigma.\n"
+            "Give the series a cv, or set sigma to a number."
+        )
+    if has_cv and likelihood == "sum_of_squares":
+        context.notes.inform(f'The sum of squares does not use the cvs of "{fitted.series}".')
+    elif has_cv:
         problem = '"{series}" has a cv in other years, but none above 0 in {year}'
         cure = f"Give it, or set model.{setting}.sigma in place of the cvs."
         refuse_rows(rows, ~(rows["cv"] > 0), problem, cure)
         rows = rows.assign(sigma=np.sqrt(np.log1p(rows["cv"] ** 2)))
-        return Series(name, rows, fitted.weight, unit, slot, GIVEN)
+        return Series(name, rows, fitted, unit, slot, GIVEN)
     spread = ClosedForm() if fitted.sigma is None else fitted.sigma
     if isinstance(spread, ClosedForm):
         # With no floor and too few years the stock can fit them exactly, at infinite likelihood.
@@ -173,4 +214,4 @@ def _with_error(
                 f"model.{setting}: {len(rows)} years are too few to estimate sigma.\n"
                 "Give the series a cv, or set sigma to a number."
             )
-    return Series(name, rows.assign(sigma=np.nan), fitted.weight, unit, slot, spread)
+    return Series(name, rows.assign(sigma=np.nan), fitted, unit, slot, spread)

@@ -1,14 +1,46 @@
-"""What indices and age samples share: their years, and which fish they see."""
+"""What indices and samples share: their years, and which fish they see."""
 
 import pandas as pd
 
 from stockflow.errors import InputError, listed
 from stockflow.model.building.context import Context, integers
-from stockflow.model.structure import BEFORE_CATCH, MID_CATCH, RECRUITS, START_OF_YEAR, Sightings
-from stockflow.settings.model import FittedSeries
+from stockflow.model.structure import (
+    AFTER_CATCH,
+    BEFORE_CATCH,
+    EFFORT_CATCH,
+    MID_CATCH,
+    PULSE_CATCH,
+    RECRUITS,
+    START_OF_YEAR,
+    Sightings,
+)
+from stockflow.settings.fitted_data import Composition, FittedSeries
+from stockflow.settings.model import Fleet, Model
 from stockflow.tables.series import refuse_outside
 
 TIMINGS = {"start_of_year": START_OF_YEAR, "before_catch": BEFORE_CATCH, "mid_catch": MID_CATCH}
+
+
+def view_at(timing: str, model: Model) -> int:
+    """Which fish are seen at a time of year."""
+    if timing == "mid_year":
+        return AFTER_CATCH if model.catch_method == "start_of_year" else MID_CATCH
+    return TIMINGS[timing]
+
+
+def fleet_view(fleet: Fleet, model: Model) -> int:
+    """Which fish a fleet catches."""
+    if fleet.effort or model.catch_method == "baranov":
+        return EFFORT_CATCH
+    return START_OF_YEAR if model.catch_method == "start_of_year" else PULSE_CATCH
+
+
+def source_of(samples: Composition, model: Model) -> tuple[str, int]:
+    """The selectivity and the view of the fleet or survey that was sampled."""
+    if samples.fleet is None:
+        return str(samples.selectivity), view_at(str(samples.timing), model)
+    fleet = model.fleets[samples.fleet]
+    return fleet.selectivity, fleet_view(fleet, model)
 
 
 def fitted_rows(kind: str, fitted: FittedSeries, setting: str, context: Context) -> pd.DataFrame:

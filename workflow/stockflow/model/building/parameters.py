@@ -8,9 +8,9 @@ import numpy as np
 
 from stockflow.model.building.context import flags, floats, integers
 from stockflow.model.structure import BETA, CLOSED_FORM, FLAT, NORMAL, Parameters, Spread
-from stockflow.settings.biology import ClosedForm
 from stockflow.settings.priors import (
     BetaPrior,
+    ClosedForm,
     LognormalPrior,
     LogUniformPrior,
     NormalPrior,

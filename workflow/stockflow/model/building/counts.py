@@ -1,0 +1,64 @@
+"""A series of ages or lengths as counts in the model's bins."""
+
+import numpy as np
+import pandas as pd
+
+from stockflow.compilation import Floats
+from stockflow.errors import listed
+from stockflow.model.building.context import Context, floats
+from stockflow.model.building.lengths import lower_edges
+from stockflow.model.building.observations import fitted_rows
+from stockflow.settings.fitted_data import Composition, LengthComposition
+from stockflow.tables.records import refuse_rows
+
+
+def bins_of(samples: Composition, ages: range) -> Floats:
+    """Each bin's age, or its lower edge of length."""
+    return lower_edges(samples.bins) if isinstance(samples, LengthComposition) else floats(ages)
+
+
+def counted_rows(samples: Composition, setting: str, context: Context) -> pd.DataFrame:
+    """The rows of years that have fish, each with the position of its bin."""
+    key, words = ("age", ("older", "younger"))
+    if isinstance(samples, LengthComposition):
+        key, words = ("length", ("longer", "shorter"))
+    rows, series = fitted_rows(f"{key}s", samples, setting, context), samples.series
+    problem = f'the count of "{{series}}" at {key} {{{key}:g}} in {{year}} is blank'
+    refuse_rows(rows, rows["count"].isna(), problem, "Write 0 if there were no fish.")
+    empty = rows.groupby("year")["count"].transform("sum") == 0
+    if empty.any():
+        context.notes.inform(f'"{series}" has no fish in {listed(rows["year"][empty].unique())}.')
+    bins, values = bins_of(samples, context.ages), rows[key].round(6)
+    top = bins[-1] + (bins[-1] - bins[-2])
+    for beyond, word, end in zip(
+        (values >= top, values < bins[0]), words, bins[[-1, 0]], strict=True
+    ):
+        if fish := rows["count"][beyond].sum():
+            context.notes.inform(
+                f'{fish:.4g} fish of "{series}" {word} than {end:g} join that {key}.'
+            )
+    rows = rows.assign(bin=np.searchsorted(bins[1:], values, side="right"))
+    if key == "length" and values.nunique() > 1:
+        width = np.diff(np.unique(values)).min()
+        upper = np.searchsorted(bins[1:], (values + width).round(6), side="left")
+        refuse_rows(
+            rows,
+            (upper != rows["bin"]) & (rows["count"] > 0),
+            f'"{{series}}" has a class from {{length:g}}, {width:g} wide, across the edge of a bin',
+            f"Give each class's lower edge, and set model.{setting}.bins to hold whole classes.",
+        )
+    return rows[~empty]
+
+
+def sample_sizes(rows: pd.DataFrame) -> Floats:
+    """The sample_size column where it is given, and otherwise the sum of the counts."""
+    rows = rows.assign(sample_size=rows.get("sample_size", np.nan))
+    by_year = rows.groupby("year")
+    given, total = by_year["sample_size"].transform("max"), by_year["count"].transform("sum")
+    problem = 'the sample_size of "{series}" in {year} is 0, or differs between its rows'
+    wrong = (rows["sample_size"] < given) | (given == 0)
+    refuse_rows(rows, wrong, problem, "Give one size above 0 for the year.")
+    problem = 'the counts of "{series}" in {year} look like proportions'
+    shares = given.isna() & (total < 1.5) & (rows["count"] % 1 > 0)
+    refuse_rows(rows, shares, problem, "Add a sample_size column with the number of fish sampled.")
+    return floats(given.fillna(total).groupby(rows["year"]).first())

@@ -1,0 +1,66 @@
+"""Settings for the stock-recruit curve and its deviations."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from stockflow.settings.base import Age, Section, SettingError, Year
+from stockflow.settings.priors import (
+    ClosedForm,
+    Parameter,
+    PositiveParameter,
+    Spread,
+    bounded,
+    within,
+)
+
+
+class Deviations(Section):
+    """Log deviations from the stock-recruit curve, which sum to zero."""
+
+    first: Year | None = None
+    """The first year with a deviation. By default the first year of catch."""
+    last: Year | None = None
+    """The last year with a deviation. By default the last year of catch."""
+    sd: Spread
+    """Their standard deviation: a number, a prior, or a closed form with a floor above 0."""
+    bias_correction: bool = False
+    """Whether to lower these years' recruits so that the curve is their mean, not their median."""
+
+    @model_validator(mode="after")
+    def _cannot_collapse(self) -> Self:
+        if isinstance(self.sd, ClosedForm) and self.sd.min == 0:
+            raise SettingError("Without a floor the deviations shrink to 0. Set min.", "sd")
+        if isinstance(self.sd, ClosedForm) and self.bias_correction:
+            raise SettingError("This needs sd to be a number or a prior.", "bias_correction")
+        return self
+
+
+class Recruitment(Section):
+    """Recruits from spawners."""
+
+    curve: Literal["beverton_holt", "ricker"] = "beverton_holt"
+    """Ricker's curve falls again where spawners are many."""
+    r0: PositiveParameter
+    """Recruits to the unfished stock (numbers)."""
+    steepness: Parameter | None = None
+    """Recruitment at 20 % of unfished spawning biomass, as a share of r0. Ricker's may pass 1."""
+    compensation_ratio: Annotated[Parameter, within(1)] | None = None
+    """In place of steepness: recruits per spawner in a vanishing stock, over those unfished."""
+    lag: Age
+    """Years from spawning to the first age. With 0, recruits come from the same year's spawners."""
+    deviations: Deviations | None = None
+    """Without them, recruitment follows the curve."""
+
+    @field_validator("steepness")
+    @classmethod
+    def _steepness_is_possible(cls, given: Any, info: ValidationInfo) -> Any:
+        most = math.inf if info.data.get("curve") == "ricker" else 1
+        return None if given is None else bounded(given, 0.2, most)
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if (self.steepness is None) == (self.compensation_ratio is None):
+            raise ValueError("Give one of steepness and compensation_ratio, and not both.")
+        return self
