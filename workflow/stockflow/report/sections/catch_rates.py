@@ -33,7 +33,7 @@ def blocks(results: Results) -> Iterator[Block]:
         "Standardised catch rates with 95 % intervals. The nominal values are plain yearly means, "
         "which follow changes in the fleet as well as in the stock."
     )
-    yield Picture("catch_rates", figure, caption)
+    yield Picture("catch_rates", figure, caption + _warning_of_shares(results))
 
     if len(series) > 1:
         figure, (axes,) = panels(1, height=3.3)
@@ -73,6 +73,21 @@ def blocks(results: Results) -> Iterator[Block]:
         own = {title: _rows_of(table, name) for title, table in results.tables.items()}
         yield from standardisation.blocks(str(name), own)
         yield from fleet.blocks(str(name), own)
+
+
+def _warning_of_shares(results: Results) -> str:
+    """The error of species proportions can be several times that of the regression."""
+    shares, steps = results["species_catch"], results["grooming"]
+    if shares.empty or steps.empty:
+        return ""
+    names = steps.loc[steps["logbook"].isin(shares["series"]), "purpose"]
+    names = names[names.isin(results["catch_rates"]["series"])].unique()
+    if not len(names):
+        return ""
+    return (
+        " These take estimated species proportions as exact, so their intervals are too narrow: "
+        f"{', '.join(map(words, names))}."
+    )
 
 
 def _rows_of(table: pd.DataFrame, series: object) -> pd.DataFrame:

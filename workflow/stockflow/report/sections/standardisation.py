@@ -16,6 +16,7 @@ from stockflow.report.drawing import (
     by_year,
     legend,
     panels,
+    tick,
     whole_numbers,
 )
 from stockflow.report.wording import words
@@ -84,7 +85,10 @@ def _draw_effect(axes: Axes, rows: pd.DataFrame, places: pd.Series) -> None:
 
 def _name_bins(axes: Axes, rows: pd.DataFrame) -> None:
     names = [str(level).removesuffix(".0")[:14] for level in rows["level"]]
-    crowded = sum(map(len, names)) > 22
+    if rows["at"].notna().all():
+        names = [tick(float(f"{middle:.3g}")) for middle in rows["at"]]
+    # Every name gets the same room, so the longest decides.
+    crowded = len(names) * max(map(len, names)) > 22
     axes.set_xticks(rows["bin"], names, rotation=90 if crowded else 0, fontsize=7)
 
 
@@ -131,6 +135,7 @@ def _influence(name: str, tables: Mapping[str, pd.DataFrame]) -> Picture:
         side.axvline(1, color=GREY, linewidth=0.6)
         side.plot(influence["influence"], influence["year"], color="black")
         side.tick_params(labelleft=False, labelsize=7)
+        side.tick_params(axis="x", labelrotation=90)
         side.set_xlabel("Influence")
     grid[0, 0].set_ylabel("Multiplier")
     caption = (
