@@ -1,0 +1,94 @@
+# Two species that are landed under one code. The catch history and the indices under tables are
+# the published ones. The sections after them show how such series are made, on simulated tows.
+title: New Zealand jack mackerels, JMA 7
+about:
+  source: >-
+    Method, catch history, published indices and totals from Taylor (1999), New Zealand Fisheries
+    Assessment Research Document 99/54.
+  simulated:
+    - tows and vessels (scaled to the published tows and tonnes)
+    - observers' samples
+    - the species proportions and every series named simulated, which come from those
+
+fishing_year: {first_month: 10, named_by: second_year}  # 1997 is October 1996 to September 1997
+
+tables:
+  catch: ../resources/jack_mackerel/catch.csv
+  index: ../resources/jack_mackerel/index.csv
+
+logbooks:
+  trawl:                              # a row a tow that targeted jack mackerel
+    file: ../resources/jack_mackerel/tows/tows_*.csv
+    columns:
+      vessel: Vessel
+      date: Date
+      finish_hour: FinishHour
+      minutes: Minutes
+      gear: Gear
+      latitude: Lat
+      longitude: Lon
+      wingspread: Wingspread          # m
+      headline: Headline              # m
+      speed: Speed                    # knots
+      depth: BottomDepth
+      rope_depth: RopeDepth
+      total_catch: TotalKg
+      catch: JmaKg
+      jack_mackerel: JmaKg            # read again, since each species gets only its share of catch
+    drop_duplicates: true
+    ranges:
+      speed: {min: 3.5, max: 6.5}
+      headline: {max: 130}
+      wingspread: {max: 330}
+    join:
+      - file: ../resources/jack_mackerel/vessels.csv
+        columns: {vessel: Vessel, nation: Nation, built: Built, crew: Crew, kilowatts: Kilowatts,
+                  length: Length, breadth: Breadth, draught: Draught, tonnage: Tonnage}
+        by: [vessel]
+    derive:
+      distance: speed * minutes / 60  # nautical miles
+      rate: catch / distance
+      bycatch: total_catch - jack_mackerel
+      clearance: depth - rope_depth
+      vessel_age: 1998 - built
+      volume: length * breadth * draught
+    exclude:
+      bottom trawls too high to be true: gear == "BT" and headline > 20
+
+species_proportions:
+  observers:
+    species: [JMD, JMM, JMN]          # Trachurus declivis, T. murphyi and T. novaezelandiae
+    period: quarter
+    samples:
+      file: ../resources/jack_mackerel/observers.csv
+      columns: {trip: Trip, tow: Tow, date: Date, species: Species, sample_weight: SampleKg,
+                tow_catch: TowKg}
+      catch_unit: kg
+      ignore: [EMA]                   # blue mackerel
+    logbook: trawl
+    shares: {simulated_declivis: [JMD], simulated_novaezelandiae: [JMN]}
+
+catch_rates:                          # each constant is 1 % of the series' least rate above zero
+  simulated_declivis_summer: &summer
+    logbook: simulated_declivis
+    where: month >= 11 or month <= 4
+    family: gaussian
+    formula: log(rate + 0.016) ~ year
+    stepwise:
+      candidates: [month, "poly(latitude, 4)", "poly(longitude, 4)", moon, bycatch, depth, speed,
+                   nation, vessel_age, crew, kilowatts, length, breadth, draught, tonnage, volume,
+                   gear, wingspread, headline, clearance, finish_hour]
+  simulated_declivis_winter: &winter
+    <<: *summer
+    where: month >= 5 and month <= 10
+    formula: log(rate + 0.0063) ~ year
+    diagnostics: false                # the four share their candidates, so the first shows these
+  simulated_novaezelandiae_summer:
+    <<: *summer
+    logbook: simulated_novaezelandiae
+    formula: log(rate + 0.0027) ~ year
+    diagnostics: false
+  simulated_novaezelandiae_winter:
+    <<: *winter
+    logbook: simulated_novaezelandiae
+    formula: log(rate + 0.00052) ~ year
