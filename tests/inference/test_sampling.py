@@ -15,12 +15,9 @@ from stockflow.settings.runs import Sampling
 from stockflow.simulate import population
 from tests import stocks
 from tests.inference.densities import twisted, two_peaks
+from tests.inference.recovery import LEVELS, PRECISION, assert_levels, assert_twisted
 
 LONG = Sampling(draws=4000)
-LEVELS = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
-SCALES = np.array([1, 0.5, 2, 0.01, 30])
-CORRELATION = 0.8 ** np.abs(np.subtract.outer(range(5), range(5)))
-PRECISION = np.linalg.inv(CORRELATION * np.outer(SCALES, SCALES))
 
 
 def draw(target, peaks, settings=LONG, seed=1):
@@ -28,22 +25,11 @@ def draw(target, peaks, settings=LONG, seed=1):
     return sample(target, peaks, lambda x: x, settings, np.random.default_rng(seed))
 
 
-def assert_levels(below, posterior):
-    """Shares of draws below known quantiles are right to four Monte Carlo standard errors."""
-    error = np.sqrt(LEVELS * (1 - LEVELS) / posterior.convergence.ess_min)
-    assert (np.abs(below - LEVELS) < 4 * error).all()
-
-
 def test_a_correlated_non_normal_target_is_recovered():
     posterior = draw(Target(twisted, PRECISION), [np.zeros(5)])
     assert posterior.convergence.passed
     assert posterior.divergences == 0
-    y = posterior.positions.reshape(-1, 5)
-    y[:, 1] -= y[:, 0] ** 2 / 2
-    y[:, 2] *= np.exp(-y[:, 0] / 2)
-    for column in (y / SCALES).T:
-        assert_levels((column[:, None] < stats.norm.ppf(LEVELS)).mean(axis=0), posterior)
-    np.testing.assert_allclose(np.corrcoef(y.T), CORRELATION, atol=0.03)
+    assert_twisted(posterior)
 
 
 def test_a_poor_map_costs_time_but_not_accuracy(monkeypatch):
@@ -116,9 +102,7 @@ def test_a_stock_posterior_matches_quadrature_on_the_plain_simulator():
         "indices": {"survey": {"sigma": 0.5}},
     }
     model, random = stocks.build(patch, tables), np.random.default_rng(3)
-    posterior = sample_posterior(model, find_mode(model, 4, random), lambda x: x, LONG, random)
-    assert posterior.convergence.passed
-    drawn = quantities(model, outcomes_at(model, posterior.positions.reshape(-1, 2)))
+    mode = find_mode(model, 4, random)
 
     def likelihood(log_r0, h):
         biology = dataclasses.replace(stocks.TRUTH, r0=np.exp(log_r0), steepness=h)
@@ -136,10 +120,16 @@ def test_a_stock_posterior_matches_quadrature_on_the_plain_simulator():
     }
     across, down = ((ends[1:] + ends[:-1]) / 2 for ends in edges.values())
     mass = np.array([[likelihood(x, h) for h in down] for x in across])
-    for axis, (name, ends) in enumerate(edges.items()):
-        below = np.append(0, mass.sum(axis=1 - axis).cumsum()) / mass.sum()
-        values = np.log(drawn[name]) if name == "r0" else drawn[name]
-        assert_levels((np.interp(values, ends, below)[:, None] < LEVELS).mean(axis=0), posterior)
+    for settings in (LONG, Sampling(sampler="metropolis", draws=2000, thinning=5)):
+        posterior = sample_posterior(model, mode, lambda x: x, settings, random)
+        assert posterior.convergence.passed
+        drawn = quantities(model, outcomes_at(model, posterior.positions.reshape(-1, 2)))
+        for axis, (name, ends) in enumerate(edges.items()):
+            below = np.append(0, mass.sum(axis=1 - axis).cumsum()) / mass.sum()
+            values = np.log(drawn[name]) if name == "r0" else drawn[name]
+            assert_levels(
+                (np.interp(values, ends, below)[:, None] < LEVELS).mean(axis=0), posterior
+            )
 
 
 def test_the_same_seed_gives_the_same_draws_and_another_does_not():

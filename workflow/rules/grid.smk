@@ -13,6 +13,25 @@ rule compile_kernels:
         "../scripts/compile_kernels.py"
 
 
+# A rule of its own, so that choosing it for one assessment refits no other.
+use rule compile_kernels as compile_metropolis with:
+    input:
+        rules.compile_kernels.output.marker,
+    output:
+        marker="results/.kernels/metropolis",
+    log:
+        "results/.kernels/metropolis.log",
+    params:
+        code=code_digest("models"),
+        sampler="metropolis",
+
+
+COMPILED = {
+    "nuts": rules.compile_kernels.output.marker,
+    "metropolis": rules.compile_metropolis.output.marker,
+}
+
+
 # The fits do not wait for this, or a change to one scenario would fit them all again.
 rule check_models:
     """Check every scenario against its data."""
@@ -38,7 +57,7 @@ rule fit_scenario:
     """Find one scenario's mode, and sample its posterior."""
     input:
         data=ask_by_key(Plan.scenario_data),
-        compiled=rules.compile_kernels.output.marker,
+        compiled=ask(lambda plan: COMPILED[plan.settings.sampling.sampler]),
     output:
         posterior="results/{assessment}/posteriors/{key}.parquet",
         results="results/{assessment}/work/fits/{key}.zip",

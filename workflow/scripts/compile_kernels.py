@@ -2,4 +2,4 @@ from stockflow.stages.jobs import job
 from stockflow.stages.models import compile_kernels
 
 with job("model", snakemake.log[0]) as this:
-    compile_kernels(this, snakemake.output.marker)
+    compile_kernels(this, snakemake.output.marker, snakemake.params.get("sampler", "nuts"))

@@ -4,6 +4,7 @@ Every quantity is done at once, in a small part of the time that a loop over the
 Draws are arrays of quantity, chain and iteration.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,13 @@ def assess(draws: Floats) -> Convergence:
         tail = np.fmin(_ess(1.0 * (split <= low)), _ess(1.0 * (split <= high)))
         bulk, broken = _ess(scores), np.isnan(draws).any(axis=(1, 2))
         return Convergence(np.where(broken, np.inf, rhat * varies), bulk * varies, tail * varies)
+
+
+def assess_chains(positions: Floats, monitor: Callable[[Floats], Floats]) -> Convergence:
+    """Of what `monitor` makes of rows of positions, given by chain, iteration and coordinate."""
+    chains, length, size = positions.shape
+    monitored = monitor(positions.reshape(-1, size))
+    return assess(np.ascontiguousarray(monitored.T).reshape(-1, chains, length))
 
 
 def _normal_scores(draws: Floats) -> Floats:

@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stockflow.compilation import Flags, Floats
+from stockflow.inference.annealing import anneal_and_sample
+from stockflow.inference.forward import forward_objective
+from stockflow.inference.metropolis import Walker
 from stockflow.inference.mode import (
     Optimum,
     covariance_factor,
@@ -118,7 +121,10 @@ def sample_posterior(
     settings: Sampling,
     random: np.random.Generator,
 ) -> Posterior:
-    """NUTS, from around the posterior's peaks."""
+    """By the sampler that the settings choose, from around the posterior's peaks."""
+    if settings.sampler == "metropolis":
+        walker = Walker(forward_objective, new_workspace(model.arrays, jacobian=True))
+        return anneal_and_sample(walker, mode.peaks, monitor, settings, random)
     return sample(_target(model, jacobian=True), mode.peaks, monitor, settings, random)
 
 

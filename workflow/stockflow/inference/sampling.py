@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockflow.compilation import Floats
-from stockflow.inference.convergence import CHAINS, Convergence, assess
+from stockflow.inference.convergence import CHAINS, Convergence, assess_chains
 from stockflow.inference.nuts import POSITION, Record, new_record, new_scratch
 from stockflow.inference.ridge import trace_ridge
 from stockflow.inference.target import Target
@@ -147,8 +147,7 @@ def sample(
                 break
             positions = np.concatenate([positions, record.position], axis=1)
             length, drawn = positions.shape[1], time.thread_time()
-            monitored = monitor(positions.reshape(-1, chains.size))
-            convergence = assess(np.ascontiguousarray(monitored.T).reshape(-1, CHAINS, length))
+            convergence = assess_chains(positions, monitor)
             checking += time.thread_time() - drawn
             is_done = convergence.passed or divergences
             more = 0 if is_done else min(length // 2, settings.max_draws - length)

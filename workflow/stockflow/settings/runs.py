@@ -1,25 +1,41 @@
 """Settings for what is done with each scenario's model."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from stockflow.settings.base import NonNegative, Section, Year
+from stockflow.settings.base import NonNegative, Section, SettingError, Year
+
+OWN_SETTINGS = {"nuts": ("warmup", "attempts"), "metropolis": ("annealing", "thinning")}
 
 
 class Sampling(Section):
     """How hard to search and sample. The convergence thresholds are not settings."""
 
+    sampler: Literal["nuts", "metropolis"] = "nuts"
+    """metropolis anneals, then jumps in one direction at a time. It is slower, and checks nuts."""
     starts: Annotated[int, Field(ge=1, le=1000)] = 4
     """Starting points in the search for the mode."""
     warmup: Annotated[int, Field(ge=100, le=100_000)] = 140
-    """Warm-up iterations of each of the four chains, on each attempt."""
+    """For nuts: warm-up iterations of each of the four chains, on each attempt."""
     draws: Annotated[int, Field(ge=100, le=100_000)] = 500
     """Draws of each chain before convergence is first checked."""
     max_draws: Annotated[int, Field(ge=100, le=1_000_000)] = 16_000
     """The most draws that a chain is extended to."""
     attempts: Annotated[int, Field(ge=1, le=10)] = 6
-    """The most times that sampling starts, each with shorter steps than the last."""
+    """For nuts: the most times that sampling starts, each with shorter steps than the last."""
+    annealing: Annotated[int, Field(ge=100, le=100_000)] = 500
+    """For metropolis: each chain's sweeps through the parameters, at each scaling factor."""
+    thinning: Annotated[int, Field(ge=1, le=10_000)] = 10
+    """For metropolis: the sweeps for each draw that is kept."""
+
+    @model_validator(mode="after")
+    def _options_suit_the_sampler(self) -> Self:
+        for sampler, keys in OWN_SETTINGS.items():
+            for key in keys if sampler != self.sampler else ():
+                if getattr(self, key) != Sampling.model_fields[key].default:
+                    raise SettingError(f"This is for sampler: {sampler}. Remove it.", key)
+        return self
 
 
 def _as_list(value: Any) -> Any:

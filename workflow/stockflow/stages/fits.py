@@ -39,6 +39,9 @@ from stockflow.stages.summaries import around, summary_table
 from stockflow.tables.bundles import TableSet
 from stockflow.tables.posteriors import write_posterior
 
+# Only NUTS has trajectories and a map, so no other sampler could fail these.
+NUTS_CHECKS = ("divergences", "tail")
+
 
 @dataclass(frozen=True)
 class ScenarioResult:
@@ -72,6 +75,8 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
             "draws": len(draws.loss),
             "attempts": posterior.attempts,
         }
+        if sampling.sampler != "nuts":
+            checks = [one for one in checks if one.check not in NUTS_CHECKS]
     near = outcomes_at(model, around(mode.position, mode.covariance_factor))
     checks, count = mode_checks(model, mode, near) + checks, parameter_count(model, mode)
     summary |= {

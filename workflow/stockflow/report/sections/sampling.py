@@ -37,8 +37,10 @@ def blocks(results: Results) -> Iterator[Block]:
         "Largest gradient": scenarios["max_gradient"],
         "Largest R-hat": scenarios["rhat_max"].map("{:.4f}".format, na_action="ignore"),
         "Least ESS": scenarios["ess_min"],
-        "Divergences": scenarios["divergences"],
     }
+    # Only a sampler with trajectories can diverge, and only that is checked for it.
+    if "divergences" in set(results["diagnostics"].get("check", [])):
+        table["Divergences"] = scenarios["divergences"]
     caption = f"Convergence of every scenario ({len(scenarios)})."
     yield Table(pd.DataFrame(table), caption, folded=len(scenarios) > 1)
 
