@@ -1,16 +1,17 @@
-"""Von Bertalanffy growth curves."""
+"""Von Bertalanffy growth curves, and weight at length."""
 
 import warnings
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import optimize
+from scipy import optimize, stats
 
 from stockflow.tables.notes import Notes
 
 Vector = NDArray[np.float64]
 PARAMETERS = ("asymptote", "rate", "age_at_zero")
+COLUMNS = ["sex", "measure", "parameter", "estimate", "standard_error", "fish", "residual_sd"]
 # Weight grows as the cube of length.
 POWERS = {"length": 1, "weight": 3}
 
@@ -73,10 +74,13 @@ def growth_tables(
                     f'No curve of {measure} at age fits the {len(group)} fish of sex "{sex}".'
                 )
                 continue
-            parameters += [
-                (sex, measure, *row, len(group)) for row in zip(PARAMETERS, *fit, strict=True)
-            ]
             asymptote, rate, zero = fit[0]
+            misses = size - von_bertalanffy(age, asymptote, rate, zero, POWERS[measure])
+            scatter = _residual_sd(misses, stands_for, 3 if age_at_zero is None else 2)
+            parameters += [
+                (sex, measure, *row, len(group), scatter)
+                for row in zip(PARAMETERS, *fit, strict=True)
+            ]
             for one in np.unique(age):
                 at = age == one
                 mean = np.average(size[at], weights=stands_for[at])
@@ -84,9 +88,35 @@ def growth_tables(
                 fitted = float(von_bertalanffy(one, asymptote, rate, zero, POWERS[measure]))
                 sizes.append((sex, measure, int(one), int(at.sum()), mean, sd, fitted))
     return (
-        pd.DataFrame(
-            parameters,
-            columns=["sex", "measure", "parameter", "estimate", "standard_error", "fish"],
-        ),
+        pd.DataFrame(parameters, columns=COLUMNS),
         pd.DataFrame(sizes, columns=["sex", "measure", "age", "fish", "mean", "sd", "fitted"]),
     )
+
+
+def weight_at_length(fish: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Each sex's line of log weight on log length, as rows of the table of growth."""
+    rows, weighed = [], fish.dropna(subset="weight")
+    if weighed.empty:
+        notes.warn("No fish has a weight, so there is no curve of weight at length.")
+    if unsexed := weighed["sex"].isna().sum():
+        notes.inform(
+            f"{unsexed} weighed fish have no sex, and are in no curve of weight at length."
+        )
+    for sex, group in weighed.groupby("sex"):
+        if group["length"].nunique() < 3:
+            notes.warn(f'Fish of sex "{sex}" were weighed at too few lengths for a curve.')
+            continue
+        length, weight = np.log(group[["length", "weight"]].to_numpy()).T
+        line = stats.linregress(length, weight)
+        scatter = _residual_sd(weight - line.intercept - line.slope * length, None, 2)
+        for row in (
+            ("log_coefficient", line.intercept, line.intercept_stderr),
+            ("exponent", line.slope, line.stderr),
+        ):
+            rows.append((sex, "weight_at_length", *row, len(group), scatter))
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _residual_sd(misses: Vector, weights: Vector | None, parameters: int) -> float:
+    variance = np.average(misses**2, weights=weights) * misses.size / (misses.size - parameters)
+    return float(np.sqrt(variance))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stockflow.errors import listed
 from stockflow.tables.notes import Notes
 
 # The share of a sample that may borrow its ages without a warning.
@@ -18,7 +19,14 @@ def length_classes(lengths: pd.Series, width: float) -> pd.Series:
 def age_length_key(fish: pd.DataFrame) -> pd.DataFrame:
     """The share at each age (columns) in each length class (rows) that has aged fish."""
     aged = fish.dropna(subset="age")
-    return pd.crosstab(aged["length_class"], aged["age"].astype(int), normalize="index")
+    counts = _shares(aged).groupby([aged["length_class"], aged["age"].astype(int)]).sum()
+    table = counts.unstack(fill_value=0.0).sort_index(axis=1)
+    return table.div(table.sum(axis=1), axis=0)
+
+
+def _shares(fish: pd.DataFrame) -> pd.Series:
+    """How much of a fish each row is. One whose age is in doubt has a row for each age."""
+    return fish["share"] if "share" in fish else pd.Series(1.0, index=fish.index)
 
 
 def age_compositions(
@@ -32,16 +40,17 @@ def age_compositions(
     compositions, keys = [], []
     for (sector, year), sample in fish.groupby(["sector", "year"]):
         source = sample if by_sector else fish[fish["year"] == year]
-        aged = int(source["age"].count())
+        aged = round(_shares(source)[source["age"].notna()].sum())
         if aged == 0:
             notes.warn(f"No fish were aged for {sector} in {year}, so that year has no ages.")
             continue
-        measured = sample["length_class"].value_counts().sort_index()
+        measured = _shares(sample).groupby(sample["length_class"]).sum().round().astype(int)
+        size = int(measured.sum())
         key = age_length_key(source).reindex(columns=pooled.columns, fill_value=0.0)
         lacking = measured.index.difference(key.index)
         key = pd.concat([key, pooled.reindex(lacking, method="nearest")]).loc[measured.index]
         counts = measured @ key
-        if (share := measured[lacking].sum() / len(sample)) > MOST_BORROWED:
+        if (share := measured[lacking].sum() / size) > MOST_BORROWED:
             notes.warn(
                 f"{share:.0%} of the {sector} fish in {year} take their ages from the key over all "
                 "years, which blurs year classes. Widen ages.length_bin, or set key_by to year."
@@ -50,8 +59,8 @@ def age_compositions(
         compositions.append(
             table.assign(
                 proportion=counts / counts.sum(),
-                sample_size=float(min(aged, len(sample))),
-                measured=len(sample),
+                sample_size=float(min(aged, size)),
+                measured=size,
                 borrowed=int(measured[lacking].sum()),
             )
         )
@@ -60,11 +69,14 @@ def age_compositions(
         keys.append(
             pd.concat([pd.DataFrame({"series": sector, "year": year}, used.index), used], axis=1)
         )
+    if not compositions:
+        return pd.DataFrame(), pd.DataFrame()
     table = pd.concat(compositions, ignore_index=True)
     if borrowed := table.groupby(["series", "year"])["borrowed"].first().sum():
         notes.inform(
-            f"{borrowed} of {len(fish)} fish are in length classes with no aged fish that year, "
-            "and take their ages from the key over all years."
+            f"{borrowed} of {_shares(fish).sum():.0f} fish ({listed(table['series'].unique())}) "
+            "are in length classes with no aged fish that year, and take their ages from the key "
+            "over all years."
         )
     return table, pd.concat(keys, ignore_index=True)
 

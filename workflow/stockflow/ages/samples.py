@@ -1,13 +1,18 @@
 """Reading measured and aged fish."""
 
+from collections.abc import Mapping, Sequence
+
 import pandas as pd
 
 from stockflow.errors import InputError
 from stockflow.logbooks.covariates import fishing_years
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
+from stockflow.settings.syntax import expression_columns
+from stockflow.tables.expressions import select
+from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
-from stockflow.tables.records import Kind, read_records, refuse_blanks, refuse_rows
+from stockflow.tables.records import Kind, look_up, read_records, refuse_blanks, refuse_rows
 
 KINDS: dict[str, Kind] = {
     "date": "date",
@@ -17,23 +22,61 @@ KINDS: dict[str, Kind] = {
     "length": "number",
     "weight": "number",
     "age": "age",
+    "month": "whole",
+    "increments": "age",
+    "edge": "label",
 }
 
 
 def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> pd.DataFrame:
-    """A row a fish, with its year, sector and length, and its age if it was read."""
+    """A row a fish, with its year, sector and length, and its age or otolith if that was read."""
     fish = read_records(settings.file, settings.columns, KINDS, settings, "ages", fishing_year)
     refuse_blanks(fish, [name for name in ("date", "year", "sector") if name in fish])
     if "year" not in fish:
         fish["year"] = fishing_years(fish["date"], fishing_year)
     cure = "Correct it. If it stands for no value, list it under ages.missing_values."
+    if "month" in fish:
+        wrong = (fish["month"] < 1) | (fish["month"] > 12)
+        refuse_rows(fish, wrong, "the month {month:g} is not 1 to 12", cure)
+    elif "date" in fish:
+        fish["month"] = fish["date"].dt.month
+    if settings.where:
+        fish = _chosen(fish, settings.where, notes)
     for name in (name for name in ("length", "weight") if name in fish):
         refuse_rows(fish, fish[name] <= 0, f"the {name} is {{{name}:g}}", cure)
     if unmeasured := fish["length"].isna().sum():
         notes.inform(f"{unmeasured} fish have no length, and are left out.")
     fish = fish.dropna(subset="length").astype({"year": int})
-    if fish["age"].isna().all():
+    if fish["increments" if settings.age_groups else "age"].isna().all():
         raise InputError(
             f"{settings.file[0]}: no fish has a length and an age.\nCheck ages.columns."
         )
+    if settings.by_sex:
+        fish["sex"] = named_codes(fish, "sex", settings.by_sex, "ages.by_sex")
     return fish.assign(sector=fish.get("sector", "all"), sex=fish.get("sex", "all"))
+
+
+def named_codes(
+    fish: pd.DataFrame, column: str, codes: Mapping[str, Sequence[str]], setting: str
+) -> pd.Series:
+    """The name under which a setting lists each fish's code. A blank stays blank."""
+    names = {code: fold(name) for name in codes for code in codes[name]}
+    coded = fish.dropna(subset=column)
+    # Some programs save the code 1 as 1.0 in a column that has blanks.
+    plain = coded[column].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
+    coded = coded.assign(**{column: coded[column].where(coded[column].isin(list(names)), plain)})
+    return look_up(coded, column, names, setting).reindex(fish.index).astype(str)
+
+
+def _chosen(fish: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
+    chosen = select(where, fish, "ages.where")
+    blank = fish[expression_columns(where)].isna().any(axis=1)
+    if not chosen.any():
+        raise InputError("ages.where: no fish meets it.\nWiden it.")
+    notes.inform(f"{(~chosen).sum()} of {len(fish)} fish do not meet ages.where, and are left out.")
+    if blank.any():
+        notes.warn(
+            f"{blank.sum()} fish lack a value that ages.where tests, "
+            f"and it leaves out {(blank & ~chosen).sum()} of them."
+        )
+    return fish[chosen]

@@ -42,4 +42,5 @@ def combine(
     records = pd.concat([index["records"] for index in indices.values()]).groupby("year").sum()
     table.insert(5, "records", records.to_numpy())
     table.insert(0, "series", name)
-    return table
+    # Its indices may be in different units, so it has none of its own.
+    return table.assign(catch_rate=np.nan)

@@ -66,6 +66,7 @@ def standardise(
     index["nominal"] = _nominal(parts, years)
     if setting.presence:
         index["probability"] = adding @ predictions[1].value
+    index["catch_rate"] = level
 
     found: list[Mapping[str, pd.DataFrame | None]] = [{"catch_rates": index}]
     found += [part.tables() for part in parts]

@@ -18,7 +18,10 @@ PUBLISHED = {
         *("catch_rate_influence", "catch_rate_distributions", "catch_rate_residuals"),
         *("fishing_power", "box_cox", "control_chart", "vessel_overlap"),
     ),
-    "ages": ("age_compositions", "age_length_keys", "growth", "size_at_age", "catch_curves"),
+    "ages": (
+        *("age_compositions", "age_length_keys", "growth", "size_at_age", "catch_curves"),
+        "length_compositions",
+    ),
     "fits": (
         *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
         *("index_fits", "index_correlations", "age_fits", "selectivity"),

@@ -34,5 +34,6 @@ def combine_catch_rates(job: Job, bundles: Sequence[str], results: str) -> None:
 
 
 def _save(job: Job, results: str, section: str, tables: TableSet) -> None:
-    name, values = job.settings["name"], tables["catch_rates"][["year", "value", "cv"]]
+    name = job.settings["name"]
+    values = tables["catch_rates"][["year", "value", "cv", "catch_rate"]]
     job.save(results, tables | {"series_index": made_series(name, f"{section}.{name}", values)})

@@ -1,8 +1,10 @@
-"""Age compositions, growth and catch curves."""
+"""Age and length compositions, growth and catch curves."""
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, by_year, legend, panels, whole_numbers
@@ -10,12 +12,19 @@ from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
 LARGEST_BUBBLE = 260
+METHODS = {
+    "regression": "Regression",
+    "weighted_regression": "Weighted regression",
+    "chapman_robson": "Chapman-Robson",
+}
 
 
 def blocks(results: Results) -> Iterator[Block]:
     """What the samples of fish show, before any stock model."""
     if len(ages := results["age_compositions"]):
         yield _compositions(ages)
+    if len(lengths := results["length_compositions"]):
+        yield _lengths(lengths)
     if len(sizes := results["size_at_age"]):
         yield _growth(sizes)
     if len(growth := results["growth"]):
@@ -27,7 +36,7 @@ def blocks(results: Results) -> Iterator[Block]:
 
 def _compositions(ages: pd.DataFrame) -> Picture:
     series = ages.groupby("series", sort=False)
-    figure, grid = panels(len(series), height=3.4, sharey=True)
+    figure, grid = panels(len(series), _columns(len(series)), height=3.4, sharey=True)
     for axes, (name, rows) in zip(grid, series, strict=True):
         area = LARGEST_BUBBLE * rows["proportion"] / ages["proportion"].max()
         axes.scatter(rows["year"], rows["age"], s=area, color=BLUE, alpha=0.6, linewidths=0)
@@ -39,6 +48,39 @@ def _compositions(ages: pd.DataFrame) -> Picture:
         "of that year's fish, so a strong year class runs up and to the right."
     )
     return Picture("age_compositions", figure, caption)
+
+
+def _lengths(lengths: pd.DataFrame) -> Picture:
+    series = lengths.groupby("series", sort=False)
+    figure, grid = panels(len(series), _columns(len(series)), height=3.4, sharex=True, sharey=True)
+    for axes, (name, rows) in zip(grid, series, strict=True):
+        for year, sample in rows.groupby("year"):
+            lower, shares = sample["length"].to_numpy(), sample["proportion"].to_numpy()
+            edges = np.append(lower, lower[-1] + (lower[1] - lower[0] if lower.size > 1 else 1))
+            middle, half = sample["year"].iloc[0], 0.45 * shares / shares.max()
+            axes.stairs(
+                middle + half,
+                edges,
+                baseline=middle - half,
+                orientation="horizontal",
+                fill=True,
+                color=BLUE,
+                alpha=0.6,
+            )
+            axes.plot(year, shares @ (edges[:-1] + edges[1:]) / 2, "o", color="black")
+        axes.use_sticky_edges = False
+        whole_numbers(axes)
+        axes.set(title=words(name), ylabel="Length (the unit of its table)")
+    caption = (
+        "Lengths of the measured fish. A shape is widest at that year's commonest length, and the "
+        "dot is the mean."
+    )
+    return Picture("length_compositions", figure, caption)
+
+
+def _columns(series: int) -> int:
+    """A sector and its two sexes share a row."""
+    return 3 if series % 3 == 0 else 2
 
 
 def _growth(sizes: pd.DataFrame) -> Picture:
@@ -56,20 +98,27 @@ def _growth(sizes: pd.DataFrame) -> Picture:
 
 
 def _catch_curves(curves: pd.DataFrame, results: Results) -> Picture:
-    figure, (axes,) = panels(1)
-    for name, rows in curves.groupby("series", sort=False):
-        axes.errorbar(
-            rows["year"],
-            rows["total_mortality"],
-            rows["standard_error"],
-            marker="o",
-            lw=1,
-            label=words(name),
-        )
-    if len(results.sound):
-        twice = 2 * results.featured_value("natural_mortality")
-        axes.axhline(twice, color=GREY, linestyle="--", label="Twice the model's natural mortality")
-    by_year(axes, "Total mortality (per year)")
+    methods = curves.groupby("method", sort=False)
+    styles = dict(zip(curves["series"].unique(), rcParams["axes.prop_cycle"](), strict=False))
+    figure, grid = panels(len(methods), columns=3, sharey=True)
+    for axes, (_, found) in zip(grid, methods, strict=True):
+        for name, rows in found.groupby("series", sort=False):
+            axes.errorbar(
+                rows["year"],
+                rows["total_mortality"],
+                rows["standard_error"],
+                marker="o",
+                lw=1,
+                label=words(name),
+                **styles[name],
+            )
+        if len(results.sound):
+            twice = 2 * results.featured_value("natural_mortality")
+            name = "Twice the model's natural mortality"
+            axes.axhline(twice, color=GREY, linestyle="--", label=name)
+    # The panels share a scale, which must hold them all before its foot is fixed.
+    for axes, method in zip(grid, curves["method"].unique(), strict=True):
+        by_year(axes, "Total mortality (per year)", METHODS[method])
     legend(figure)
     caption = "Total mortality from each year's catch curve, with one standard error."
     return Picture("catch_curves", figure, caption)
