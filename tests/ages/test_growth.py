@@ -74,6 +74,7 @@ def test_growth_and_its_errors_agree_with_r(analyse, shared, data, key):
         assert found["fish"].iloc[0] == peer["n"]
         assert list(found["estimate"]) == pytest.approx(list(peer["estimate"].values()), rel=1e-4)
         assert list(found["standard_error"]) == pytest.approx(list(peer["se"].values()), rel=1e-3)
+        assert found["residual_sd"].iloc[0] == pytest.approx(peer["sigma"], rel=1e-7)
 
 
 def test_the_shipped_fish_give_back_the_simulated_growth(analyse, repository):
@@ -82,3 +83,23 @@ def test_the_shipped_fish_give_back_the_simulated_growth(analyse, repository):
     tables = analyse(fish, key_by="year", age_at_zero_length=0)
     for sex, asymptote in (("f", 95 * 1.04), ("m", 95 * 0.96)):
         assert list(curve(tables, sex)["estimate"]) == pytest.approx([asymptote, 0.5, 0], rel=0.02)
+
+
+def test_weight_at_length_gives_back_a_power_law(analyse):
+    length = np.array([20.0, 30, 40, 50])
+    fish = {"year": 2000, "age": 1, "length": length, "weight": 2e-5 * length**2.9}
+    found = curve(analyse(fish, weight_at_length=True), measure="weight_at_length")
+    assert found["estimate"].tolist() == pytest.approx([np.log(2e-5), 2.9])
+
+
+def test_weight_at_length_agrees_with_r(analyse, shared):
+    folder = shared / "data" / "ocean_perch_otoliths"
+    fish = pd.read_csv(folder / "fish.csv").query("ameth == 3").dropna(subset="wt")
+    fish = fish.rename(columns={"len": "length", "wt": "weight"}).assign(year=2000)
+    settings = {"by_sex": {"M": [1], "F": [2]}, "weight_at_length": True, "length_bin": 10}
+    tables = analyse(fish[["year", "sex", "age", "length", "weight"]], **settings)
+    peers = json.loads((folder / "reference.json").read_text())["length_weight_log_g_on_log_mm"]
+    for sex, peer in peers.items():
+        found = curve(tables, sex.lower(), "weight_at_length")
+        assert found["fish"].iloc[0] == peer["n"]
+        assert list(found["estimate"]) == pytest.approx([peer["log_a"], peer["b"]], abs=1e-7)

@@ -142,3 +142,21 @@ def test_days_are_counted_only_in_the_areas_chosen(standardise):
         areas={"column": "region"},
     )
     assert column(tables, "probability") == pytest.approx([3 / 365, 3 / 365])
+
+
+@pytest.mark.parametrize(
+    ("formula", "family", "expected"),
+    [
+        ("catch ~ year", "quasipoisson", [10, 25]),
+        ("log(catch) ~ year", "gaussian", [8, 20]),
+        # The geometric mean day is 4 hours, and the years catch 2 and 5 an hour.
+        ("catch ~ year + offset(log(hours))", "quasipoisson", [8, 20]),
+    ],
+)
+def test_the_catch_rate_is_that_of_a_record_in_the_logbooks_units(
+    standardise, formula, family, expected
+):
+    rows = {"year": [2000, 2000, 2001, 2001], "catch": [4, 16, 40, 10], "hours": [2, 8, 2, 8]}
+    tables = standardise(rows, formula, family)
+    assert column(tables, "catch_rate") == pytest.approx(expected)
+    assert tables["series_index"]["catch_rate"].tolist() == pytest.approx(expected)

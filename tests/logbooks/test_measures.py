@@ -1,7 +1,7 @@
 import pytest
 
 from stockflow.errors import InputError
-from tests.logbooks.cases import changes, small_case
+from tests.logbooks.cases import changes, small_case, warnings_of
 
 ROWS = """\
 year,number,catch,form,cartons
@@ -61,3 +61,9 @@ def test_a_measure_cannot_go_unused(tmp_path, fill, expected):
 def test_a_negative_count_is_refused(tmp_path):
     with pytest.raises(InputError, match="row 2: the number -9 is negative"):
         small_case(tmp_path, "year,number\n2000,-9\n", fill={"fish_weight": 2})
+
+
+def test_a_warning_of_lost_harvest_counts_rows_that_have_no_weight_yet(tmp_path):
+    rows = "year,catch,number\n2000,5,1\n,8,\n,,300\n"
+    warnings = warnings_of(small_case(tmp_path, rows, fill={"fish_weight": 7}).tables)
+    assert "no year (0.008 t, and the unweighed fish or cartons of 1) are not in" in warnings

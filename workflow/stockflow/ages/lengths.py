@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stockflow.tables.records import refuse_rows
+from stockflow.tables.records import ORIGIN, refuse_rows
 
 MOST_CLASSES = 10_000
 
@@ -13,7 +13,8 @@ def length_compositions(fish: pd.DataFrame, width: float) -> pd.DataFrame:
     step = (fish["length_class"] / width).round()
     problem = f"the length {{length:g}} is over {MOST_CLASSES:,} classes above the shortest"
     cure = "Correct it, or widen ages.length_bin."
-    refuse_rows(fish, step - step.min() > MOST_CLASSES, problem, cure)
+    far = (step - step.min() > MOST_CLASSES) & ~fish.duplicated(ORIGIN)
+    refuse_rows(fish, far, problem, cure)
     steps = pd.Index(np.arange(step.min(), step.max() + 1), name="length")
     counts = pd.crosstab([fish["sector"].rename("series"), fish["year"]], step)
     table = counts.reindex(columns=steps, fill_value=0).stack().rename("count").reset_index()

@@ -41,6 +41,16 @@ class Ledger:
         total = sum(records[name].sum() for name in CATCH_COLUMNS if name in records)
         return float(total) * TONNES_PER_UNIT[self.unit]
 
+    def amount(self, records: pd.DataFrame) -> str:
+        """Their catch in brackets, for a warning. Until rows are filled, tonnes are only a part."""
+        tonnes = self.tonnes(records)
+        counted = (records.filter(["number", "cartons"]) > 0).any(axis=1)
+        unweighed = (counted & ~(records["catch"] > 0)).sum()
+        parts = [f"{tonnes:.3g} t"] if tonnes else []
+        if unweighed:
+            parts.append(f"the unweighed fish or cartons of {unweighed}")
+        return f" ({', and '.join(parts)})" if parts else ""
+
     def drop(self, step: str, records: pd.DataFrame, unwanted: pd.Series) -> pd.DataFrame:
         """The records without the unwanted ones."""
         kept = records[~unwanted] if unwanted.any() else records.copy(deep=False)
@@ -53,8 +63,7 @@ class Ledger:
     ) -> pd.DataFrame:
         """The same, with a warning, where the unwanted records are lost to the harvest too."""
         if unwanted.any():
-            tonnes = self.tonnes(records[unwanted])
-            amount = f" ({tonnes:.3g} t)" if tonnes else ""
+            amount = self.amount(records[unwanted])
             notes.warn(f"{unwanted.sum()} records with {step}{amount} are not in the harvest.")
         return self.drop(step, records, unwanted)
 

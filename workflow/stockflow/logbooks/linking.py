@@ -47,7 +47,7 @@ def linked(
         ledger.change(f"no row for {listed(link.added)}", records, len(lost))
         if len(lost):
             notes.warn(
-                f"{len(lost)} rows ({ledger.tonnes(lost):.3g} t) have no match in {place}, "
+                f"{len(lost)} rows{ledger.amount(lost)} have no match in {place}, "
                 f"and so no {listed(link.added)}. See {origin(lost)}."
             )
         if link.without_catch == "zero":

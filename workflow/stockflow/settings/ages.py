@@ -129,7 +129,7 @@ class AgeSamples(RecordFiles):
             if "age" in self.columns:
                 raise SettingError("age_groups makes the ages. Remove one.", "columns", "age")
         else:
-            for name in (name for name in ("increments", "edge") if name in self.columns):
+            for name in sorted({"increments", "edge"} & set(self.columns)):
                 raise SettingError("This needs the setting age_groups. Add it.", "columns", name)
             self.require_columns("length", "age", "date or year")
         for name in set(self.columns) - set(COLUMNS):

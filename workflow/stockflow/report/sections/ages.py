@@ -12,6 +12,8 @@ from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
 LARGEST_BUBBLE = 260
+# In years.
+WIDEST_SHAPE = 0.9
 METHODS = {
     "regression": "Regression",
     "weighted_regression": "Weighted regression",
@@ -54,10 +56,10 @@ def _lengths(lengths: pd.DataFrame) -> Picture:
     series = lengths.groupby("series", sort=False)
     figure, grid = panels(len(series), _columns(len(series)), height=3.4, sharex=True, sharey=True)
     for axes, (name, rows) in zip(grid, series, strict=True):
-        for year, sample in rows.groupby("year"):
+        for _, sample in rows.groupby("year"):
             lower, shares = sample["length"].to_numpy(), sample["proportion"].to_numpy()
             edges = np.append(lower, lower[-1] + (lower[1] - lower[0] if lower.size > 1 else 1))
-            middle, half = sample["year"].iloc[0], 0.45 * shares / shares.max()
+            middle, half = sample["year"].iloc[0], WIDEST_SHAPE / 2 * shares / shares.max()
             axes.stairs(
                 middle + half,
                 edges,
@@ -67,7 +69,7 @@ def _lengths(lengths: pd.DataFrame) -> Picture:
                 color=BLUE,
                 alpha=0.6,
             )
-            axes.plot(year, shares @ (edges[:-1] + edges[1:]) / 2, "o", color="black")
+            axes.plot(middle, shares @ (edges[:-1] + edges[1:]) / 2, "o", color="black")
         axes.use_sticky_edges = False
         whole_numbers(axes)
         axes.set(title=words(name), ylabel="Length (the unit of its table)")
