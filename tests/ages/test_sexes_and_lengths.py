@@ -70,3 +70,7 @@ def test_where_leaves_fish_out_and_counts_them(analyse):
 def test_a_fish_that_would_spoil_a_series_is_refused(analyse, row, expected):
     with pytest.raises(InputError, match=expected):
         analyse(FISH + row, by_sex=SEXES)
+
+
+def test_sectors_that_differ_only_in_punctuation_give_a_warning(analyse):
+    assert '"line" and "line." are separate' in warnings_of(analyse(FISH + "2000,Line.,F,30,1"))

@@ -1,5 +1,6 @@
 """Reading measured and aged fish."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -12,7 +13,7 @@ from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import select
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
-from stockflow.tables.records import Kind, look_up, read_records, refuse_blanks, refuse_rows
+from stockflow.tables.records import Kind, look_up, origin, read_records, refuse_blanks, refuse_rows
 
 KINDS: dict[str, Kind] = {
     "date": "date",
@@ -51,6 +52,8 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
         raise InputError(
             f"{settings.file[0]}: no fish has a length and an age.\nCheck ages.columns."
         )
+    if "sector" in fish:
+        _note_like_sectors(fish, notes)
     if settings.by_sex:
         fish["sex"] = named_codes(fish, "sex", settings.by_sex, "ages.by_sex")
     return fish.assign(sector=fish.get("sector", "all"), sex=fish.get("sex", "all"))
@@ -66,6 +69,18 @@ def named_codes(
     plain = coded[column].str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
     coded = coded.assign(**{column: coded[column].where(coded[column].isin(list(names)), plain)})
     return look_up(coded, column, names, setting).reindex(fish.index).astype(str)
+
+
+def _note_like_sectors(fish: pd.DataFrame, notes: Notes) -> None:
+    """A stray full stop would otherwise move a fish to a series of its own, unseen."""
+    first = fish.drop_duplicates("sector")
+    for _, alike in first.groupby(first["sector"].map(lambda name: re.sub(r"[\W_]", "", name))):
+        if len(alike) > 1:
+            names = " and ".join(f'"{name}"' for name in alike["sector"])
+            notes.warn(
+                f"The sectors {names} are separate series. If they are one, spell them alike. "
+                f"See {origin(alike)}."
+            )
 
 
 def _chosen(fish: pd.DataFrame, where: str, notes: Notes) -> pd.DataFrame:
