@@ -9,12 +9,16 @@ about:
     - tows and vessels (scaled to the published tows and tonnes)
     - observers' samples
     - the species proportions and every series named simulated, which come from those
+  assumed:
+    - the prior on r0
+    - the sigma of the robust likelihood
 
 fishing_year: {first_month: 10, named_by: second_year}  # 1997 is October 1996 to September 1997
 
 tables:
   catch: ../resources/jack_mackerel/catch.csv
   index: ../resources/jack_mackerel/index.csv
+  at_age: ../resources/jack_mackerel/at_age.csv
 
 logbooks:
   trawl:                              # a row a tow that targeted jack mackerel
@@ -92,3 +96,43 @@ catch_rates:                          # each constant is 1 % of the series' leas
     <<: *winter
     logbook: simulated_novaezelandiae
     formula: log(rate + 0.00052) ~ year
+
+model:                                # stock reduction of T. declivis, on the published series
+  ages: {first: 1, last: 27, plus_group: false}
+  natural_mortality: 0.18
+  growth: {asymptotic_length: 46, rate: 0.28, age_at_zero_length: -0.4}
+  weight: {coefficient: 2.3e-5, exponent: 2.84}
+  maturity: {column: declivis_mature}
+  female_share: 0.5                   # r0 counts both sexes, so it is twice the report's
+  recruitment:
+    r0: {prior: log_uniform, low: 1.0e+7, high: 2.0e+9}
+    steepness: 0.924                  # the mean of related species
+    lag: 1
+  selectivity:
+    trawl: {form: table, column: declivis_recruited}
+  catch_method: start_of_year
+  fleets:
+    trawl: {catch: declivis, selectivity: trawl}
+  indices:
+    summer: {series: declivis_summer, selectivity: trawl, timing: start_of_year,
+             likelihood: sum_of_squares}
+    winter: {series: declivis_winter, selectivity: trawl, timing: start_of_year,
+             likelihood: sum_of_squares}
+  reference_points: {mcy_and_cay: true}
+
+scenarios:
+  species:
+    declivis: {}
+    novaezelandiae:
+      growth: {asymptotic_length: 36, rate: 0.3, age_at_zero_length: -0.65}
+      weight: {coefficient: 2.8e-5}
+      maturity: {column: novaezelandiae_mature}
+      selectivity: {trawl: {column: novaezelandiae_recruited}}
+      fleets: {trawl: {catch: novaezelandiae}}
+      indices: {summer: {series: novaezelandiae_summer}, winter: {series: novaezelandiae_winter}}
+  likelihood:
+    sum_of_squares: {}
+    robust:                           # the report does not print its sigma
+      indices: {summer: &robust {likelihood: robust, sigma: 1.0}, winter: *robust}
+
+sampling: {starts: 40}                # the report found that its answer depended on the start

@@ -12,6 +12,7 @@ about:
   assumed:
     - yearly logbook totals (within the published ranges)
     - conversion factors of gutted fish and trunks
+    - the priors on r0, recruitment compensation and selectivity
 
 fishing_year: {first_month: 7, named_by: first_year}    # 2014 is July 2014 to June 2015
 
@@ -111,3 +112,66 @@ ages:
         add: {new: -1, intermediate: 0, wide: 0}
     youngest: 1
   catch_curve: {first_age: 3, last_age: 7, methods: [regression, chapman_robson]}
+
+model:
+  ages: {first: 1, last: 25, plus_group: false}
+  natural_mortality: {prior: normal, mean: 0.3, sd: 0.06}
+  growth: {asymptotic_length: 160.32, rate: 0.133, age_at_zero_length: -5.781, length_sd: 6.2}
+  weight: {coefficient: 2.96e-6, exponent: 3.148}
+  males:
+    growth: {asymptotic_length: 159.95, rate: 0.081, age_at_zero_length: -9.926, length_sd: 5.2}
+    weight: {coefficient: 4.224e-6, exponent: 3.068}
+  # Published as -10.349 + 0.0128 x fork length (mm), where total length (cm) = 4.274 + 1.06 x fork.
+  maturity: {intercept: -10.865106, slope: 0.1207547}
+  fecundity: {polynomial: [0, -0.008858, 0.000124]}     # gonad weight (kg)
+  recruitment:
+    r0: {prior: log_uniform, low: 2.0e+4, high: 5.0e+6}
+    compensation_ratio: {prior: lognormal, median: 4, log_sd: 1, shift: 1}
+    lag: 1
+  selectivity:
+    troll:
+      form: logistic
+      age_50: {prior: lognormal, median: 1.5, log_sd: 0.5}
+      width: {prior: lognormal, median: 1, log_sd: 0.5}
+  fleets:
+    troll: {catch: base, selectivity: troll}
+  indices:
+    catch_rate: {series: glm_b, selectivity: troll, timing: mid_catch, catchability: median,
+                 sigma: {min: 0}}     # from the residuals, as published, and not from the cvs
+  age_compositions:
+    females: {series: commercial_female, fleet: troll, sex: female}
+    males: {series: commercial_male, fleet: troll, sex: male}
+  length_compositions:                # the lengths of 2000 to 2002 are in those years' ages too
+    females: {series: commercial_female, fleet: troll, sex: female,
+              bins: &bins {first: 80, last: 140, width: 4}}
+    males: {series: commercial_male, fleet: troll, sex: male, bins: *bins}
+  reference_points:
+    target: {depletion: 0.6, basis: exploitable}
+    limit: {depletion: 0.2, basis: exploitable}
+    catch_rate: {index: catch_rate, catch_unit: fish}   # so effort is in operation-days
+
+scenarios:
+  analysis:
+    analysis_1: {}
+    analysis_2: {natural_mortality: 0.3}
+    analysis_3: {indices: {catch_rate: {series: glmm}}}
+    analysis_4: {fleets: {troll: {catch: inflated}}}
+    # The same four with every parameter fixed at Table 8. Their MSY rests on no simulated input.
+    published_1:
+      natural_mortality: 0.447
+      recruitment: {r0: 167000, compensation_ratio: 2.218}
+      selectivity: {troll: {age_50: 1.562, width: 0.816}}
+    published_2:
+      natural_mortality: 0.3
+      recruitment: {r0: 78000, compensation_ratio: 5.815}
+      selectivity: {troll: {age_50: 1.508, width: 0.82}}
+    published_3:
+      natural_mortality: 0.396
+      recruitment: {r0: 112000, compensation_ratio: 4.432}
+      selectivity: {troll: {age_50: 1.561, width: 0.829}}
+      indices: {catch_rate: {series: glmm}}
+    published_4:
+      natural_mortality: 0.456
+      recruitment: {r0: 259000, compensation_ratio: 2.137}
+      selectivity: {troll: {age_50: 1.569, width: 0.822}}
+      fleets: {troll: {catch: inflated}}

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from scripts.describe_settings import documents
+from stockflow.digests import LIBRARY, kernel_files
 
 # Each folder imports only from those before it.
 LAYERS = (
@@ -33,6 +34,18 @@ def test_imports_run_one_way_and_never_reach_snakemake(repository, layer):
 
 def test_the_simulator_shares_no_code_with_the_model(repository):
     assert "model" not in imports(repository / "workflow" / "stockflow" / "simulate")
+
+
+def test_kernels_take_constants_only_from_files_that_name_the_cache():
+    """Otherwise an edit to a constant would leave stale machine code in use."""
+    sources = set()
+    for file in kernel_files()[1:]:
+        for node in ast.walk(ast.parse((LIBRARY / file).read_text(encoding="utf-8"))):
+            is_ours = isinstance(node, ast.ImportFrom) and node.module.startswith("stockflow.")
+            if is_ours and any(alias.name.isupper() for alias in node.names):
+                sources.add(node.module.removeprefix("stockflow.").replace(".", "/") + ".py")
+    assert "model/structure.py" in sources
+    assert sources <= set(kernel_files())
 
 
 def test_the_settings_reference_and_schema_are_in_step_with_the_code():

@@ -6,8 +6,9 @@ from scipy import stats
 
 from stockflow.inference.annealing import anneal_and_sample
 from stockflow.inference.convergence import CHAINS
-from stockflow.inference.forward import forward_objective
 from stockflow.inference.metropolis import Jumps, Walker
+from stockflow.model.objective import objective
+from stockflow.model.structure import VALUE_ALONE
 from stockflow.model.workspace import new_workspace
 from stockflow.settings.runs import Sampling
 from stockflow.stages.fits import fit_model
@@ -84,10 +85,10 @@ def test_a_setting_of_the_other_sampler_is_refused(settings):
 def test_the_forward_pass_gives_the_objective_over_random_settings():
     for seed in range(20):
         stock, jacobian = RandomStock(seed), seed % 2 == 0
-        work = new_workspace(stock.model.arrays, jacobian)
+        work = new_workspace(stock.model.arrays, jacobian, VALUE_ALONE)
         # With no reverse pass to tidy up, one evaluation must still leave nothing to the next.
-        forward_objective(stock.position / 2, np.zeros(stock.model.size), work)
-        value = forward_objective(stock.position, np.zeros(stock.model.size), work)
+        objective(stock.position / 2, np.zeros(stock.model.size), work)
+        value = objective(stock.position, np.zeros(stock.model.size), work)
         assert value == pytest.approx(stocks.evaluate(stock.model, stock.position, jacobian)[0])
 
 

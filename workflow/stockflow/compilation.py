@@ -13,7 +13,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
-from stockflow.digests import KERNELS, LIBRARY, source_digest
+from stockflow.digests import LIBRARY, kernel_files, source_digest
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -27,7 +27,7 @@ OPTIONS = {"error_model": "numpy", "fastmath": {"arcp", "contract", "nsz", "reas
 @cache
 def cache_folder() -> Path:
     """A folder named by the kernels' source, since numba misses edits to a callee's file."""
-    name = "kernels-" + source_digest(*KERNELS)
+    name = "kernels-" + source_digest(*kernel_files())
     for parent in (LIBRARY / "__pycache__", user_cache_path("stockflow")):
         try:
             (parent / name).mkdir(parents=True, exist_ok=True)

@@ -1,11 +1,23 @@
 """Fingerprints of the library's source, so that an edit reruns and recompiles what it touches."""
 
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 
 LIBRARY = Path(__file__).parent
 KERNELS = ("compilation.py", "model", "inference", "advice")
+
+
+@cache
+def kernel_files() -> tuple[str, ...]:
+    """The files whose code or constants become machine code."""
+    files = (file for folder in KERNELS for file in sorted((LIBRARY / folder).rglob("*.py")))
+    marked = [
+        file for file in files if re.search(rb"(?m)^@(kernel|entry_point)", file.read_bytes())
+    ]
+    names = (file.relative_to(LIBRARY).as_posix() for file in marked)
+    return ("compilation.py", "model/structure.py", *names)
 
 
 @cache

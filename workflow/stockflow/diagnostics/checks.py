@@ -11,13 +11,17 @@ from stockflow.inference.convergence import LEAST_ESS, MOST_RHAT
 from stockflow.inference.fitting import Mode
 from stockflow.inference.mode import MOST_GRADIENT
 from stockflow.inference.sampling import Posterior
+from stockflow.inference.weighting import Weighted
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.structure import CLOSED_FORM
+from stockflow.model.structure import CLOSED_FORM, R0
 
 # A limit is worth a warning where it acts in more than this share of the draws.
 NOTABLE_SHARE = 0.05
 FAR_OFF = 2
 MOST_BEYOND_RIDGE = 0.002
+# With no data, this share of the draws would lie above the same share of the prior.
+PRIOR_TAIL = 0.1
+MOST_IN_PRIOR_TAIL = 0.025
 
 
 class Check(NamedTuple):
@@ -123,6 +127,36 @@ def scale_checks(model: StockModel, draws: Outcomes) -> list[Check]:
             )
             checks.append(Check("scale", name, share, share <= NOTABLE_SHARE, problem))
     return checks
+
+
+def size_checks(model: StockModel, posterior: Posterior) -> list[Check]:
+    """Whether the data rule out the largest stocks that the prior allows.
+
+    If they do not, the upper end of every interval of size is the prior's and not theirs.
+    """
+    if R0 not in model.parameters.priors:
+        return []
+    top = model.parameters.priors[R0].coordinate(1 - PRIOR_TAIL)
+    share = float((posterior.positions[..., 0] > top).mean())
+    problem = (
+        f"the data do not determine stock size: {share:.0%} of draws of r0 lie in the top "
+        f"{PRIOR_TAIL:.0%} of its prior, so the prior decides how large the stock and its yields may be"
+    )
+    return [Check("stock_size", "r0", share, share <= MOST_IN_PRIOR_TAIL, problem)]
+
+
+def weighting_checks(weighted: Weighted) -> list[Check]:
+    """The multipliers of Francis weighting, and whether they settled."""
+    return [
+        Check(
+            "francis_multiplier",
+            name,
+            value,
+            weighted.settled,
+            f"the Francis weight of {name} did not settle",
+        )
+        for name, value in weighted.multipliers.items()
+    ]
 
 
 def verdict(checks: list[Check]) -> tuple[str, str]:

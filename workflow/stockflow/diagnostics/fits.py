@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.outcomes import Outcomes
+from stockflow.advice.outcomes import Outcomes, outcomes_at
+from stockflow.advice.yield_curves import yield_curves
 from stockflow.inference.fitting import Mode
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.building.counts import bins_of
@@ -35,6 +36,7 @@ def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.D
         "length_selectivity": _length_selectivity(model, work),
         "biology": _biology(model, work),
         "selectivity": _selectivity(model, work),
+        "yield_curves": yield_curves(work, outcomes_at(model, mode.position[None]).selectivity[0]),
         "removals": _removals(model, work),
         "likelihood": _likelihood(model, work, mode),
     }

@@ -7,7 +7,6 @@ import numpy as np
 
 from stockflow.compilation import Flags, Floats
 from stockflow.inference.annealing import anneal_and_sample
-from stockflow.inference.forward import forward_objective
 from stockflow.inference.metropolis import Walker
 from stockflow.inference.mode import (
     Optimum,
@@ -21,6 +20,7 @@ from stockflow.inference.sampling import Posterior, sample
 from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.objective import objective
+from stockflow.model.structure import VALUE_ALONE
 from stockflow.model.workspace import new_workspace
 from stockflow.settings.runs import Sampling
 
@@ -62,7 +62,8 @@ def find_mode(model: StockModel, starts: int, random: np.random.Generator) -> Mo
     # The Jacobian keeps a search off the bounds, where slopes vanish and it would stall.
     found = search(_target(model, jacobian=True), list(map(model.prior_position, quantiles)), free)
     if not np.isfinite(found[0].value):
-        raise FitError("no start gives a finite objective: raise the prior on r0")
+        lower = ", or lower the initial fishing mortality" if model.settings.initial_state else ""
+        raise FitError(f"no start gives a finite objective: raise the prior on r0{lower}")
     distinct, target = _distinct(found), _target(model, jacobian=False)
     best = search(target, [peak.position for peak in distinct], free)[0]
     agreeing = sum(peak.value < found[0].value + SAME_OPTIMUM for peak in found)
@@ -123,7 +124,7 @@ def sample_posterior(
 ) -> Posterior:
     """By the sampler that the settings choose, from around the posterior's peaks."""
     if settings.sampler == "metropolis":
-        walker = Walker(forward_objective, new_workspace(model.arrays, jacobian=True))
+        walker = Walker(objective, new_workspace(model.arrays, jacobian=True, task=VALUE_ALONE))
         return anneal_and_sample(walker, mode.peaks, monitor, settings, random)
     return sample(_target(model, jacobian=True), mode.peaks, monitor, settings, random)
 

@@ -16,7 +16,7 @@ from stockflow.model.parameters import prior_loss, set_values
 from stockflow.model.population import run_years, run_years_reverse
 from stockflow.model.removals import shortfall_loss
 from stockflow.model.selectivity import select, select_reverse
-from stockflow.model.structure import RUN_FROM_VALUES, Workspace
+from stockflow.model.structure import RUN_FROM_VALUES, VALUE_AND_GRADIENT, Workspace
 
 
 @kernel
@@ -47,7 +47,8 @@ def run_model(work: Workspace) -> float:
 def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
     """Minus the log of likelihood times priors, or infinity. Fills in `gradient`.
 
-    To run from values is `run_model` alone, which spares other kernels from compiling a copy.
+    Its other tasks stop short, so that one compiled copy of the model serves every caller. For
+    the value alone, `gradient` is scratch. A run from values is `run_model`, and no more.
     """
     model, state, slope = work.model, work.state, work.slope
     if work.task != RUN_FROM_VALUES:
@@ -55,10 +56,11 @@ def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
     loss = run_model(work)
     if work.task == RUN_FROM_VALUES:
         return loss
-    run_years_reverse(model.stock, model.fleets, state, slope)
-    select_reverse(model.curves, state, slope)
-    surprise_reverse(model.deviations, state, slope)
-    deviate_reverse(model.deviations, state, slope, gradient[model.parameters.slot.size :])
+    if work.task == VALUE_AND_GRADIENT:
+        run_years_reverse(model.stock, model.fleets, state, slope)
+        select_reverse(model.curves, state, slope)
+        surprise_reverse(model.deviations, state, slope)
+        deviate_reverse(model.deviations, state, slope, gradient[model.parameters.slot.size :])
     loss += prior_loss(model.parameters, position, work.jacobian, slope.values, gradient)
     for i in range(gradient.size):
         if not math.isfinite(gradient[i]):

@@ -25,6 +25,7 @@ PUBLISHED = {
     "fits": (
         *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
         *("index_fits", "index_correlations", "age_fits", "selectivity"),
+        *("length_fits", "length_selectivity", "biology", "yield_curves"),
     ),
     "traces": ("traces",),
     "projections": ("projections",),

@@ -23,12 +23,15 @@ from stockflow.diagnostics.checks import (
     posterior_checks,
     reference_checks,
     scale_checks,
+    size_checks,
     verdict,
+    weighting_checks,
 )
 from stockflow.diagnostics.fits import fit_tables, parameter_count
 from stockflow.inference.convergence import CHAINS
-from stockflow.inference.fitting import FitError, Mode, confirm_mode, find_mode, sample_posterior
+from stockflow.inference.fitting import FitError, Mode, confirm_mode, sample_posterior
 from stockflow.inference.sampling import Posterior
+from stockflow.inference.weighting import find_weighted_mode
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.settings.model import Model
 from stockflow.settings.runs import Sampling
@@ -59,7 +62,8 @@ def scenario_random(seed: int, name: str) -> np.random.Generator:
 
 def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator) -> ScenarioResult:
     """The mode, the posterior, and all that is reported of them."""
-    mode, checks = find_mode(model, sampling.starts, random), []
+    weighted = find_weighted_mode(model, sampling.starts, random)
+    model, mode, checks = weighted.model, weighted.mode, []
     summary: dict[str, object] = {"divergences": 0, "sampling_seconds": 0.0}
     if model.size == 0:
         draws = outcomes_at(model, np.zeros((CHAINS, 0)))
@@ -75,6 +79,7 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
             "draws": len(draws.loss),
             "attempts": posterior.attempts,
         }
+        checks += size_checks(model, posterior)
         if sampling.sampler != "nuts":
             checks = [one for one in checks if one.check not in NUTS_CHECKS]
     near = outcomes_at(model, around(mode.position, mode.covariance_factor))
@@ -85,7 +90,9 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
         "aic": 2 * (near.loss[0, 0] + count),
         "parameters": count,
     }
-    checks += reference_checks(model, draws) + scale_checks(model, draws)
+    checks += (
+        reference_checks(model, draws) + scale_checks(model, draws) + weighting_checks(weighted)
+    )
     status, warnings = verdict(checks)
     named = quantities(model, draws)
     paths = summary_table(trajectories(near), trajectories(draws), model.years[0])

@@ -44,7 +44,6 @@ def compile_kernels(job: Job, marker: str, sampler: str = "nuts") -> None:
     """Fill the cache from a toy stock, so that the grid's jobs do not each compile."""
     from stockflow.advice.outcomes import outcomes_at
     from stockflow.compilation import cache_folder
-    from stockflow.inference.forward import forward_objective
     from stockflow.inference.metropolis import Walker
     from stockflow.inference.target import Target
     from stockflow.model.objective import objective
@@ -65,6 +64,6 @@ def compile_kernels(job: Job, marker: str, sampler: str = "nuts") -> None:
     Target(objective, new_workspace(model.arrays))
     outcomes_at(model, np.zeros((1, 0)))
     if sampler == "metropolis":
-        Walker(forward_objective, new_workspace(model.arrays))
+        Walker(objective, new_workspace(model.arrays))
     job.log.append(f"the kernels are in {cache_folder()}")
     Path(marker).touch()

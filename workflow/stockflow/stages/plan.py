@@ -144,7 +144,7 @@ class Plan:
             *self.bundles("harvest"),
             *(f"{self.folder}/work/catch_rates/{k}.zip" for k in indices),
             *(f"{self.folder}/work/combined_catch_rates/{k}.zip" for k in combined),
-            *(self.bundles("ages") if model.age_compositions else []),
+            *(self.bundles("ages") if model.compositions() else []),
         ]
 
     def posteriors(self) -> list[str]:

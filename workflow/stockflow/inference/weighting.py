@@ -1,0 +1,70 @@
+"""Francis's (2011) weights: sample sizes that suit how far yearly mean ages or lengths miss."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stockflow.compilation import Floats
+from stockflow.inference.fitting import Mode, find_mode
+from stockflow.model.building.assembly import StockModel
+from stockflow.model.building.counts import bins_of
+from stockflow.model.objective import objective
+from stockflow.model.workspace import new_workspace
+
+MOST_ROUNDS = 30
+SETTLED = 0.01
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """A model whose sample sizes are multiplied, and its mode."""
+
+    model: StockModel
+    mode: Mode
+    multipliers: dict[str, float]
+    """By the series' kind and name, such as ages_trawl."""
+    settled: bool
+
+
+def francis_weight(observed: Floats, predicted: Floats, size: Floats, bins: Floats) -> float:
+    """1 / the variance over years of (observed - expected mean) / its standard error."""
+    expected = predicted @ bins
+    errors = (observed @ bins - expected) / np.sqrt((predicted @ bins**2 - expected**2) / size)
+    return float(1 / errors.var(ddof=1)) if errors.size > 1 else np.nan
+
+
+def francis_weights(model: StockModel, position: Floats) -> Floats:
+    """What each series' sample sizes would have to be multiplied by. One year gives NaN."""
+    work, samples, weights = new_workspace(model.arrays), model.arrays.compositions, []
+    objective(position, np.zeros(model.size), work)
+    for s, (_, _, setting) in enumerate(model.compositions):
+        bins, rows = bins_of(setting, model.ages), slice(*samples.start[s : s + 2])
+        pair = samples.proportion[rows, : bins.size], work.fit.predicted[rows, : bins.size]
+        weights.append(francis_weight(*pair, samples.sample_size[rows], bins))
+    return np.array(weights)
+
+
+def find_weighted_mode(model: StockModel, starts: int, random: np.random.Generator) -> Weighted:
+    """Fit and reweight in turn, if any series asks for it.
+
+    No sample counts for more than its stated size, or a close fit would raise its own weight.
+    """
+    asked = np.array([setting.francis_weighting for _, _, setting in model.compositions], bool)
+    samples, wanted, weighted = model.arrays.compositions, np.ones(asked.size), model
+    for _ in range(MOST_ROUNDS):
+        multipliers = wanted
+        if asked.any():
+            sizes = samples.sample_size * np.repeat(multipliers, np.diff(samples.start))
+            arrays = model.arrays._replace(compositions=samples._replace(sample_size=sizes))
+            weighted = replace(model, arrays=arrays)
+        mode = find_mode(weighted, starts, random)
+        if asked.any():
+            wanted = np.where(asked, np.fmin(francis_weights(model, mode.position), 1), 1)
+        if settled := bool(np.allclose(wanted, multipliers, rtol=SETTLED, atol=0)):
+            break
+    named = {
+        f"{kind}_{name}": float(multiplier)
+        for (kind, name, setting), multiplier in zip(model.compositions, multipliers, strict=True)
+        if setting.francis_weighting
+    }
+    return Weighted(weighted, mode, named, settled)
