@@ -10,6 +10,7 @@ from scripts.describe_settings import documents
 # Each folder imports only from those before it.
 LAYERS = (
     *("settings", "tables", "regression", "logbooks", "monitoring", "catch_rates", "ages"),
+    *("biology", "survival", "quotas"),
     *("model", "inference", "advice", "diagnostics", "report", "stages"),
 )
 

@@ -22,9 +22,12 @@ from stockflow.report.sections import (
     logbooks,
     projections,
     proportions,
+    quota,
+    samples,
     sampling,
     status,
     summary,
+    survival,
     tracks,
 )
 from stockflow.report.wording import cell
@@ -37,6 +40,10 @@ SECTIONS = {
     "Harvest": harvest.blocks,
     "Catch rates": catch_rates.blocks,
     "Ages": ages.blocks,
+    "Lengths": samples.length_blocks,
+    "Spawning season": samples.gonad_blocks,
+    "Survival": survival.blocks,
+    "Quota": quota.blocks,
     "Fits": fits.blocks,
     "Scenarios": grid.blocks,
     "Stock status": status.blocks,
@@ -66,6 +73,7 @@ def write_page(
     text = environment.get_template("page.html").render(
         title=title,
         about=about,
+        advice=quota.advice(results),
         standing=summary.standing(results),
         warnings=summary.warnings(results),
         notes=notes[notes["level"] == "note"].to_dict("records") if len(notes) else [],

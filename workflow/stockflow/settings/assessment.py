@@ -11,8 +11,11 @@ from stockflow.settings.harvest import Effort, Harvest
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.model import Model
 from stockflow.settings.proportions import SpeciesProportions
+from stockflow.settings.quota import MortalityTarget, Quota
 from stockflow.settings.runs import Projections, Sampling
+from stockflow.settings.samples import Gonads, LengthFrequencies
 from stockflow.settings.sources import FishingYear, Tables
+from stockflow.settings.survival import Survival
 from stockflow.settings.tracks import VesselTracks
 
 Axis = Annotated[dict[str, dict[str, Any] | None], Field(min_length=1)]
@@ -58,6 +61,14 @@ class Assessment(Section):
     """Named indices to make from several of those, such as one for each jurisdiction."""
     ages: AgeSamples | None = None
     """Fish to turn into a series of ages for each sector."""
+    length_frequencies: LengthFrequencies | None = None
+    """Measured fish to weight by catch or by area."""
+    gonads: Gonads | None = None
+    """Gonad weights, in which to find the spawning season."""
+    survival: Survival | None = None
+    """Otoliths to turn into yearly survival, by catch-curve mixture models."""
+    quota: Quota | None = None
+    """Rules that turn indicators into a quota, with no stock model."""
     model: Model | None = None
     """The stock model."""
     scenarios: dict[str, Axis] = {}
@@ -115,6 +126,48 @@ class Assessment(Section):
             if getattr(self, section) and self.model is None:
                 raise SettingError("This needs a model section. Add one.", section)
         data = (self.logbooks, self.species_proportions, self.harvest, self.effort, self.ages)
-        if not (any(data) or self.model):
-            raise ValueError("There is nothing to do. Add logbooks, harvest, ages or a model.")
+        samples = (self.length_frequencies, self.gonads, self.survival)
+        if not (any(data) or any(samples) or self.quota or self.model):
+            raise ValueError(
+                "There is nothing to do. Add logbooks, harvest, ages, a quota or a model."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _survival_has_its_lengths(self) -> Self:
+        if self.survival is None:
+            return self
+        lengths = self.length_frequencies
+        for name, model in self.survival.models.items():
+            keys = ("survival", "models", name)
+            taken = [*self.catch_rates, *self.combined_catch_rates, *self.survival.models]
+            if [other.casefold() for other in taken].count(name.casefold()) > 1:
+                raise SettingError("An index or another model has this name. Rename one.", *keys)
+            if model.method != "random_lengths":
+                continue
+            if lengths is None:
+                raise SettingError("This method needs length_frequencies. Add them.", *keys)
+            if model.weighting not in lengths.weightings:
+                need = "area_weights" if model.weighting == "area" else "columns.catch"
+                raise SettingError(f"Give length_frequencies.{need}.", *keys, "weighting")
+            if self.survival.draws_samples(model) and "sample" not in lengths.columns:
+                advice = "Name the sample, or set survival.resample: fish."
+                raise SettingError(advice, "length_frequencies", "columns")
+            differ = lengths.calendar_years != self.survival.calendar_years
+            if differ and self.fishing_year.first_month > 1:
+                advice = "Otoliths and lengths must share their years. Set it alike in both."
+                raise SettingError(advice, "survival", "calendar_years")
+        return self
+
+    @model_validator(mode="after")
+    def _indicators_exist(self) -> Self:
+        rates = [name.casefold() for name in (*self.catch_rates, *self.combined_catch_rates)]
+        made = [*rates, *map(str.casefold, self.survival.models if self.survival else ())]
+        for basis, name, indicator in self.quota.indicators() if self.quota else ():
+            keys, series = ("quota", "bases", basis, name), indicator.series.casefold()
+            if not self.tables.index:
+                require_name(series, made, "series", *keys, "series")
+            if isinstance(indicator.target, MortalityTarget) and series in rates:
+                advice = "This target is a survival, and the series is a catch rate. Give years."
+                raise SettingError(advice, *keys, "target")
         return self

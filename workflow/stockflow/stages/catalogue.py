@@ -19,6 +19,10 @@ PUBLISHED = {
         *("fishing_power", "box_cox", "control_chart", "vessel_overlap"),
     ),
     "ages": ("age_compositions", "age_length_keys", "growth", "size_at_age", "catch_curves"),
+    "length_frequencies": ("length_frequencies", "mean_lengths", "length_variance"),
+    "gonads": ("gonad_index", "gonad_season"),
+    "survival": ("survival", "survival_ages", "survival_models"),
+    "quota": ("quota", "quota_series"),
     "fits": (
         *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
         *("index_fits", "index_correlations", "age_fits", "selectivity"),
@@ -27,6 +31,7 @@ PUBLISHED = {
     "projections": ("projections",),
     "notes": ("notes",),
 }
+SAMPLE_CODE = ("logbooks/covariates.py", "ages/keys.py", "biology", "stages/publishing.py")
 # The library code that each job's module uses, besides settings and tables.
 CODE = {
     "tables": (),
@@ -36,6 +41,9 @@ CODE = {
     "harvest": ("regression", "logbooks"),
     "catch_rates": ("regression", "logbooks", "catch_rates"),
     "ages": ("logbooks/covariates.py", "ages"),
+    "samples": (*SAMPLE_CODE, "regression"),
+    "survival": (*SAMPLE_CODE, "survival"),
+    "quotas": ("quotas", "stages/publishing.py"),
     "models": KERNELS,
     "fits": (*KERNELS, "diagnostics", "stages/models.py", "stages/summaries.py"),
     "projections": (*KERNELS, "stages/models.py", "stages/summaries.py"),

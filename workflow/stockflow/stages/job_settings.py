@@ -80,6 +80,33 @@ def for_age(plan: Plan) -> str:
     return _text(ages=plan.settings.ages, fishing_year=plan.settings.fishing_year)
 
 
+def for_length(plan: Plan) -> str:
+    """For length frequencies."""
+    settings = plan.settings
+    return _text(length_frequencies=settings.length_frequencies, fishing_year=settings.fishing_year)
+
+
+def for_gonad(plan: Plan) -> str:
+    """For the spawning season."""
+    return _text(gonads=plan.settings.gonads, fishing_year=plan.settings.fishing_year)
+
+
+def for_survival(plan: Plan) -> str:
+    """For the catch-curve mixture models."""
+    settings = plan.settings
+    return _text(
+        survival=settings.survival,
+        length_frequencies=settings.length_frequencies,
+        fishing_year=settings.fishing_year,
+        seed=settings.seed,
+    )
+
+
+def for_quota(plan: Plan) -> str:
+    """For the quota rules."""
+    return _text(quota=plan.settings.quota)
+
+
 def for_check(plan: Plan) -> str:
     """For checking every scenario against its data."""
     models = {scenario.name: scenario.model for scenario in plan.scenarios.values()}

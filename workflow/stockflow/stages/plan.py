@@ -53,6 +53,25 @@ class Plan:
         """The files of measured fish."""
         return self.settings.ages.file if self.settings.ages else []
 
+    def length_files(self) -> list[str]:
+        """The files of length frequencies."""
+        return self.settings.length_frequencies.file if self.settings.length_frequencies else []
+
+    def gonad_files(self) -> list[str]:
+        """The files of gonad weights."""
+        return self.settings.gonads.file if self.settings.gonads else []
+
+    def survival_files(self) -> list[str]:
+        """The files of otoliths, and the length frequencies that they are drawn from."""
+        return (
+            [*self.settings.survival.file, *self.length_files()] if self.settings.survival else []
+        )
+
+    def quota_data(self) -> list[str]:
+        """The results that may hold an indicator or a catch series."""
+        stages = ("harvest", "catch_rates", "combined_catch_rates", "survival")
+        return [*self.given_series(), *(one for stage in stages for one in self.bundles(stage))]
+
     def records(self, logbook: str) -> str:
         """A logbook's finished records."""
         if logbook in self.settings.shared_logbooks():
@@ -107,6 +126,10 @@ class Plan:
             "tables": settings.tables.files(),
             "harvest": settings.harvest or settings.effort,
             "ages": settings.ages,
+            "length_frequencies": settings.length_frequencies,
+            "gonads": settings.gonads,
+            "survival": settings.survival,
+            "quota": settings.quota,
             "checks": settings.model,
         }
         if stage in single:
@@ -130,6 +153,7 @@ class Plan:
         stages = (
             *("tables", "grooming", "allocation", "species_proportions", "vessel_tracks"),
             *("harvest", "catch_rates", "ages", "combined_catch_rates"),
+            *("length_frequencies", "gonads", "survival", "quota"),
         )
         return [one for stage in stages for one in self.bundles(stage)]
 

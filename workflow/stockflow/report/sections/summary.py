@@ -7,6 +7,7 @@ import pandas as pd
 from stockflow.errors import listed
 from stockflow.report.blocks import Block, Table
 from stockflow.report.results import Results
+from stockflow.report.sections import quota
 from stockflow.report.wording import label, words
 
 HEADLINES = (
@@ -58,6 +59,7 @@ def warnings(results: Results) -> list[str]:
 
 def blocks(results: Results) -> Iterator[Block]:
     """The headline quantities."""
+    yield from quota.overall(results)
     if results.sound.empty:
         return
     own = results.of_featured("quantities").set_index("quantity").loc[list(HEADLINES)]

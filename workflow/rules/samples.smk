@@ -1,0 +1,34 @@
+rule weigh_lengths:
+    """Weight length frequencies, and find their variance components."""
+    input:
+        ask(Plan.length_files),
+    output:
+        **published("length_frequencies"),
+        results="results/{assessment}/work/length_frequencies.zip",
+    log:
+        "results/{assessment}/logs/weigh_lengths.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask(job_settings.for_length),
+        code=code_digest("samples"),
+    script:
+        "../scripts/weigh_lengths.py"
+
+
+rule find_spawning_season:
+    """Standardise the gonad index by month."""
+    input:
+        ask(Plan.gonad_files),
+    output:
+        **published("gonads"),
+        results="results/{assessment}/work/gonads.zip",
+    log:
+        "results/{assessment}/logs/find_spawning_season.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=ask(job_settings.for_gonad),
+        code=code_digest("samples"),
+    script:
+        "../scripts/find_spawning_season.py"

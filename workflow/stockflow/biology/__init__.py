@@ -1,0 +1,1 @@
+"""Samples of fish: length frequencies and gonads."""

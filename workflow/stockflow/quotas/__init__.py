@@ -1,0 +1,1 @@
+"""Quotas that follow indicators, with no population model."""

@@ -1,0 +1,117 @@
+"""Length frequencies, and the spawning season."""
+
+import calendar
+from collections.abc import Iterator
+
+import pandas as pd
+
+from stockflow.report.blocks import Block, Picture, Table
+from stockflow.report.drawing import BLUE, GREEN, GREY, ORANGE, legend, panels, whole_numbers
+from stockflow.report.results import Results
+from stockflow.report.wording import label
+
+WEIGHTINGS = {
+    "none": ("As measured", GREY, "-"),
+    "catch": ("Weighted by catch", ORANGE, "--"),
+    "area": ("Weighted by area", BLUE, ":"),
+}
+MOST_YEARS = 24
+LEAST_P = 0.001
+
+
+def length_blocks(results: Results) -> Iterator[Block]:
+    """Each weighting's frequencies and means, and where the variance of length lies."""
+    if (frequencies := results["length_frequencies"]).empty:
+        return
+    yield _frequencies(frequencies)
+    figure, (axes,) = panels(1)
+    for weighting, rows in results["mean_lengths"].groupby("weighting"):
+        name, colour, dashes = WEIGHTINGS[str(weighting)]
+        axes.plot(rows["year"], rows["mean"], color=colour, ls=dashes, marker="o", label=name)
+    whole_numbers(axes)
+    axes.set_ylabel("Mean length (the unit of its table)")
+    legend(figure)
+    yield Picture("mean_lengths", figure, "Mean length under each weighting.")
+    if len(components := results["length_variance"]):
+        yield _components(components)
+
+
+def _frequencies(frequencies: pd.DataFrame) -> Picture:
+    """A row a year in each of a few panels, which draws far faster than a panel a year."""
+    years = frequencies["year"].drop_duplicates().to_numpy()[-MOST_YEARS:]
+    width, rise = frequencies["length_bin"].iloc[0], 1.1 * frequencies["proportion"].max()
+    rows_a_panel = -(-years.size // min(4, years.size))
+    groups = [years[top : top + rows_a_panel] for top in range(0, years.size, rows_a_panel)]
+    figure, grid = panels(len(groups), columns=4, height=0.7 * rows_a_panel + 0.6, sharex=True)
+    for axes, own in zip(grid, groups, strict=True):
+        for place, year in enumerate(own):
+            axes.axhline(-place, color="#DDDDDD", lw=0.6, ls="-")
+            for weighting, rows in frequencies[frequencies["year"] == year].groupby("weighting"):
+                name, colour, dashes = WEIGHTINGS[str(weighting)]
+                shares = rows.set_index((rows["length_class"] / width).round().astype(int))
+                classes = pd.RangeIndex(shares.index.min() - 1, shares.index.max() + 2)
+                heights = shares["proportion"].reindex(classes, fill_value=0) / rise - place
+                axes.plot(classes * width, heights, color=colour, ls=dashes, lw=1.1, label=name)
+        axes.set_yticks([-place for place in range(own.size)], map(str, own))
+        axes.set_ylim(0.9 - rows_a_panel, 1)
+    figure.supylabel("Share of the year's fish")
+    grid[0].set_xlabel("Length (the unit of its table)")
+    legend(figure)
+    caption = (
+        "Length frequencies. Weighted by catch they describe the harvest, and weighted by area "
+        f"they discount shifts of the fleet. One row's height is {rise:.0%} of a year's fish."
+    )
+    if frequencies["year"].nunique() > years.size:
+        caption += f" The last {years.size} years are shown."
+    return Picture("length_frequencies", figure, caption)
+
+
+def _components(components: pd.DataFrame) -> Table:
+    is_year = components["component"] == "year"
+    rows = components[~is_year]
+    table = pd.DataFrame(
+        {
+            "Between": rows["component"].map(
+                lambda name: "Fish" if name == "residual" else label(name) + "s"
+            ),
+            "Number": rows["levels"],
+            "Variance": rows["variance"],
+            "Standard error": rows["standard_error"],
+            "Share (%)": 100 * rows["share"],
+        }
+    )
+    caption = "Variance of length within years, in its unit squared, by REML."
+    if is_year.any():
+        caption += f" For differences between years, F is {components['f'][is_year].iloc[0]:.1f}."
+    return Table(table, caption)
+
+
+def gonad_blocks(results: Results) -> Iterator[Block]:
+    """Each sex's gonad index by month, and its season."""
+    if (index := results["gonad_index"]).empty:
+        return
+    sexes = index.groupby("sex", sort=False)
+    figure, grid = panels(len(sexes), sharey=True)
+    for axes, (sex, rows) in zip(grid, sexes, strict=True):
+        for in_season, own in rows.groupby("in_season"):
+            name, colour = ("In season", GREEN) if in_season else ("Out of season", GREY)
+            errors = own["value"] - own["lower"], own["upper"] - own["value"]
+            axes.bar(own["month"], own["value"], yerr=errors, color=colour, label=name)
+        axes.set_xticks(range(1, 13), calendar.month_abbr[1:])
+        axes.set_title(f"Sex: {sex}")
+    grid[0].set_ylabel("Gonads (% of body weight)")
+    legend(figure)
+    caption = "The gonad index of a fish of average weight, with 95 % intervals."
+    yield Picture("gonad_index", figure, caption)
+    seasons = results["gonad_season"]
+    table = pd.DataFrame(
+        {
+            "Sex": seasons["sex"],
+            "Fish": seasons["fish"],
+            "Season": seasons["season"],
+            "Peak": [calendar.month_name[month] for month in seasons["peak_month"]],
+            "F of months": seasons["f"],
+            "p": [f"under {LEAST_P}" if p < LEAST_P else f"{p:.3f}" for p in seasons["p_value"]],
+        }
+    )
+    yield Table(table, "The spawning season.")
