@@ -96,17 +96,17 @@ survival:
   drop_duplicates: true
   calendar_years: true
   first_recruited_age: 2              # the third of the ages 0 to 8
-  models:                             # each has 500 bootstrap samples
+  models:                             # by default, each has 500 bootstrap samples
     model_2: {method: random_lengths}
-    model_2_by_area: {method: random_lengths, weighting: area}
-    model_2_by_catch: {method: random_lengths, weighting: catch}
-    model_3a:
+    model_2_by_area: {method: random_lengths, weighting: area, bootstrap_samples: 0}
+    model_2_by_catch: {method: random_lengths, weighting: catch, bootstrap_samples: 0}
+    model_3c: {method: age_given_length, growth_from: model_2}
+    model_3a:                         # the report's other growth, which the simulated fish lack
       method: age_given_length
       growth: {asymptotic_length: 22.622, rate: 0.293, age_at_zero_length: -2.342, variance: 3.429}
     model_3b:
       method: age_given_length
       growth: {asymptotic_length: 20.579, rate: 0.321, age_at_zero_length: -2.668, variance: 3.429}
-    model_3c: {method: age_given_length, growth_from: model_2}
 
 quota:
   last_quota: 1150                    # t

@@ -13,9 +13,6 @@ from stockflow.tables.bundles import stack
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import made_series
 
-# Without length frequencies, classes are this share of the lengths' standard deviation.
-FINE_CLASSES = 0.1
-
 
 def estimate_survival(job: Job, outputs: Mapping[str, str]) -> None:
     """Write each model's survival, both to publish and as a series for quotas."""
@@ -24,7 +21,7 @@ def estimate_survival(job: Job, outputs: Mapping[str, str]) -> None:
         FishingYear(**job.settings["fishing_year"]),
     )
     otoliths = read_otoliths(setting, year, job.notes)
-    lengths, width = None, FINE_CLASSES * otoliths["length"].std() or 1.0
+    lengths, width = None, None
     if job.settings.get("length_frequencies"):
         measured = LengthFrequencies(**job.settings["length_frequencies"])
         # Their own job reports what reading them did.

@@ -21,11 +21,13 @@ from stockflow.tables.bundles import TableSet, stack
 from stockflow.tables.notes import Notes
 
 # Gains in log-likelihood at which to stop. A gain of 0.5 is a move of one standard error.
-FIT_TOLERANCE, BOOTSTRAP_TOLERANCE = 1e-9, 1e-4
-VERSIONS_AT_ONCE = 125
+FIT_TOLERANCE, BOOTSTRAP_TOLERANCE = 1e-9, 1e-3
+VERSIONS_AT_ONCE = 250
 FEWEST_SAMPLES = 5
 FEWEST_FISH = 0.5
 SLOPE_TOLERANCE = 0.05
+# Given growth is of exact lengths, so classes are then this share of their standard deviation.
+FINE_CLASSES = 0.1
 
 
 @dataclass(frozen=True)
@@ -59,21 +61,23 @@ def survival_tables(
     setting: Survival,
     otoliths: pd.DataFrame,
     lengths: pd.DataFrame | None,
-    width: float,
+    width: float | None,
     seed: int,
     notes: Notes,
 ) -> TableSet:
-    """Every model's survival, ages and growth. `width` is that of the length classes."""
+    """Every model's survival, ages and growth. `width` is that of the classes of `lengths`."""
     fits: dict[str, Fit] = {}
     found: dict[str, list[pd.DataFrame]] = {}
     for name, model in setting.models.items():
         place = f"survival.models.{name}"
         if model.method == "random_lengths":
-            assert lengths is not None, "the settings give this method length frequencies"
+            assert lengths is not None and width, "the settings give this method length frequencies"
             data = MeasuredFish(otoliths, lengths, width, setting, notes)
             fits[name] = _fit_random_lengths(data, model, place)
+            _warn_of_weak_lengths(data, fits[name].growth["variance"], notes)
         else:
-            aged = AgedFish(otoliths, width, setting)
+            fine = FINE_CLASSES * otoliths["length"].std() or 1.0
+            aged = AgedFish(otoliths, width if width and model.growth_from else fine, setting)
             fits[name] = _fit_age_given_length(aged, model, fits, place, notes)
         random = np.random.default_rng([seed, zlib.crc32(name.encode())])
         fit = fits[name]
@@ -133,6 +137,19 @@ def _fit_random_lengths(data: MeasuredFish, setting: MixtureModel, place: str) -
         means=sizes.curve(growth[:, :3], ages)[0][0],
         growth=sizes.von_bertalanffy(growth[0], ages[0]),
     )
+
+
+def _warn_of_weak_lengths(data: MeasuredFish, variance: float, notes: Notes) -> None:
+    years = data.grid.curve.years
+    if bare := sorted(set(years) - set(data.tables[0]["year"])):
+        # The last year decides the latest survival, and so the quota.
+        say = notes.warn if years[-1] in bare else notes.inform
+        say(f"There are no otoliths in {listed(bare)}, so ages then rest on lengths alone.")
+    if data.grid.width**2 > variance:
+        notes.warn(
+            "Length classes are wider than the standard deviation of length at age, which blurs "
+            "the ages. Narrow length_frequencies.length_bin."
+        )
 
 
 def _fit_age_given_length(

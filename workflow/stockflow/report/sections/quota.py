@@ -11,6 +11,7 @@ from stockflow.report.drawing import (
     GREEN,
     GREY,
     ORANGE,
+    RED,
     by_year,
     legend,
     name_rows,
@@ -107,7 +108,9 @@ def _series(series: pd.DataFrame, readings: pd.DataFrame) -> Picture:
     figure, grid = panels(len(groups), columns=3, height=2.0, sharex=True)
     for axes, (name, rows) in zip(grid, groups, strict=True):
         own = readings[readings["series"] == name]
-        axes.plot(rows["year"], rows["value"], color=BLUE, marker="o", markersize=2, label="Series")
+        axes.plot(
+            rows["year"], rows["value"], color=BLUE, marker="o", ms=2, zorder=3, label="Series"
+        )
         for target in own["target"].unique():
             axes.axhline(target, color=GREEN, linestyle="--", linewidth=1, label="Target")
         for one in own.drop_duplicates("last_year").itertuples():
@@ -127,6 +130,8 @@ def _compared(quotas: pd.DataFrame) -> Picture:
     for axes, (rule, rows) in zip(grid, rules, strict=True):
         tonnage = rows["tonnage"].iloc[0]
         axes.axvline(tonnage, color=GREY, linestyle="--", linewidth=1, label="No change")
+        if rows["capped"].any():
+            axes.axvline(rows["quota"].max(), color=RED, ls=":", linewidth=1, label="Maximum")
         for i, (root, own) in enumerate(rows.groupby("root", sort=False)):
             marker, colour = MARKERS[i % len(MARKERS)], COLOURS[i % len(COLOURS)]
             axes.plot(own["quota"], range(len(own)), marker, color=colour, label=label(_root(root)))
@@ -134,6 +139,7 @@ def _compared(quotas: pd.DataFrame) -> Picture:
             axes.axhspan(place - 0.5, place + 0.5, color="#EEEEEE", zorder=0, linewidth=0)
         name_rows(axes, [f"{words(basis)}: {words(name)}" for basis, name in names.to_numpy()])
         axes.set(title=f"From the {words(rule)}, {tonnage:,.0f} t", xlabel="Quota (t)")
-    legend(figure)
+        axes.locator_params(axis="x", nbins=6)
+    legend(figure, columns=5)
     caption = "Quotas by basis and indicator. The overall one takes the mean of the multipliers."
     return Picture("quota", figure, caption)

@@ -53,12 +53,12 @@ def _frequencies(frequencies: pd.DataFrame) -> Picture:
                 heights = shares["proportion"].reindex(classes, fill_value=0) / rise - place
                 axes.plot(classes * width, heights, color=colour, ls=dashes, lw=1.1, label=name)
         axes.set_yticks([-place for place in range(own.size)], map(str, own))
-        axes.set_ylim(0.9 - rows_a_panel, 1)
+        axes.set(ylim=(0.9 - rows_a_panel, 1), xlabel="Length (the unit of its table)")
     figure.supylabel("Share of the year's fish")
-    grid[0].set_xlabel("Length (the unit of its table)")
     legend(figure)
     caption = (
-        "Length frequencies. Weighted by catch they describe the harvest, and weighted by area "
+        "Length frequencies, at each class's lower edge. "
+        "Weighted by catch they describe the harvest, and weighted by area "
         f"they discount shifts of the fleet. One row's height is {rise:.0%} of a year's fish."
     )
     if frequencies["year"].nunique() > years.size:
