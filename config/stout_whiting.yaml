@@ -46,10 +46,6 @@ logbooks:
     allocation:
       periods: [{by: zone, ratios: {1001: 0.68, 1002: 0.59, 1003: 0.2}}]
 
-harvest:
-  queensland: {logbook: queensland, show_by: [zone]}
-  new_south_wales: {logbook: new_south_wales, show_by: [zone]}
-
 catch_rates:
   queensland:
     logbook: queensland

@@ -232,7 +232,6 @@ def main() -> None:
     write(otoliths, "otoliths.csv", fish="Fish", sample="Site", date="Date", **read)
     weights = {"weight": "FishGrams", "gonad": "GonadGrams"}
     write(gonad_rows(randoms[4]), "gonads.csv", date="Date", sex="Sex", **weights)
-    truth["queensland_catch"] = days.groupby("year")["catch"].sum() / 1000
     write(truth.reset_index(), "truth.csv")
 
 

@@ -28,7 +28,7 @@ TRUTH = pd.read_csv(RESOURCES / "truth.csv", index_col="year")
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    """Every stage but the harvest, without the bootstraps."""
+    """Every stage, without the bootstraps."""
     plan = Plan(load_assessment(REPOSITORY / "config" / "stout_whiting.yaml"))
     folder = tmp_path_factory.mktemp("stout_whiting")
     made = {name: folder / f"{name}.zip" for name in ("tables", *plan.indices, "both_states")}

@@ -34,8 +34,10 @@ def test_the_unit_of_length_does_not_matter(tmp_path, fish):
     assert survival_of(found, "two") == pytest.approx(survival_of(expected, "two"), rel=1e-3)
 
 
-def test_a_bootstrap_of_few_samples_is_warned_of(tmp_path, fish):
-    tables = estimate(tmp_path, None, fish[1], {"three": MODEL_3 | {"bootstrap_samples": 100}})
+def test_a_bootstrap_of_few_or_unmatched_samples_is_warned_of(tmp_path, fish):
+    otoliths = fish[1].astype({"sample": float})
+    tables = estimate(tmp_path, fish[0], otoliths, {"two": MODEL_2 | {"bootstrap_samples": 100}})
+    assert "16 samples of otoliths are not among" in notes_of(tables)
     assert "under 5 samples in 2001" in notes_of(tables)
 
 

@@ -21,12 +21,12 @@ def estimate_survival(job: Job, outputs: Mapping[str, str]) -> None:
         FishingYear(**job.settings["fishing_year"]),
     )
     otoliths = read_otoliths(setting, year, job.notes)
-    lengths, width = None, None
+    lengths = None
     if job.settings.get("length_frequencies"):
         measured = LengthFrequencies(**job.settings["length_frequencies"])
         # Their own job reports what reading them did.
-        lengths, width = read_lengths(measured, year, Notes("")), measured.length_bin
-    tables = survival_tables(setting, otoliths, lengths, width, job.settings["seed"], job.notes)
+        lengths = read_lengths(measured, year, Notes("")), measured.length_bin
+    tables = survival_tables(setting, otoliths, lengths, job.settings["seed"], job.notes)
     series = stack(
         made_series(str(name), f"survival.models.{name}", rows[["year", "value", "cv"]])
         for name, rows in tables["survival"].groupby("series", sort=False)

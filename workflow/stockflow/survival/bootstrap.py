@@ -6,6 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stockflow.biology.lengths import Array
+from stockflow.errors import listed
+from stockflow.tables.notes import Notes
+
+FEWEST_SAMPLES = 5
 
 
 def redraw_fish(rows: pd.DataFrame, versions: int, random: np.random.Generator) -> Array:
@@ -32,3 +36,19 @@ def redraw_samples(
             times[:, own] = random.multinomial(n - 1, np.full(n, 1 / n), versions) * n / (n - 1)
     drawn = times[:, samples.ngroup().to_numpy()] * rows["count"].to_numpy()
     return np.hsplit(drawn, np.cumsum([len(table) for table in tables])[:-1])
+
+
+def check_samples(tables: Sequence[pd.DataFrame], notes: Notes) -> None:
+    """Warn where samples are too few to draw, or the first table's are not in the last."""
+    samples = pd.concat(rows.groupby("year")["sample"].nunique() for rows in tables)
+    if few := sorted(set(samples.index[samples < FEWEST_SAMPLES])):
+        notes.warn(
+            f"There are under {FEWEST_SAMPLES} samples in {listed(few)}, so intervals of "
+            "survival about then are too narrow."
+        )
+    keys = [set(zip(rows["year"], rows["sample"], strict=True)) for rows in tables]
+    if strays := keys[0] - keys[-1]:
+        notes.warn(
+            f"{len(strays)} samples of otoliths are not among the length frequencies of their "
+            "year, so the bootstrap draws them apart. Label samples alike in both files."
+        )

@@ -13,7 +13,7 @@ from stockflow.errors import InputError, listed
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.survival import MixtureModel, Survival
 from stockflow.survival import sizes
-from stockflow.survival.bootstrap import redraw_fish, redraw_samples
+from stockflow.survival.bootstrap import check_samples, redraw_fish, redraw_samples
 from stockflow.survival.climbing import Likelihood, climb
 from stockflow.survival.cohorts import TRACE
 from stockflow.survival.tallies import AgedFish, MeasuredFish
@@ -23,7 +23,6 @@ from stockflow.tables.notes import Notes
 # Gains in log-likelihood at which to stop. A gain of 0.5 is a move of one standard error.
 FIT_TOLERANCE, BOOTSTRAP_TOLERANCE = 1e-9, 1e-3
 VERSIONS_AT_ONCE = 250
-FEWEST_SAMPLES = 5
 FEWEST_FISH = 0.5
 SLOPE_TOLERANCE = 0.05
 # Given growth is of exact lengths, so classes are then this share of their standard deviation.
@@ -60,24 +59,24 @@ def read_otoliths(setting: Survival, year: FishingYear, notes: Notes) -> pd.Data
 def survival_tables(
     setting: Survival,
     otoliths: pd.DataFrame,
-    lengths: pd.DataFrame | None,
-    width: float | None,
+    lengths: tuple[pd.DataFrame, float] | None,
     seed: int,
     notes: Notes,
 ) -> TableSet:
-    """Every model's survival, ages and growth. `width` is that of the classes of `lengths`."""
+    """Every model's survival, ages and growth. `lengths` holds measured fish and class width."""
     fits: dict[str, Fit] = {}
     found: dict[str, list[pd.DataFrame]] = {}
     for name, model in setting.models.items():
         place = f"survival.models.{name}"
         if model.method == "random_lengths":
-            assert lengths is not None and width, "the settings give this method length frequencies"
-            data = MeasuredFish(otoliths, lengths, width, setting, notes)
+            assert lengths is not None, "the settings give this method length frequencies"
+            data = MeasuredFish(otoliths, *lengths, setting, notes)
             fits[name] = _fit_random_lengths(data, model, place)
             _warn_of_weak_lengths(data, fits[name].growth["variance"], notes)
         else:
             fine = FINE_CLASSES * otoliths["length"].std() or 1.0
-            aged = AgedFish(otoliths, width if width and model.growth_from else fine, setting)
+            width = fits[model.growth_from].data.grid.width if model.growth_from else fine
+            aged = AgedFish(otoliths, width, setting)
             fits[name] = _fit_age_given_length(aged, model, fits, place, notes)
         random = np.random.default_rng([seed, zlib.crc32(name.encode())])
         fit = fits[name]
@@ -207,12 +206,7 @@ def _bootstrap(
             "intervals may be too narrow."
         )
     if wanted and resample == "samples":
-        samples = pd.concat(rows.groupby("year")["sample"].nunique() for rows in tables)
-        if few := sorted(set(samples.index[samples < FEWEST_SAMPLES])):
-            notes.warn(
-                f"There are under {FEWEST_SAMPLES} samples in {listed(few)}, so intervals of "
-                "survival about then are too narrow."
-            )
+        check_samples(tables, notes)
     return draws
 
 
