@@ -11,6 +11,7 @@ from stockflow.digests import LIBRARY, kernel_files
 # Each folder imports only from those before it.
 LAYERS = (
     *("settings", "tables", "regression", "logbooks", "monitoring", "catch_rates", "ages"),
+    *("biology", "survival", "quotas"),
     *("model", "inference", "advice", "diagnostics", "report", "stages"),
 )
 
