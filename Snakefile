@@ -31,6 +31,7 @@ include: "workflow/rules/samples.smk"
 include: "workflow/rules/survival.smk"
 include: "workflow/rules/quotas.smk"
 include: "workflow/rules/grid.smk"
+include: "workflow/rules/examinations.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -136,3 +136,5 @@ scenarios:
       indices: {summer: &robust {likelihood: robust, sigma: 1.0}, winter: *robust}
 
 sampling: {starts: 40}                # the report found that its answer depended on the start
+diagnostics:                          # profiles of all four
+  scenarios: [declivis+robust, novaezelandiae+sum_of_squares, novaezelandiae+robust]

@@ -99,6 +99,7 @@ rule gather_fits:
     """Publish every scenario's estimates, fits and checks."""
     input:
         ask(Plan.bundles, "fits"),
+        ask(Plan.bundles, "examinations"),
     output:
         **published("fits"),
     log:

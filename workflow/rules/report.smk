@@ -3,6 +3,7 @@ rule gather_notes:
     input:
         ask(Plan.data_bundles),
         ask(Plan.bundles, "checks"),
+        ask(Plan.bundles, "examinations"),
         ask(Plan.bundles, "projections"),
     output:
         **published("notes"),

@@ -1,9 +1,11 @@
 """Constant catch or effort into the future, by the same kernels that fitted the past."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from stockflow.advice.outcomes import Outcomes, fill_outcomes, new_outcomes
 from stockflow.advice.reference_points import policy_of
@@ -21,6 +23,18 @@ def futures(settings: Projections) -> dict[str, dict[str, float]]:
     return {", ".join(f"{fleet} {one[fleet]:.10g}" for fleet in varied): one for one in chosen}
 
 
+def stored_parameters(
+    model: StockModel, parameters: Mapping[str, Floats] | pd.DataFrame
+) -> Outcomes:
+    """Outcomes that hold just the values and deviations of each draw of the named parameters."""
+    outcomes = new_outcomes(model, len(parameters["r0"]))
+    for slot, name in enumerate(model.parameters.names):
+        outcomes.values[:, slot] = parameters[name]
+    for year in model.deviation_years:
+        outcomes.deviation[:, year - model.years[0]] = parameters[f"recruitment_deviation_{year}"]
+    return outcomes
+
+
 def project(
     model: StockModel, parameters: dict[str, Floats], amounts: dict[str, float], until: int
 ) -> Outcomes:
@@ -36,10 +50,6 @@ def project(
     )
     arrays = model.arrays._replace(fleets=extended)
     longer = replace(model, arrays=arrays, years=range(model.years[0], until + 1))
-    outcomes = new_outcomes(longer, len(parameters["r0"]))
-    for slot, name in enumerate(model.parameters.names):
-        outcomes.values[:, slot] = parameters[name]
-    for year in model.deviation_years:
-        outcomes.deviation[:, year - model.years[0]] = parameters[f"recruitment_deviation_{year}"]
+    outcomes = stored_parameters(longer, parameters)
     fill_outcomes(new_workspace(arrays), policy_of(model), outcomes)
     return outcomes

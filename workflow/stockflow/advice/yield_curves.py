@@ -14,7 +14,7 @@ POINTS = 41
 def yield_curves(work: Workspace, selectivity: Floats) -> pd.DataFrame:
     """Up to the cap's threshold, from a workspace that has been run.
 
-    Yield per recruit (kg) is by Baranov's equation, as F0.1 is. The rest take catch as the model does.
+    Yield per recruit (kg) is Baranov's, as for F0.1. The rest take catch as the model does.
     """
     stock, state = work.model.stock, work.state
     most = -np.log1p(-work.model.fleets.cap_threshold)

@@ -140,7 +140,8 @@ def size_checks(model: StockModel, posterior: Posterior) -> list[Check]:
     share = float((posterior.positions[..., 0] > top).mean())
     problem = (
         f"the data do not determine stock size: {share:.0%} of draws of r0 lie in the top "
-        f"{PRIOR_TAIL:.0%} of its prior, so the prior decides how large the stock and its yields may be"
+        f"{PRIOR_TAIL:.0%} of its prior, so the prior decides how large the stock "
+        "and its yields may be"
     )
     return [Check("stock_size", "r0", share, share <= MOST_IN_PRIOR_TAIL, problem)]
 

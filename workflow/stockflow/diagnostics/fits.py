@@ -38,7 +38,7 @@ def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.D
         "selectivity": _selectivity(model, work),
         "yield_curves": yield_curves(work, outcomes_at(model, mode.position[None]).selectivity[0]),
         "removals": _removals(model, work),
-        "likelihood": _likelihood(model, work, mode),
+        "likelihood": likelihood_table(model, work, mode.objective),
     }
 
 
@@ -164,7 +164,8 @@ def _removals(model: StockModel, work: Workspace) -> pd.DataFrame:
     )
 
 
-def _likelihood(model: StockModel, work: Workspace, mode: Mode) -> pd.DataFrame:
+def likelihood_table(model: StockModel, work: Workspace, total: float) -> pd.DataFrame:
+    """The objective by component, from a workspace that has been run."""
     fit, sigma = work.fit, model.arrays.fleets.catch_sigma
     rows = [
         *(("index", *pair) for pair in zip(model.index_names, fit.index_loss, strict=True)),
@@ -175,5 +176,5 @@ def _likelihood(model: StockModel, work: Workspace, mode: Mode) -> pd.DataFrame:
         ("recruitment", "deviations", fit.recruitment_loss[0]),
         ("catch", "shortfall", 0.5 * np.sum((work.state.shortfall / sigma) ** 2)),
     ]
-    rows.append(("priors", "all", round(mode.objective - sum(row[2] for row in rows), 9)))
+    rows.append(("priors", "all", round(total - sum(row[2] for row in rows), 9)))
     return pd.DataFrame(rows, columns=["component", "subject", "value"])

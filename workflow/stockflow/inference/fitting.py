@@ -56,15 +56,17 @@ class Mode:
 
 def find_mode(model: StockModel, starts: int, random: np.random.Generator) -> Mode:
     """Maximise likelihood times priors, from the priors' medians and from draws around them."""
-    free = _free(model)
+    free = free_coordinates(model)
     quantiles = np.where(free, random.uniform(0.1, 0.9, (starts, model.size)), 0.5)
     quantiles[0] = 0.5
     # The Jacobian keeps a search off the bounds, where slopes vanish and it would stall.
-    found = search(_target(model, jacobian=True), list(map(model.prior_position, quantiles)), free)
+    found = search(
+        target_of(model, jacobian=True), list(map(model.prior_position, quantiles)), free
+    )
     if not np.isfinite(found[0].value):
         lower = ", or lower the initial fishing mortality" if model.settings.initial_state else ""
         raise FitError(f"no start gives a finite objective: raise the prior on r0{lower}")
-    distinct, target = _distinct(found), _target(model, jacobian=False)
+    distinct, target = _distinct(found), target_of(model, jacobian=False)
     best = search(target, [peak.position for peak in distinct], free)[0]
     agreeing = sum(peak.value < found[0].value + SAME_OPTIMUM for peak in found)
     peaks = [peak.position for peak in distinct if peak.value < found[0].value + RIVAL_PEAK]
@@ -73,9 +75,9 @@ def find_mode(model: StockModel, starts: int, random: np.random.Generator) -> Mo
 
 def confirm_mode(model: StockModel, mode: Mode, posterior: Posterior) -> Mode:
     """Search again from across the posterior, whose chains may have reached a higher peak."""
-    draws, free = posterior.positions.reshape(-1, model.size), _free(model)
+    draws, free = posterior.positions.reshape(-1, model.size), free_coordinates(model)
     chosen = np.argsort(draws[:, 0])[(len(draws) * np.array(RESTARTS)).astype(int)]
-    target = _target(model, jacobian=False)
+    target = target_of(model, jacobian=False)
     near, starts = target.hessian(mode.position), np.where(free, draws[chosen], mode.position)
     ends = [descend(target, start, free, near) for start in starts]
     best = min(ends, key=lambda end: end.value)
@@ -85,7 +87,7 @@ def confirm_mode(model: StockModel, mode: Mode, posterior: Posterior) -> Mode:
     return _describe(model, target, polish(target, best, free), agreeing, mode.peaks)
 
 
-def _free(model: StockModel) -> Flags:
+def free_coordinates(model: StockModel) -> Flags:
     """The coordinates to search. The joint mode of deviations and their sd is degenerate."""
     names = model.estimated_names
     free = np.ones(model.size, dtype=bool)
@@ -96,7 +98,7 @@ def _free(model: StockModel) -> Flags:
 def _describe(
     model: StockModel, target: Target, best: Optimum, agreeing: int, peaks: list[Floats]
 ) -> Mode:
-    names, free = model.estimated_names, _free(model)
+    names, free = model.estimated_names, free_coordinates(model)
     bounded = _at_bounds(model, best.position) & free
     inside = free & ~bounded
     hessian = target.hessian(best.position)[np.ix_(inside, inside)]
@@ -126,10 +128,11 @@ def sample_posterior(
     if settings.sampler == "metropolis":
         walker = Walker(objective, new_workspace(model.arrays, jacobian=True, task=VALUE_ALONE))
         return anneal_and_sample(walker, mode.peaks, monitor, settings, random)
-    return sample(_target(model, jacobian=True), mode.peaks, monitor, settings, random)
+    return sample(target_of(model, jacobian=True), mode.peaks, monitor, settings, random)
 
 
-def _target(model: StockModel, jacobian: bool) -> Target:
+def target_of(model: StockModel, jacobian: bool) -> Target:
+    """The density to sample, or without the Jacobian to maximise."""
     return Target(objective, new_workspace(model.arrays, jacobian))
 
 

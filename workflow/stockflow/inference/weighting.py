@@ -44,19 +44,26 @@ def francis_weights(model: StockModel, position: Floats) -> Floats:
     return np.array(weights)
 
 
+def with_multipliers(model: StockModel, multipliers: Floats) -> StockModel:
+    """The model with each series' sample sizes multiplied."""
+    samples = model.arrays.compositions
+    sizes = samples.sample_size * np.repeat(multipliers, np.diff(samples.start))
+    return replace(
+        model, arrays=model.arrays._replace(compositions=samples._replace(sample_size=sizes))
+    )
+
+
 def find_weighted_mode(model: StockModel, starts: int, random: np.random.Generator) -> Weighted:
     """Fit and reweight in turn, if any series asks for it.
 
     No sample counts for more than its stated size, or a close fit would raise its own weight.
     """
     asked = np.array([setting.francis_weighting for _, _, setting in model.compositions], bool)
-    samples, wanted, weighted = model.arrays.compositions, np.ones(asked.size), model
+    wanted, weighted = np.ones(asked.size), model
     for _ in range(MOST_ROUNDS):
         multipliers = wanted
         if asked.any():
-            sizes = samples.sample_size * np.repeat(multipliers, np.diff(samples.start))
-            arrays = model.arrays._replace(compositions=samples._replace(sample_size=sizes))
-            weighted = replace(model, arrays=arrays)
+            weighted = with_multipliers(model, multipliers)
         mode = find_mode(weighted, starts, random)
         if asked.any():
             wanted = np.where(asked, np.fmin(francis_weights(model, mode.position), 1), 1)

@@ -16,6 +16,7 @@ from stockflow.report.results import Results
 from stockflow.report.sections import (
     ages,
     catch_rates,
+    examinations,
     fits,
     grid,
     harvest,
@@ -45,6 +46,7 @@ SECTIONS = {
     "Survival": survival.blocks,
     "Quota": quota.blocks,
     "Fits": fits.blocks,
+    "The fit under test": examinations.blocks,
     "Scenarios": grid.blocks,
     "Stock status": status.blocks,
     "Projections": projections.blocks,

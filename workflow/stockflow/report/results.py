@@ -18,6 +18,7 @@ TEXT_COLUMNS = {
     *("series", "logbook", "purpose", "step", "by", "part", "sex"),
     *("split", "species", "gear", "term", "level", "area"),
     *("index", "composition", "selectivity", "fleet", "future"),
+    *("refit", "parameter", "component", "kind"),
     *("basis", "indicator"),
 }
 MOST_COMPARED = 24

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.base import Section, SettingError, require_name
 from stockflow.settings.catch_rates import CatchRate, CombinedCatchRate
+from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.harvest import Effort, Harvest
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.model import Model
@@ -75,6 +76,8 @@ class Assessment(Section):
     """Axes, each with named levels. A level is a patch on model, in which null removes a key."""
     sampling: Sampling = Sampling()
     """The search for the mode, and MCMC."""
+    diagnostics: Diagnostics = Diagnostics()
+    """The checks of the model."""
     projections: Projections | None = None
     """Futures under constant catch or effort."""
 
@@ -122,7 +125,7 @@ class Assessment(Section):
                 raise SettingError("An index under catch_rates has this name. Rename one.", *keys)
             for part in combined.weights:
                 require_name(part, self.catch_rates, "index", *keys, "weights", part)
-        for section in ("scenarios", "projections"):
+        for section in {"scenarios", "projections", "diagnostics"} & self.model_fields_set:
             if getattr(self, section) and self.model is None:
                 raise SettingError("This needs a model section. Add one.", section)
         data = (self.logbooks, self.species_proportions, self.harvest, self.effort, self.ages)

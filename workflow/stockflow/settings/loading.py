@@ -54,8 +54,10 @@ def _scenarios(document: Document, settings: Assessment) -> list[Scenario]:
             ]
             raise _input_error(document, problems) from None
         scenarios.append(Scenario(name, levels, model))
+    models = {scenario.name: scenario.model for scenario in scenarios}
+    for name in settings.diagnostics.scenarios:
+        require_name(name, models, "scenario", "diagnostics", "scenarios")
     if settings.projections:
-        models = {scenario.name: scenario.model for scenario in scenarios}
         for name in settings.projections.scenarios or [scenarios[0].name]:
             require_name(name, models, "scenario", "projections", "scenarios")
             _check_projected_fleets(settings.projections, models[name])

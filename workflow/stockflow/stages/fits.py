@@ -100,6 +100,7 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
         "quantities": summary_table(quantities(model, near), named).assign(status=status),
         "trajectories": paths.assign(status=status),
         "diagnostics": pd.DataFrame(checks)[["check", "subject", "value", "passed"]],
+        "position": pd.DataFrame({"coordinate": mode.position}),
         **fit_tables(model, mode, draws),
     }
     stored = {"negative_log_likelihood": draws.loss[:, 0]} | {

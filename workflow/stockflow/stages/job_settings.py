@@ -125,6 +125,13 @@ def for_fit(plan: Plan, key: str) -> str:
     )
 
 
+def for_examination(plan: Plan, key: str) -> str:
+    """For one scenario's profiles, refits and tests."""
+    one, settings = plan.scenarios[key], plan.settings
+    self_tests = settings.diagnostics.self_tests
+    return _text(name=one.name, model=one.model, seed=settings.seed, self_tests=self_tests)
+
+
 def for_projection(plan: Plan, key: str) -> str:
     """For one scenario's futures."""
     one = plan.scenarios[key]

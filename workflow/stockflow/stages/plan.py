@@ -144,6 +144,7 @@ class Plan:
             "catch_rates": self.indices,
             "combined_catch_rates": self.combined,
             "fits": self.scenarios,
+            "examinations": self._examined(),
             "projections": self._projected(),
         }
         return [f"{work}/{stage}/{key}.zip" for key in keys[stage]]
@@ -185,6 +186,10 @@ class Plan:
         """The logbooks that some harvest series reads."""
         series = self.settings.harvest.values()
         return list(dict.fromkeys(name for one in series for name in one.logbooks()))
+
+    def _examined(self) -> list[str]:
+        named = map(file_name, self.settings.diagnostics.scenarios)
+        return list(dict.fromkeys([*list(self.scenarios)[:1], *named]))
 
     def _projected(self) -> list[str]:
         if self.settings.projections is None:

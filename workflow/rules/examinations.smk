@@ -1,0 +1,36 @@
+# In a thread, as the fits are.
+rule examine_scenario:
+    """Profile and refit one scenario, and test it on data of its own making."""
+    input:
+        data=ask_by_key(Plan.scenario_data),
+        fit="results/{assessment}/work/fits/{key}.zip",
+        posterior="results/{assessment}/posteriors/{key}.parquet",
+    output:
+        results="results/{assessment}/work/examinations/{key}.zip",
+    log:
+        "results/{assessment}/logs/examine_scenario/{key}.log",
+    params:
+        settings=ask_by_key(job_settings.for_examination),
+        code=code_digest("examinations"),
+    run:
+        from stockflow.stages.examinations import examine_scenario
+        from stockflow.stages.jobs import job
+
+        with job("model", log[0], params.settings) as this:
+            examine_scenario(this, input.data, input.fit, input.posterior, output.results)
+
+
+rule gather_examinations:
+    """Publish the profiles, refits and residuals."""
+    input:
+        ask(Plan.bundles, "examinations"),
+    output:
+        **published("examinations"),
+    log:
+        "results/{assessment}/logs/gather_examinations.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"

@@ -1,0 +1,72 @@
+"""One-step-ahead residuals of ages and lengths (Trijoulet and others, 2023).
+
+A sample's shares add to 1, so its Pearson residuals are neither independent nor normal. Each
+bin's count given those before it is binomial, or beta-binomial, and its quantile is both.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from stockflow.compilation import Floats
+from stockflow.diagnostics.checks import Check
+from stockflow.diagnostics.replicates import sample_models
+from stockflow.model.building.assembly import StockModel
+from stockflow.model.building.counts import bins_of
+from stockflow.model.structure import Workspace
+
+LEAST_P = 0.05
+COLUMNS = ["kind", "composition", "year", "bin", "residual"]
+LEAST_TAIL = 1e-12
+
+
+def whole_fish(shares: Floats, fish: int) -> Floats:
+    """Counts that add up, by rounding the running total."""
+    return np.diff(np.round(np.cumsum(shares) * fish), prepend=0)
+
+
+def one_step_residuals(
+    counts: Floats, predicted: Floats, concentration: float, jitter: Floats
+) -> Floats:
+    """For all bins but the last. `jitter`, from 0 to 1, places each within its step of the CDF."""
+    left = np.cumsum(counts[::-1])[::-1][:-1]
+    own, rest = predicted[:-1] + LEAST_TAIL, np.cumsum(predicted[::-1])[::-1][1:] + LEAST_TAIL
+    quantiles = []
+    for count, fish, here, later, place in zip(counts[:-1], left, own, rest, jitter, strict=True):
+        k = np.arange(count + 1)
+        logs = -np.log1p(fish) - special.betaln(k + 1, fish - k + 1)
+        if np.isfinite(concentration):
+            a, b = concentration * here, concentration * later
+            logs += special.betaln(k + a, fish - k + b) - special.betaln(a, b)
+        else:
+            logs += k * np.log(here / (here + later)) + (fish - k) * np.log(later / (here + later))
+        quantiles.append(np.exp(logs[:-1]).sum() + place * np.exp(logs[-1]))
+    return np.asarray(special.ndtri(np.clip(quantiles, LEAST_TAIL, 1 - LEAST_TAIL)))
+
+
+def composition_residuals(
+    model: StockModel, work: Workspace, random: np.random.Generator
+) -> pd.DataFrame:
+    """A row for each sample and bin, at the mode. Bins after a sample's last fish tell nothing."""
+    samples, (fish, concentration), tables = model.arrays.compositions, sample_models(work), []
+    for s, (kind, name, setting) in enumerate(model.compositions):
+        bins = bins_of(setting, model.ages)
+        for i in range(*samples.start[s : s + 2]):
+            counts = whole_fish(samples.proportion[i, : bins.size], fish[i])
+            predicted, jitter = work.fit.predicted[i, : bins.size], random.random(bins.size - 1)
+            residuals = one_step_residuals(counts, predicted, concentration[i], jitter)
+            columns = (kind, name, model.samples["year"][i], bins[:-1], residuals)
+            table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+            tables.append(table[: np.flatnonzero(counts)[-1] + 1])
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+
+
+def residual_checks(table: pd.DataFrame) -> list[Check]:
+    """The value is their root mean square. It fails where that is above 1 by more than chance."""
+    checks = []
+    for (kind, name), rows in table.groupby(["kind", "composition"], sort=False):
+        squares = float((rows["residual"] ** 2).sum())
+        passed, size = special.chdtrc(len(rows), squares) >= LEAST_P, np.sqrt(squares / len(rows))
+        problem = f"the {kind} of {name} miss the model by {size:.2f} times their error"
+        checks.append(Check("composition_residuals", f"{kind}_{name}", size, bool(passed), problem))
+    return checks

@@ -1,0 +1,86 @@
+"""Refits that leave something out: each source of data, or all that a production model lacks."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from stockflow.advice.quantities import trajectories
+from stockflow.compilation import Floats
+from stockflow.diagnostics.checks import Check
+from stockflow.diagnostics.refitting import Refit, refit, with_weights
+
+PRODUCTION_MODEL = "production_model"
+# The production model estimates only these: the stock's scale, and how its indices err.
+SCALE_PARAMETERS = ("r0", "q_", "initial_fishing_mortality")
+
+
+def without_each_source(mode: Refit, hessian: Floats) -> dict[str, Refit]:
+    """Named without_<source>. With only one source there is nothing left to fit."""
+    model, arrays = mode.model, mode.model.arrays
+    names = [
+        *(f"index_{name}" for name in model.index_names),
+        *(f"{kind}_{name}" for kind, name, _ in model.compositions),
+    ]
+    weights = np.append(arrays.indices.weight, arrays.compositions.weight)
+    fitted, refits = np.flatnonzero(weights), {}
+    for left_out in fitted if fitted.size > 1 else ():
+        kept = np.where(np.arange(weights.size) == left_out, 0.0, weights)
+        fewer = with_weights(model, *np.split(kept, [arrays.indices.weight.size]))
+        refits[f"without_{names[left_out]}"] = refit(fewer, mode.position, hessian)
+    return refits
+
+
+def production_model(mode: Refit) -> dict[str, Refit]:
+    """The indices alone, with no deviations and the rest held (Maunder and Piner, 2015).
+
+    It is the fit itself, and so is left out, where there are no deviations and no samples.
+    """
+    model, arrays = mode.model, mode.model.arrays
+    is_simpler = model.deviation_years or arrays.compositions.weight.any()
+    if not (is_simpler and arrays.indices.weight.any() and "r0" in model.estimated_names):
+        return {}
+    sigmas = {f"sigma_{name}" for name in model.index_names}
+    own = [name.startswith(SCALE_PARAMETERS) or name in sigmas for name in model.estimated_names]
+    free = np.pad(own, (0, model.size - len(own)))
+    start = np.where(np.arange(model.size) < len(own), mode.position, 0.0)
+    simpler = with_weights(model, arrays.indices.weight, 0 * arrays.compositions.weight)
+    # Without good years of recruits, a stock of the old size may be too small for the catch.
+    larger = start + (np.arange(model.size) == 0)
+    found = (refit(simpler, one, free=free) for one in (start, larger))
+    return {PRODUCTION_MODEL: min(found, key=lambda one: one.objective)}
+
+
+def refit_table(refits: Mapping[str, Refit]) -> pd.DataFrame:
+    """Each refit's spawning biomass and depletion by year."""
+    tables = []
+    for name, found in refits.items():
+        paths, first = trajectories(found.outcomes()), found.model.years[0]
+        for quantity in ("ssb", "depletion"):
+            values = paths[quantity][0]
+            columns = {"refit": name, "quantity": quantity, "year": first + np.arange(values.size)}
+            tables.append(pd.DataFrame(columns).assign(value=values, converged=found.converged))
+    return pd.concat(tables, ignore_index=True)
+
+
+def refit_checks(
+    refits: Mapping[str, Refit], mode: Refit, interval: tuple[float, float]
+) -> list[Check]:
+    """Whether each refit's last depletion lies in the full model's 95 % interval, or at its mode.
+
+    The value is its relative change from the mode.
+    """
+    last, checks = len(mode.model.years) - 1, []
+    full = float(trajectories(mode.outcomes())["depletion"][0, last])
+    for name, found in refits.items():
+        depletion = float(trajectories(found.outcomes())["depletion"][0, last])
+        inside = min(interval[0], full) <= depletion <= max(interval[1], full)
+        check, _, subject = (
+            name.partition("_") if name != PRODUCTION_MODEL else (name, "", "depletion")
+        )
+        problem = f"{name.replace('_', ' ')}, depletion is {depletion:.2f} and not {full:.2f}"
+        kind = "leave_one_out" if check == "without" else check
+        checks.append(
+            Check(kind, subject, depletion / full - 1, inside and found.converged, problem)
+        )
+    return checks

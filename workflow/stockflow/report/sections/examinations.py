@@ -1,0 +1,147 @@
+"""Profiles, refits and tests of the scenarios that were examined in depth."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from stockflow.report.blocks import Block, Picture
+from stockflow.report.drawing import (
+    BLUE,
+    COLOURS,
+    GREY,
+    ORANGE,
+    by_year,
+    legend,
+    name_rows,
+    panels,
+    tick,
+    whole_numbers,
+)
+from stockflow.report.results import Results
+from stockflow.report.wording import label, words
+
+SIGNIFICANT_RISE = 1.92
+# Above this a value is ruled out, and by how much is of no interest.
+HIGHEST_SHOWN = 12
+PARTS = {"priors": "other priors", "recruitment": "recruitment", "catch": "catch not taken"}
+
+
+def blocks(results: Results) -> Iterator[Block]:
+    """Every examined scenario's profiles, and the rest for the first of them."""
+    if (profiles := results["profiles"]).empty:
+        return
+    first = profiles["scenario"].iloc[0]
+    for scenario, rows in profiles.groupby("scenario", sort=False):
+        yield _profiles(
+            str(scenario), rows, "profiles" if scenario == first else f"profiles_{scenario}"
+        )
+    refits, residuals, tests = (
+        table[table["scenario"] == first] if len(table) else table
+        for table in map(results.__getitem__, ("refits", "composition_residuals", "self_tests"))
+    )
+    if refits["refit"].nunique() > 1:
+        yield _refits(refits, first)
+    if len(residuals):
+        yield _residuals(residuals, first)
+    if len(tests) and tests["converged"].any():
+        yield _self_tests(tests, first)
+
+
+def _profiles(scenario: str, table: pd.DataFrame, name: str) -> Picture:
+    table = table[table["converged"]]
+    figure, grid = panels(3, columns=3, sharey=True)
+    names = [
+        PARTS.get(row.component, f"{row.component}: {words(row.subject)}")
+        for row in table.itertuples()
+    ]
+    table = table.assign(part=names)
+    moving = table.groupby("part", sort=False)["change"].max().loc[lambda most: most > 0.01]
+    parts = [part for part in moving.index if not part.startswith("total")]
+    for axes, (parameter, rows) in zip(grid, table.groupby("parameter", sort=False), strict=False):
+        x = "ssb0" if parameter == "r0" else "value"
+        total = rows[rows["component"] == "total"]
+        axes.plot(total[x], total["change"], "-", color=GREY, linewidth=4, alpha=0.6, label="Total")
+        for number, part in enumerate(parts):
+            own, style = rows[rows["part"] == part], "-" if number < len(COLOURS) else "--"
+            axes.plot(
+                own[x], own["change"], style, color=COLOURS[number % len(COLOURS)], label=part
+            )
+        axes.axhline(SIGNIFICANT_RISE, color=GREY, linestyle=":", linewidth=1)
+        axes.set_xlabel(label("ssb0" if parameter == "r0" else str(parameter)))
+        _bottom_axis(axes, total[x])
+    grid[0].set(ylabel="Rise in negative log-likelihood", ylim=(-0.2, HIGHEST_SHOWN))
+    legend(figure)
+    caption = (
+        f"Likelihood profiles of {words(scenario)}, over r0 (shown as biomass), steepness and "
+        "natural mortality. Each source prefers the values where its line is lowest. The data "
+        "allow any value where the total lies under the dotted line, so a total that stays under "
+        "it determines nothing."
+    )
+    return Picture(name, figure, caption)
+
+
+def _bottom_axis(axes: Axes, values: pd.Series) -> None:
+    if values.max() > 8 * values.min():
+        axes.set_xscale("log")
+        axes.xaxis.set_major_locator(
+            LogLocator(subs=(1,) if values.max() > 30 * values.min() else (1, 3))
+        )
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.locator_params(axis="x", nbins=4)
+    axes.xaxis.set_major_formatter(FuncFormatter(tick))
+
+
+def _refits(table: pd.DataFrame, scenario: str) -> Picture:
+    figure, grid = panels(2)
+    for axes, (quantity, rows) in zip(grid, table.groupby("quantity", sort=False), strict=True):
+        for name, own in rows.groupby("refit", sort=False):
+            text = words(name) + ("" if own["converged"].all() else " (not converged)")
+            style = {"color": GREY, "linewidth": 4, "alpha": 0.6} if name == "all_data" else {}
+            axes.plot(own["year"], own["value"], label=text, **style)
+        by_year(axes, label(str(quantity)))
+    legend(figure, columns=3)
+    caption = (
+        f"Modes of {words(scenario)} with one source left out: a line that strays shows what the "
+        "result rests on. A production model has no samples or recruitment deviations. Where it "
+        "follows the fit to all data, the catches alone explain the indices."
+    )
+    return Picture("refits", figure, caption)
+
+
+def _residuals(table: pd.DataFrame, scenario: str) -> Picture:
+    series = table.groupby(["kind", "composition"], sort=False)
+    figure, grid = panels(len(series), height=2.6)
+    for axes, ((kind, name), rows) in zip(grid, series, strict=True):
+        colours, sizes = np.where(rows["residual"] > 0, BLUE, ORANGE), 14 * rows["residual"].abs()
+        axes.scatter(rows["year"], rows["bin"], s=sizes, c=colours, alpha=0.8, linewidths=0)
+        whole_numbers(axes)
+        axes.set(ylabel="Age (years)" if kind == "ages" else "Length (cm)", title=words(name))
+    caption = (
+        f"One-step-ahead residuals of {words(scenario)}: blue where there are more fish than the "
+        "model expects, and orange for fewer, with area for size. A sound model shows no rows, "
+        "columns or diagonals."
+    )
+    return Picture("composition_residuals", figure, caption)
+
+
+def _self_tests(table: pd.DataFrame, scenario: str) -> Picture:
+    figure, (axes,) = panels(1, height=1.9)
+    series = table[table["converged"]].groupby("quantity", sort=False)["relative_error"]
+    for row, (_, errors) in enumerate(series):
+        heights = row + np.linspace(-0.2, 0.2, len(errors))
+        axes.plot(1 + errors, heights, "o", color=BLUE, alpha=0.5)
+        axes.plot(1 + errors.median(), row, "k|", markersize=16, markeredgewidth=1.5)
+    axes.axvline(1, color=GREY, linewidth=1)
+    name_rows(axes, [label(str(name)).removesuffix(" (t)") for name, _ in series])
+    _bottom_axis(axes, 1 + table.loc[table["converged"], "relative_error"])
+    axes.set_xlabel("Estimate / truth")
+    caption = (
+        f"Self-test of {words(scenario)}: each dot is a refit to data simulated from the mode, and "
+        "the bar is their median. A bar far from 1 is a bias that the model has even when it is "
+        "true."
+    )
+    return Picture("self_test", figure, caption)
