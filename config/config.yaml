@@ -2,3 +2,6 @@
 assessments:
   - config/spotted_mackerel.yaml
   - config/horse_mackerel.yaml
+  - config/spanish_mackerel.yaml
+  - config/jack_mackerel.yaml
+  - config/stout_whiting.yaml

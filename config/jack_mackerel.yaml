@@ -118,6 +118,7 @@ model:                                # stock reduction of T. declivis, on the p
              likelihood: sum_of_squares}
     winter: {series: declivis_winter, selectivity: trawl, timing: start_of_year,
              likelihood: sum_of_squares}
+  harvest_cap: {threshold: 0.95, catch_sigma: 0.01}     # the stock must give every catch
   reference_points: {mcy_and_cay: true}
 
 scenarios:

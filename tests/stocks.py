@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from stockflow.advice.outcomes import outcomes_at
+from stockflow.advice.quantities import quantities, trajectories
+from stockflow.inference.fitting import find_mode
 from stockflow.model.building.assembly import build_model
 from stockflow.model.objective import objective
 from stockflow.model.workspace import new_workspace
@@ -119,3 +122,16 @@ def write_assessment(folder, extra=None, patch=None, tables=None):
     content = {"tables": files, "model": model} | (extra or {})
     (folder / "toy.yaml").write_text(yaml.safe_dump(content, sort_keys=False), encoding="utf-8")
     return folder / "toy.yaml"
+
+
+def at_mode(model, starts=4):
+    """Every quantity at the mode, and each trajectory under <name>_by_year."""
+    mode = find_mode(model, starts, np.random.default_rng(0))
+    assert mode.max_gradient < 1e-3
+    return named_at(model, mode.position)
+
+
+def named_at(model, position=()):
+    outcomes = outcomes_at(model, np.array([position], dtype=float))
+    paths = {f"{name}_by_year": path for name, path in trajectories(outcomes).items()}
+    return {name: values[0] for name, values in (quantities(model, outcomes) | paths).items()}

@@ -47,6 +47,72 @@ def test_fishing_at_a_reference_rate_settles_at_its_level(basis, point, level):
         assert found["target_yield"] == pytest.approx(rate * settled(rate, True)["exploitable"])
 
 
+def steady(method, ricker, rate):
+    """The plain simulator's last year, after long fishing of two sexes at a harvest rate."""
+    weight, peak = np.append(stocks.WEIGHT, stocks.WEIGHT**1.2), stocks.SELECTIVITY.max()
+    maturity, mortality = np.append(stocks.MATURITY, 0 * stocks.AGES), np.repeat([0.3, 0.36], 8)
+    biology = population.Biology(
+        weight, weight, maturity, mortality, 1e6, 0.7, 1, True, (0.5, 0.5), None, ricker
+    )
+    selectivity = np.tile(stocks.SELECTIVITY / peak, 2)
+    spared = (1 - rate) ** selectivity if method == "baranov" else 1 - rate * selectivity
+    numbers = population.simulate(biology, {}, np.zeros(1), earlier_survival=spared).numbers[0]
+    fishing = -np.log(spared)
+    caught = (
+        numbers
+        * {
+            "baranov": fishing / (fishing + mortality) * (1 - spared * np.exp(-mortality)),
+            "start_of_year": 1 - spared,
+            "mid_year": (1 - spared) * np.exp(-mortality / 2),
+        }[method]
+    )
+    index = 0.5 * numbers @ (peak * selectivity * weight) / 1000
+    return {
+        "yield": caught @ weight / 1000,
+        "fish": caught.sum(),
+        "index": index,
+        "ssb": numbers @ (maturity * weight) / 1000,
+    }
+
+
+@pytest.mark.parametrize("ricker", [False, True])
+@pytest.mark.parametrize("method", ["mid_year", "start_of_year", "baranov"])
+def test_msy_and_its_effort_for_two_sexes_under_each_way_of_taking_catch(method, ricker):
+    found = ours(
+        {
+            "catch_method": method,
+            "males": {"weight": {"column": "heavier"}, "relative_mortality": 1.2},
+            "recruitment": {"curve": "ricker" if ricker else "beverton_holt"},
+            "indices": {"survey": {"catchability": 0.5}},
+            "reference_points": {"catch_rate": {"index": "survey", "catch_unit": "fish"}},
+        }
+    )
+    best = optimize.minimize_scalar(
+        lambda u: -steady(method, ricker, u)["yield"], bounds=(0.01, 0.5), options={"xatol": 1e-7}
+    )
+    plain = steady(method, ricker, best.x)
+    assert found["msy"] == pytest.approx(plain["yield"], rel=1e-8)
+    assert found["ssb_msy"] == pytest.approx(plain["ssb"], rel=1e-5)
+    assert found["catch_rate_msy"] == pytest.approx(plain["index"], rel=1e-5)
+    assert found["effort_msy"] == pytest.approx(plain["fish"] / plain["index"], rel=1e-5)
+
+
+def test_the_spr_point_leaves_its_share_of_spawn_per_recruit():
+    rate = ours({"reference_points": {"spawning_potential_ratio": 0.35}})["harvest_rate_spr"]
+    spared = 1 - rate * stocks.SELECTIVITY / stocks.SELECTIVITY.max()
+    fished, unfished = (stocks.TRUTH.spawn(stocks.TRUTH.per_recruit(s)) for s in (spared, 1.0))
+    assert fished / unfished == pytest.approx(0.35, rel=1e-7)
+
+
+def test_a_fleet_mix_of_one_fleet_gives_that_fleets_msy():
+    late = {"selectivity": {"late": {"form": "logistic", "age_50": 5, "width": 1}}}
+    alone = ours(late | {"fleets": {"net": {"selectivity": "late"}}})
+    idle = late | {"fleets": {"line": {"catch": 0, "selectivity": "late"}}}
+    mixed = ours(idle | {"reference_points": {"fleet_mix": {"line": 3}}})
+    assert mixed["msy"] == pytest.approx(alone["msy"])
+    assert mixed["msy"] != pytest.approx(ours(idle)["msy"], rel=0.01)
+
+
 def test_status_is_that_at_the_start_of_the_last_year_of_catch():
     found, history = ours({}), stocks.true_history()
     assert found["ssb0"] == pytest.approx(history.unfished_spawning)

@@ -4,20 +4,13 @@ import numpy as np
 import pytest
 
 from stockflow.advice.outcomes import outcomes_at
-from stockflow.advice.quantities import quantities
 from stockflow.inference.fitting import confirm_mode, find_mode, sample_posterior
 from stockflow.settings.runs import Sampling
 from stockflow.stages.fits import fit_model
 from tests import stocks
+from tests.stocks import at_mode
 
 FREE = {"recruitment": {"r0": stocks.R0_PRIOR}}
-
-
-def at_mode(model):
-    mode = find_mode(model, 4, np.random.default_rng(0))
-    assert mode.max_gradient < 1e-3
-    named = quantities(model, outcomes_at(model, mode.position[None]))
-    return {name: values[0] for name, values in named.items()}
 
 
 def test_data_without_noise_give_back_the_true_parameters():

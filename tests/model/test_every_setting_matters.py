@@ -114,34 +114,136 @@ BESIDE = {
 }
 
 
-def result(patch):
+# A stock with two sexes and lengths, for the settings that need them.
+RISE = {"length_50": 35, "width": 8}
+SIZED = {
+    "natural_mortality": {"column": "heavier", "multiplier": 0.1},
+    "growth": {"asymptotic_length": 70, "rate": 0.4, "length_sd": 5},
+    "fecundity": {"polynomial": [0, 0, 1]},
+    "males": {"growth": {"asymptotic_length": 60, "rate": 0.4, "length_cv": 0.1}},
+    "recruitment": {"deviations": {"sd": 0.3}},
+    "selectivity": {
+        "net": {"form": "length_double_logistic", "decline_length_50": 65, "decline_width": 9}
+        | RISE,
+        "dome": {
+            "form": "double_logistic",
+            "age_50": 2,
+            "width": 1,
+            "decline_age_50": 6,
+            "decline_width": 2,
+        },
+    },
+    "fleets": {"line": {"catch": "other", "selectivity": "dome"}},
+    "initial_state": {"fishing_mortality": 0.05, "fleet": "net"},
+    "age_compositions": {
+        "catch": {
+            "series": "net",
+            "fleet": "net",
+            "likelihood": "dirichlet_multinomial",
+            "theta": 1,
+        }
+    },
+    "length_compositions": {
+        "catch": {"series": "net", "fleet": "net", "bins": {"first": 20, "last": 60, "width": 10}}
+    },
+    "reference_points": {"catch_rate": {"index": "survey", "catch_unit": "t"}},
+}
+SIZED_CHANGES = [
+    ("natural_mortality.multiplier", 0.12),
+    ("growth.length_sd", 7),
+    ("fecundity.polynomial", [0, 0, 0, 1]),
+    ("males.growth.length_cv", 0.15),
+    ("males.relative_mortality", 1.2),
+    ("males.weight", {"column": "heavier"}),
+    ("female_share", 0.4),
+    ("recruitment.curve", "ricker"),
+    ("recruitment.deviations.bias_correction", True),
+    ("selectivity.net.length_50", 40),
+    ("selectivity.net.decline_length_50", 70),
+    ("selectivity.net.minimum_legal_size", 25),
+    ("selectivity.dome.decline_age_50", 7),
+    ("selectivity.dome.decline_width", 3),
+    ("selectivity.dome.minimum_legal_size", 40),
+    ("catch_method", "baranov"),
+    ("catch_method", "start_of_year"),
+    ("initial_state.fishing_mortality", 0.1),
+    ("initial_state.fleet", "line"),
+    ("indices.survey.of", "numbers"),
+    ("indices.survey.catchability", "median"),
+    ("indices.survey.likelihood", "sum_of_squares"),
+    ("age_compositions.catch.sex", "male"),
+    ("age_compositions.catch.theta", 2),
+    ("age_compositions.catch.ageing_error", {"cv": 0.1}),
+    ("length_compositions.catch.bins.first", 30),
+    ("length_compositions.catch.bins.last", 50),
+    ("length_compositions.catch.bins.width", 20),
+    ("length_compositions.catch.likelihood", "punt_kennedy"),
+    ("reference_points.fleet_mix", {"line": 1}),
+    ("reference_points.spawning_potential_ratio", 0.3),
+    ("reference_points.catch_rate.catch_unit", "fish"),
+    ("reference_points.mcy_and_cay", True),
+]
+# These act outside the objective, or on a second index, and have tests of their own.
+TESTED_ELSEWHERE = {"francis_weighting", "index"}
+
+
+def result(patch, features=EVERYTHING):
     tables = stocks.data()
+    tables["lengths"] = stocks.by_length("net", [[3, 20, 40, 25, 9]], [2000], np.arange(20, 70, 10))
     for kind, column in (("catch", "catch"), ("effort", "effort"), ("index", "value")):
         other = tables[kind].assign(series="other", **{column: tables[kind][column][::-1].values})
         tables[kind] = pd.concat([tables[kind], other])
     seen = stocks.data()["catch"].assign(series="seen", number=2e4)
     tables["catch"] = pd.concat([tables["catch"], seen])
-    model = stocks.build(patch, tables, settings=stocks.changed(stocks.SETTINGS, EVERYTHING))
+    model = stocks.build(patch, tables, settings=stocks.changed(stocks.SETTINGS, features))
     position = np.full(model.size, 0.3)
     outcomes = outcomes_at(model, position[None])
     named = quantities(model, outcomes)
-    derived = ("depletion", "msy", "harvest_rate_target", "harvest_rate_limit")
+    derived = (
+        "depletion",
+        "msy",
+        "harvest_rate_target",
+        "harvest_rate_limit",
+        "harvest_rate_spr",
+        "effort_msy",
+        "mcy",
+    )
     passed = catch_check(model, outcomes, "mode").passed
-    return [stocks.evaluate(model, position)[0], passed, *(named[key][0] for key in derived)]
+    return [
+        stocks.evaluate(model, position)[0],
+        passed,
+        *(named.get(key, [0])[0] for key in derived),
+    ]
 
 
 @pytest.fixture(scope="module")
 def unchanged():
     # Reference rates stop at the threshold, so their settings need the usual one.
-    return {"capped": result({}), "usual": result({"harvest_cap": None})}
+    return {
+        "capped": result({}),
+        "usual": result({"harvest_cap": None}),
+        "sized": result({}, SIZED),
+    }
+
+
+def nested(path, value, beside=None):
+    *parents, key = path.split(".")
+    patch = {key: value} | (beside or {})
+    for parent in reversed(parents):
+        patch = {parent: patch}
+    return patch
+
+
+@pytest.mark.parametrize(("path", "value"), SIZED_CHANGES)
+def test_changing_a_setting_of_sexes_or_sizes_moves_the_result(path, value, unchanged):
+    moved = result(nested(path, value), SIZED)
+    assert np.isfinite(moved).all()
+    assert moved != pytest.approx(unchanged["sized"], rel=1e-7)
 
 
 @pytest.mark.parametrize(("path", "value"), CHANGES)
 def test_changing_a_setting_moves_the_result(path, value, unchanged):
-    *parents, key = path.split(".")
-    patch = {key: value} | BESIDE.get(path, {})
-    for parent in reversed(parents):
-        patch = {parent: patch}
+    patch = nested(path, value, BESIDE.get(path))
     cap = "capped" if path.startswith("harvest_cap") else "usual"
     moved = result(patch if cap == "capped" else patch | {"harvest_cap": None})
     assert np.isfinite(moved).all()
@@ -151,6 +253,7 @@ def test_changing_a_setting_moves_the_result(path, value, unchanged):
 def test_every_key_of_the_model_is_changed_above():
     schema = Model.model_json_schema()
     keys = {key for section in (schema, *schema["$defs"].values()) for key in section["properties"]}
-    tried = {key for path, _ in CHANGES for key in path.split(".")}
-    tried |= {key for _, value in CHANGES if isinstance(value, dict) for key in value}
-    assert keys - tried == set()
+    changes = CHANGES + SIZED_CHANGES
+    tried = {key for path, _ in changes for key in path.split(".")}
+    tried |= {key for _, value in changes if isinstance(value, dict) for key in value}
+    assert keys - tried == TESTED_ELSEWHERE

@@ -1,8 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
-from stockflow.model.likelihood import effective_size_loss
+from stockflow.model.likelihood import digamma, effective_size_loss
 from tests import stocks
 
 RESIDUALS = np.log(stocks.data()["index"]["value"].to_numpy() / stocks.true_index())
@@ -22,6 +23,13 @@ def index_loss(setting, **columns):
         ({"sigma": {"min": 0.4}}, CENTRED, 0.4),
         ({"sigma": {"max": 0.05}}, CENTRED, 0.05),
         ({"sigma": 0.3, "catchability": 0.25}, RESIDUALS + np.log(2), 0.3),
+        ({"sigma": 0.3, "catchability": "geometric_mean"}, CENTRED, 0.3),
+        ({"sigma": 0.3, "catchability": "median"}, RESIDUALS - np.median(RESIDUALS), 0.3),
+        (
+            {"sigma": 0.3, "catchability": "median", "exclude_years": [1991]},
+            RESIDUALS[1:] - np.median(RESIDUALS[1:]),
+            0.3,
+        ),
         ({"sigma": 0.3, "exclude_years": [1991]}, RESIDUALS[1:] - RESIDUALS[1:].mean(), 0.3),
     ],
 )
@@ -43,6 +51,31 @@ def test_a_floor_with_divisor_n_minus_1_gives_the_published_form():
     assert ours - 10 * np.log(2 * np.pi) == pytest.approx(published)
 
 
+def test_sums_of_squares_are_on_the_index_scale_and_add_up():
+    observed = stocks.data()["index"]["value"].to_numpy()
+    errors = observed * (1 - np.exp(-CENTRED))
+    setting = {"likelihood": "sum_of_squares"}
+    expected = -stats.norm.logpdf(errors, 0, np.sqrt(np.mean(errors**2))).sum()
+    assert index_loss(setting) == pytest.approx(expected)
+
+    doubled = stocks.data()["index"].assign(series="doubled", value=2 * observed)
+    second = stocks.SETTINGS["indices"]["survey"] | setting | {"series": "doubled"}
+    tables = {"index": pd.concat([stocks.data()["index"], doubled])}
+    model = stocks.build({"indices": {"survey": setting, "second": second}}, tables)
+    both = np.append(errors, 2 * errors)
+    expected = -stats.norm.logpdf(both, 0, np.sqrt(np.mean(both**2))).sum()
+    assert stocks.evaluate(model)[0] == pytest.approx(expected)
+    assert stocks.named_at(model)["sum_of_squares"] == pytest.approx(both @ both)
+
+
+def test_the_robust_likelihood_is_fourniers():
+    published = -np.log(np.exp(-(CENTRED**2) / (2 * 0.05**2)) + 0.01).sum()
+    constant = 20 * np.log(0.05 * np.sqrt(2 * np.pi))
+    assert index_loss({"likelihood": "robust", "sigma": 0.05}) == pytest.approx(
+        published + constant
+    )
+
+
 def test_a_weight_multiplies_its_component():
     assert index_loss({"weight": 3}) == pytest.approx(3 * index_loss({}))
     assert index_loss({"weight": 0}) == 0
@@ -58,6 +91,35 @@ def test_multinomial_ages_differ_from_scipy_by_the_perfect_fit():
         for shares in (caught, counts)
     )
     assert stocks.evaluate(model)[0] == pytest.approx(perfect - fitted, rel=1e-6)
+
+
+def ages_loss(**setting):
+    ages = {"series": "net", "fleet": "net"} | setting
+    model = stocks.build({"indices": {"survey": None}, "age_compositions": {"net": ages}})
+    caught = stocks.true_history().catch_at_age["net"]
+    counts = stocks.data()["ages"]["count"].to_numpy().reshape(20, 8)
+    return stocks.evaluate(model)[0], counts, caught / caught.sum(axis=1)[:, None]
+
+
+@pytest.mark.parametrize("theta", [0.05, 4.0])
+def test_the_dirichlet_multinomial_is_scipys(theta):
+    ours, counts, shares = ages_loss(likelihood="dirichlet_multinomial", theta=theta)
+    peer = stats.dirichlet_multinomial.logpmf(counts.astype(int), theta * 150 * shares, 150)
+    assert ours == pytest.approx(-peer.sum(), rel=1e-8)
+
+
+def test_digamma_is_scipys():
+    x = np.geomspace(1e-9, 1e6, 60)
+    np.testing.assert_allclose(list(map(digamma, x)), special.digamma(x), rtol=1e-11)
+
+
+def test_punt_and_kennedys_likelihood_is_the_published_one():
+    """Equations A.21 and A.22 of Furman and Butterworth (2011)."""
+    ours, counts, shares = ages_loss(likelihood="punt_kennedy")
+    p, fitted = counts[counts > 0] / 150, shares[counts > 0]
+    squares = p * np.log(p / fitted) ** 2
+    sigma = np.sqrt(squares.mean())
+    assert ours == pytest.approx(np.sum(np.log(sigma / np.sqrt(p)) + squares / (2 * sigma**2)))
 
 
 @pytest.mark.parametrize(

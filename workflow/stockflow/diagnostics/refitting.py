@@ -45,10 +45,10 @@ def refit(
     target = target_of(model, jacobian=False)
     free = free_coordinates(model) & (True if free is None else free)
     found: Optimum = descend(target, start, free, near)
-    converged = (
-        np.isfinite(found.value) and largest_gradient(target, found.position, free) < ROUGH_GRADIENT
-    )
-    if np.isfinite(found.value) and not converged:
+    converged = np.abs(target(found.position)[1] * free).max(initial=0) < ROUGH_GRADIENT
+    if not np.isfinite(found.value):
+        converged = False
+    elif not converged:
         found = polish(target, descend(target, found.position, free), free)
         converged = largest_gradient(target, found.position, free) < ROUGH_GRADIENT
     return Refit(model, found.position, found.value, bool(converged))

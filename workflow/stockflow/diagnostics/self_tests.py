@@ -31,16 +31,17 @@ def self_tests(
 
 
 def self_test_checks(table: pd.DataFrame) -> list[Check]:
-    """A median error fails if it is over 10 %, and more than chance would give."""
+    """A median error of over 10 % fails, or has no verdict if chance could give it."""
     checks = []
     for name, rows in table.groupby("quantity", sort=False):
         errors = np.log1p(rows.loc[rows["converged"], "relative_error"])
         bias = float(np.expm1(errors.median()))
         spread = (errors.quantile(0.75) - errors.quantile(0.25)) / 1.349
         is_chance = abs(errors.median()) <= 2 * MEDIAN_ERROR * spread / np.sqrt(max(len(errors), 1))
-        passed = (abs(bias) <= MOST_BIAS or is_chance) and rows[
-            "converged"
-        ].mean() >= LEAST_CONVERGED
+        passed = abs(bias) <= MOST_BIAS and rows["converged"].mean() >= LEAST_CONVERGED
+        is_unclear = abs(bias) > MOST_BIAS and is_chance
         problem = f"refits to its own data miss {name} by {bias:+.0%}"
-        checks.append(Check("self_test", str(name), bias, bool(passed), problem))
+        checks.append(
+            Check("self_test", str(name), bias, None if is_unclear else bool(passed), problem)
+        )
     return checks

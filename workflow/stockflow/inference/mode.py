@@ -7,7 +7,8 @@ import numpy as np
 from scipy import optimize
 
 from stockflow.compilation import Flags, Floats
-from stockflow.inference.target import DIFFERENCE, Target
+from stockflow.inference.kinks import crease_gradient, follow_crease
+from stockflow.inference.target import Target
 
 MOST_GRADIENT = 1e-3
 NEWTON_STEPS = 25
@@ -16,6 +17,8 @@ LEAST_CURVATURE = 1e-5
 # A flat direction is given the variance of a uniform prior's coordinate.
 FLAT_CURVATURE = 0.3
 IMPOSSIBLE = 1e12
+# A Newton step that gains under this share of its promise has met a crease.
+STALLED = 1e-3
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,14 @@ def polish(target: Target, optimum: Optimum, free: Flags) -> Optimum:
         better = next((x for x in trials if target(x)[0] <= optimum.value + 1e-11), None)
         if better is None:
             break
-        optimum = Optimum(better, target(better)[0])
+        gain, optimum = optimum.value - target(better)[0], Optimum(better, target(better)[0])
+        if gain < STALLED * -(step[free] @ gradient) and np.abs(gradient).max() > MOST_GRADIENT:
+            break
+    if largest_gradient(target, optimum.position, free) > MOST_GRADIENT / 10:
+        hessian = target.hessian(optimum.position)[np.ix_(free, free)]
+        steps = np.eye(free.size)[:, free] @ normal_steps(hessian)
+        end = follow_crease(target, optimum.position, steps)
+        optimum = min(optimum, Optimum(end, target(end)[0]), key=lambda one: one.value)
     return optimum
 
 
@@ -87,13 +97,11 @@ def search(target: Target, starts: Sequence[Floats], free: Flags) -> list[Optimu
 
 
 def largest_gradient(target: Target, position: Floats, free: Flags) -> float:
-    """The steepest slope left. There is none at the foot of a kink, where its sign changes."""
-    slopes = np.abs(target(position)[1]) * free
-    for i in np.flatnonzero(slopes > MOST_GRADIENT):
-        step = DIFFERENCE * np.eye(position.size)[i]
-        if target(position - step)[1][i] < 0 < target(position + step)[1][i]:
-            slopes[i] = 0.0
-    return float(slopes.max(initial=0))
+    """The steepest slope left. In a crease, it is the slope along it."""
+    steepest = float(np.abs(target(position)[1] * free).max(initial=0))
+    if steepest > MOST_GRADIENT / 10:
+        steepest = min(steepest, float(np.abs(crease_gradient(target, position, free)).max()))
+    return steepest
 
 
 def covariance_factor(hessian: Floats) -> Floats | None:

@@ -12,6 +12,9 @@ from stockflow.inference.nuts import new_record, new_scratch, run_chain
 from stockflow.inference.transport import Objective, Transport, locate, new_mapped
 
 DIFFERENCE = 1e-5
+# A smooth gradient's second difference is far below this share of its first.
+CREASE = 0.01
+BESIDE_CREASE = 1e-3
 
 
 @entry_point
@@ -51,11 +54,22 @@ class Target:
         return values, gradients
 
     def hessian(self, position: Floats) -> Floats:
-        """Central differences of the exact gradient."""
-        steps = DIFFERENCE * np.eye(position.size)
-        above, below = np.split(self.at_rows(position + np.vstack([steps, -steps]))[1], 2)
-        matrix = (above - below) / (2 * DIFFERENCE)
+        """Central differences of the exact gradient. In a crease, the mean of its two sides'."""
+        matrix, jump = self._differences(position)
+        if np.abs(jump).max(initial=0) > CREASE * DIFFERENCE * np.abs(matrix).max(initial=0):
+            aside = BESIDE_CREASE * jump / np.linalg.norm(jump)
+            matrix = np.mean([self._differences(position + x)[0] for x in (aside, -aside)], axis=0)
         return np.asarray((matrix + matrix.T) / 2)
+
+    def _differences(self, position: Floats) -> tuple[Floats, Floats]:
+        """Each coordinate's change in the gradient, and the largest second difference."""
+        steps = DIFFERENCE * np.eye(position.size)
+        gradients = self.at_rows(position + np.vstack([0 * position, steps, -steps]))[1]
+        above, below = np.split(gradients[1:], 2)
+        seconds = np.vstack(
+            [0 * position, np.nan_to_num(above + below - 2 * gradients[0], posinf=0, neginf=0)]
+        )
+        return (above - below) / (2 * DIFFERENCE), seconds[np.linalg.norm(seconds, axis=1).argmax()]
 
 
 @cache

@@ -8,7 +8,7 @@ from stockflow.errors import InputError
 from stockflow.model.building.context import Context, floats, integers
 from stockflow.model.building.conversions import ConversionList
 from stockflow.model.building.counts import bins_of, counted_rows, sample_sizes
-from stockflow.model.building.lengths import season_of
+from stockflow.model.building.lengths import greatest_length, season_of
 from stockflow.model.building.observations import require_observable, sightings, source_of
 from stockflow.model.building.parameters import ParameterList
 from stockflow.model.building.selectivity import Selectivities
@@ -110,6 +110,7 @@ def _samples(
     if isinstance(samples, LengthComposition):
         key, season = "length", season_of(view, conversions.model)
         made = {c: conversions.for_lengths(samples, c, season) for c in np.unique(curves)}
+        _require_reachable(rows, conversions.model)
         legal_sizes = np.array(selectivities.legal_sizes)[curves]
         possible = np.append(bins[1:], np.inf) > legal_sizes[:, None]
         # Selectivity by length acts within the conversion, so the sample sees through ones.
@@ -142,6 +143,14 @@ def _samples(
         "conversion": [made[curve] for curve in curves],
     }
     return pd.DataFrame(table), counts
+
+
+def _require_reachable(rows: pd.DataFrame, model: Model) -> None:
+    """Lengths in the wrong unit would all join the last bin."""
+    far = rows["length"] > greatest_length(model)
+    if rows["count"][far].sum() > rows["count"].sum() / 2:
+        problem = '"{series}" has most of its fish, as at {length:g}, longer than any in the model'
+        refuse_rows(rows, far, problem, "Give lengths in centimetres, as for model.growth.")
 
 
 def _require_enough(

@@ -55,14 +55,19 @@ def lower_edges(bins: LengthBins) -> Floats:
     return floats(np.round(bins.first + bins.width * np.arange(count), 6))
 
 
+def greatest_length(model: Model) -> float:
+    """Five standard deviations above the mean, at the age and sex where that is most."""
+    mean, sd = _of_every_sex(model, 1)
+    return float((mean + 5 * sd).max())
+
+
 def narrow_edges(model: Model) -> Floats:
     """From 0 to past the longest fish, with an edge at every legal size and every bin's edge."""
-    mean, sd = _of_every_sex(model, 1)
     curves = [
         one for first in model.selectivity.values() for one in (first, *first.blocks.values())
     ]
     edges = [
-        np.linspace(0, (mean + 5 * sd).max(), NARROW_CLASSES + 1),
+        np.linspace(0, greatest_length(model), NARROW_CLASSES + 1),
         floats(curve.minimum_legal_size or 0 for curve in curves),
         *(lower_edges(samples.bins) for samples in model.length_compositions.values()),
     ]

@@ -1,6 +1,7 @@
 """Profiles, refits and tests of the scenarios that were examined in depth."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,7 +101,9 @@ def _refits(table: pd.DataFrame, scenario: str) -> Picture:
     for axes, (quantity, rows) in zip(grid, table.groupby("quantity", sort=False), strict=True):
         for name, own in rows.groupby("refit", sort=False):
             text = words(name) + ("" if own["converged"].all() else " (not converged)")
-            style = {"color": GREY, "linewidth": 4, "alpha": 0.6} if name == "all_data" else {}
+            style: dict[str, Any] = (
+                {"color": GREY, "linewidth": 4, "alpha": 0.6} if name == "all_data" else {}
+            )
             axes.plot(own["year"], own["value"], label=text, **style)
         by_year(axes, label(str(quantity)))
     legend(figure, columns=3)

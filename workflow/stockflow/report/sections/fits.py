@@ -10,24 +10,21 @@ from stockflow.report.drawing import BLUE, GREY, band, by_year, legend, panels, 
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
-MOST_AGE_PANELS = 48
+MOST_PANELS = 48
+UNITS = {"age": "Age (years)", "length": "Length (cm)"}
 
 
 def blocks(results: Results) -> Iterator[Block]:
-    """Indices, ages, selectivity, and how well recruitment follows its indices."""
+    """Indices, samples, selectivity, biology, and how well recruitment follows its indices."""
     if len(indices := results.of_featured("index_fits")):
         yield _indices(indices)
-    if len(ages := results.of_featured("age_fits")):
-        for name, rows in ages.groupby("composition", sort=False):
-            yield _ages(name, rows)
+    for key in UNITS:
+        if len(samples := results.of_featured(f"{key}_fits")):
+            for name, rows in samples.groupby("composition", sort=False):
+                yield _samples(key, name, rows)
     if len(curves := results.of_featured("selectivity")):
-        figure, (axes,) = panels(1)
-        for (name, year), rows in curves.groupby(["selectivity", "from_year"], sort=False):
-            axes.plot(rows["age"], rows["value"], marker="o", label=f"{words(name)}, from {year}")
-        whole_numbers(axes, most=12)
-        axes.set(xlabel="Age (years)", ylabel="Selectivity")
-        legend(figure, columns=3)
-        yield Picture("selectivity", figure, "Selectivity at the mode.")
+        yield _selectivity(curves, results.of_featured("length_selectivity"))
+        yield _biology(results.of_featured("biology"))
     if len(correlations := results["index_correlations"]):
         of_recruits = correlations["measures"] == "recruitment"
         rows = correlations[of_recruits & correlations["scenario"].isin(list(results.compared))]
@@ -40,8 +37,9 @@ def _indices(fits: pd.DataFrame) -> Picture:
     figure, grid = panels(len(series))
     for axes, (name, rows) in zip(grid, series, strict=True):
         band(axes, rows, "predicted", "Model")
-        observed, spread = rows["observed"], np.exp(rows["sigma"])
-        reach = [observed * (1 - 1 / spread), observed * (spread - 1)]
+        observed, reach = rows["observed"], [rows["sigma"]] * 2
+        if (rows["error"] == "lognormal").all():
+            reach = [-observed * np.expm1(-rows["sigma"]), observed * np.expm1(rows["sigma"])]
         axes.errorbar(rows["year"], observed, reach, fmt="ko", ecolor=GREY, lw=0.8, label="Data")
         measures = rows["measures"].iloc[0]
         unit = label(measures) if measures.startswith("catch") else f"Index of {measures}"
@@ -54,21 +52,62 @@ def _indices(fits: pd.DataFrame) -> Picture:
     return Picture("index_fits", figure, caption)
 
 
-def _ages(name: str, fits: pd.DataFrame) -> Picture:
+def _samples(key: str, name: str, fits: pd.DataFrame) -> Picture:
     years = list(fits.groupby("year"))
-    shown = years[-MOST_AGE_PANELS:]
+    shown = years[-MOST_PANELS:]
     figure, grid = panels(len(shown), columns=4, height=1.4, sharex=True, sharey=True)
     for axes, (year, rows) in zip(grid, shown, strict=True):
-        axes.bar(rows["age"], rows["observed"], color="#BDBDBD")
-        axes.plot(rows["age"], rows["predicted"], color=BLUE)
+        width = np.diff(rows[key]).min()
+        middles = rows[key] + (width / 2 if key == "length" else 0)
+        axes.bar(middles, rows["observed"], 0.8 * width, color="#BDBDBD")
+        axes.plot(middles, rows["predicted"], color=BLUE)
         whole_numbers(axes, most=6)
         axes.set_title(f"{year} (effective size {rows['effective_size'].iloc[0]:,.0f})")
-    figure.supxlabel("Age (years)")
+    figure.supxlabel(UNITS[key])
     figure.supylabel("Share of fish")
-    caption = f"Ages of {words(name)}: the data as bars, and the model at its mode as a line."
+    caption = (
+        f"{key.title()}s of {words(name)}: the data as bars, and the model at its mode as a line."
+    )
     if len(shown) < len(years):
         caption += f" These are the last {len(shown)} of {len(years)} years."
-    return Picture(f"age_fits_{name}", figure, caption)
+    return Picture(f"{key}_fits_{name}", figure, caption)
+
+
+def _selectivity(by_age: pd.DataFrame, by_length: pd.DataFrame) -> Picture:
+    figure, grid = panels(2 if len(by_length) else 1)
+    blocks = by_age.groupby(["selectivity", "from_year"], sort=False)
+    for (name, year), rows in blocks:
+        sexes = rows.pivot(index="age", columns="sex", values="value")
+        text, differ = f"{words(name)}, from {year}", sexes.nunique(axis=1).max() > 1
+        (line,) = grid[0].plot(sexes.iloc[:, 0], marker="o", label=text + ", females" * int(differ))
+        if differ:
+            grid[0].plot(sexes["male"], "^--", color=line.get_color(), label=f"{text}, males")
+        if len(by_length):
+            own = by_length[(by_length["selectivity"] == name) & (by_length["from_year"] == year)]
+            grid[1].plot(own["length"], own["value"], "-", color=line.get_color())
+    for axes, unit in zip(grid, UNITS.values(), strict=False):
+        whole_numbers(axes, most=12)
+        axes.set(xlabel=unit, ylabel="Selectivity")
+    legend(figure, columns=3)
+    return Picture("selectivity", figure, "Selectivity at the mode.")
+
+
+def _biology(table: pd.DataFrame) -> Picture:
+    shown = {
+        "weight": "Weight (kg)",
+        "unfished_biomass": "Unfished biomass (t)",
+        "share_of_spawn": "Share of unfished spawn",
+    }
+    figure, grid = panels(3, columns=3, height=2.2)
+    for axes, (column, title) in zip(grid, shown.items(), strict=True):
+        for sex, rows in table.groupby("sex", sort=False):
+            if rows[column].any():
+                axes.plot(rows["age"], rows[column], label=f"{sex}s")
+        by_year(axes, title=title)
+    figure.supxlabel(UNITS["age"])
+    if table["sex"].nunique() > 1:
+        grid[0].legend()
+    return Picture("biology", figure, "Each age at the start of the year, at the mode.")
 
 
 def _correlations(rows: pd.DataFrame, results: Results) -> Table:
