@@ -32,6 +32,7 @@ include: "workflow/rules/survival.smk"
 include: "workflow/rules/quotas.smk"
 include: "workflow/rules/grid.smk"
 include: "workflow/rules/examinations.smk"
+include: "workflow/rules/advice.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -1,0 +1,1 @@
+# Pooling, projections and decisions.
