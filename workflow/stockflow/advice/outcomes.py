@@ -27,8 +27,10 @@ from stockflow.model.objective import objective, unpack_all
 from stockflow.model.removals import fishing_survival
 from stockflow.model.structure import ABSENT, RUN_FROM_VALUES, Workspace
 from stockflow.model.workspace import new_workspace
+from stockflow.references import by_reference
 
 
+@by_reference
 class Outcomes(NamedTuple):
     """Arrays with a row for each draw."""
 

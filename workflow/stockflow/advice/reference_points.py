@@ -25,6 +25,7 @@ from stockflow.model.structure import (
     START_OF_YEAR,
     Workspace,
 )
+from stockflow.references import by_reference
 
 # The equilibria that are found for each draw.
 UNFISHED, MSY, TARGET, LIMIT, CURRENT, SPR, F_TENTH = range(7)
@@ -32,6 +33,7 @@ POINTS = 7
 BASES = {"spawning": SPAWNING, "exploitable": EXPLOITABLE}
 
 
+@by_reference
 class Policy(NamedTuple):
     """What reference points are asked for, and the mix of fleets that they assume."""
 

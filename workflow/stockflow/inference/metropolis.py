@@ -9,6 +9,7 @@ import numba
 import numpy as np
 
 from stockflow.compilation import Floats, copy, entry_point
+from stockflow.references import prepared
 
 Loss = Callable[[Floats, Floats, Any], float]
 # The best rate of acceptance for a normal jump in one dimension.
@@ -61,8 +62,8 @@ class Walker:
     """Minus a log density, compiled with the jumps. `loss` takes a position, scratch and data."""
 
     def __init__(self, loss: Loss, data: Any) -> None:
-        self.loss, self.data = loss, data
-        self._loss, self._run = _compile(loss, cast(Any, numba).typeof(data))
+        self.loss, self.data = loss, prepared(data)
+        self._loss, self._run = _compile(loss, cast(Any, numba).typeof(self.data))
 
     def __call__(self, position: Floats) -> float:
         """The loss."""

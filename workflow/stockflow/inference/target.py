@@ -10,6 +10,7 @@ import numpy as np
 from stockflow.compilation import Floats, entry_point
 from stockflow.inference.nuts import new_record, new_scratch, run_chain
 from stockflow.inference.transport import Objective, Transport, locate, new_mapped
+from stockflow.references import prepared
 
 DIFFERENCE = 1e-5
 # A smooth gradient's second difference is far below this share of its first.
@@ -38,8 +39,8 @@ class Target:
     """Minus a log density, over unbounded coordinates."""
 
     def __init__(self, objective: Objective, data: Any) -> None:
-        self.objective, self.data = objective, data
-        self.compiled = _compile(objective, cast(Any, numba).typeof(data))
+        self.objective, self.data = objective, prepared(data)
+        self.compiled = _compile(objective, cast(Any, numba).typeof(self.data))
 
     def __call__(self, position: Floats) -> tuple[float, Floats]:
         """The value and the gradient."""

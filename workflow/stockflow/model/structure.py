@@ -7,6 +7,7 @@ With two sexes, an array by age holds the females' ages and then the males'.
 from typing import NamedTuple
 
 from stockflow.compilation import Flags, Floats, Integers
+from stockflow.references import by_reference
 
 # Slots in the vector of parameter values. Selectivities, catchabilities and sigmas follow.
 R0, RECRUITMENT_SHAPE, NATURAL_MORTALITY = range(3)
@@ -221,6 +222,7 @@ class Fit(NamedTuple):
     bin_slope: Floats
 
 
+@by_reference
 class Workspace(NamedTuple):
     """A model with its work arrays. Each thread needs its own."""
 
