@@ -149,7 +149,7 @@ def fish_all_year_reverse(
         allowed, passed = bent(state.demand[y, a], threshold, MOST_MORTALITY)
         slope.available[y, a] = by_taken * allowed
         by_allowed = by_taken * state.available[y, a] * (1 + allowed * state.thinning[y, a])
-        by_allowed -= slope.pulse_survival[y, a] * state.pulse_survival[y, a]
+        by_allowed -= slope.pulse_survival[y, a]
         slope.demand[y, a] = by_allowed * passed
         for f in range(count):
             if takes_catch(fleets, f, y):
@@ -166,7 +166,7 @@ def fish_all_year_reverse(
         by_other = by_log_biomass * state.thinning[y, a]
         slope.numbers[y, a] += by_log_biomass / state.numbers[y, a]
         slope.values[NATURAL_MORTALITY] += by_other * stock.relative_mortality[a]
-        by_effort = by_other - 0.5 * slope.effort_survival[y, a] * state.effort_survival[y, a]
+        by_effort = by_other - 0.5 * slope.effort_survival[y, a]
         for f in range(count):
             c, rate = fleets.curve[f, y], state.rate[f, y]
             if fleets.by_effort[f]:

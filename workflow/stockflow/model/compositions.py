@@ -63,14 +63,14 @@ def predict(samples: Compositions, i: int, bins: int, state: Population, fit: Fi
     if m == ABSENT:
         for b in range(bins):
             fit.predicted[i, b] = fit.ages_seen[i, b]
+            total += fit.ages_seen[i, b]
     else:
         for b in range(bins):
             fish = 0.0
             for a in range(fit.seen_slope.size):
                 fish += fit.conversion[m, b, a] * fit.ages_seen[i, a]
             fit.predicted[i, b] = fish
-    for b in range(bins):
-        total += fit.predicted[i, b]
+            total += fish
     fit.sample_total[i] = total
     for b in range(bins):
         fit.predicted[i, b] /= total

@@ -36,9 +36,9 @@ def cross_entropy(observed: Floats, predicted: Floats, bins: int, slopes: Floats
     """-sum of p log P. It fills in the slopes by P."""
     total = 0.0
     for b in range(bins):
-        slopes[b] = -observed[b] / (predicted[b] + LEAST_PROPORTION)
-    for b in range(bins):
+        slopes[b] = 0.0
         if observed[b] > 0:
+            slopes[b] = -observed[b] / (predicted[b] + LEAST_PROPORTION)
             total -= observed[b] * math.log(predicted[b] + LEAST_PROPORTION)
     return total
 

@@ -57,15 +57,14 @@ def presence_reverse(
         for a in range(share.size):
             survival = state.half_survival[a] ** 2 * fishing_survival(state, y, a)
             by_log[a] *= 2 * (share[a] - survival) / (1 - survival)
+    if view == BEFORE_CATCH:
+        for a in range(share.size):
+            slope.half_survival[a] += by_log[a]
+        return
+    power = 1.0 if view == AFTER_CATCH else 0.0 if view == PULSE_CATCH else 0.5
     for a in range(share.size):
-        slope.half_survival[a] += by_log[a] / state.half_survival[a]
-    if view != BEFORE_CATCH:
-        for a in range(share.size):
-            slope.effort_survival[y, a] += by_log[a] / state.effort_survival[y, a]
-    if view in (MID_CATCH, EFFORT_CATCH, AFTER_CATCH):
-        power = 1.0 if view == AFTER_CATCH else 0.5
-        for a in range(share.size):
-            slope.pulse_survival[y, a] += power * by_log[a] / state.pulse_survival[y, a]
+        slope.effort_survival[y, a] += by_log[a]
+        slope.pulse_survival[y, a] += power * by_log[a]
 
 
 @kernel

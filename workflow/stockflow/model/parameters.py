@@ -7,9 +7,13 @@ from stockflow.model.structure import BETA, NORMAL, Parameters
 
 
 @kernel
-def softplus(x: float) -> float:
-    """log(1 + e^x), without overflow."""
-    return max(x, 0.0) + math.log1p(math.exp(-abs(x)))
+def softplus(z: float) -> tuple[float, float, float, float]:
+    """log(1 + e^z) and log(1 + e^-z) without overflow, and the sizes of their slopes."""
+    small = math.exp(-abs(z))
+    tail, most = math.log1p(small), 1 / (1 + small)
+    if z > 0:
+        return z + tail, tail, most, small * most
+    return tail, tail - z, small * most, most
 
 
 @kernel
@@ -19,15 +23,14 @@ def transform(priors: Parameters, i: int, z: float) -> tuple[float, float, float
     Two bounds give a logistic curve and one a softplus, on the scale that the prior names.
     """
     low, high, sd = priors.low[i], priors.high[i], priors.second[i]
-    rise, fall = math.exp(-softplus(-z)), math.exp(-softplus(z))
-    if low > -math.inf and high < math.inf:
-        width = high - low
-        return low + width * rise, width * rise * fall, -softplus(z) - softplus(-z), fall - rise
-    if low > -math.inf:
-        return low + sd * softplus(z), sd * rise, -softplus(-z), fall
-    if high < math.inf:
-        return high - sd * softplus(-z), sd * fall, -softplus(z), -rise
-    return priors.first[i] + sd * z, sd, 0.0, 0.0
+    if low == -math.inf and high == math.inf:
+        return priors.first[i] + sd * z, sd, 0.0, 0.0
+    up, down, rise, fall = softplus(z)
+    if high == math.inf:
+        return low + sd * up, sd * rise, -down, fall
+    if low == -math.inf:
+        return high - sd * down, sd * fall, -up, -rise
+    return low + (high - low) * rise, (high - low) * rise * fall, -up - down, fall - rise
 
 
 @kernel
@@ -58,7 +61,7 @@ def prior_loss(
             loss += 0.5 * ((named - first) / second) ** 2
             gradient[i] += (named - first) / second**2 * named_slope
         elif priors.density[i] == BETA:
-            loss += (first - 1) * softplus(-z) + (second - 1) * softplus(z)
-            rise = math.exp(-softplus(-z))
-            gradient[i] += (second - 1) * rise - (first - 1) * (1 - rise)
+            up, down, rise, fall = softplus(z)
+            loss += (first - 1) * down + (second - 1) * up
+            gradient[i] += (second - 1) * rise - (first - 1) * fall
     return loss

@@ -31,19 +31,24 @@ def survive(stock: Stock, state: Population, y: int) -> None:
 
 
 @kernel
+def survivors_reverse(state: Population, slope: Population, y: int, a: int, to: int) -> None:
+    """Carry the slope in next year's age `to` back to age a's numbers and survivals."""
+    survival = state.half_survival[a] ** 2 * fishing_survival(state, y, a)
+    by_numbers = slope.numbers[y + 1, to] * survival
+    by_log = by_numbers * state.numbers[y, a]
+    slope.numbers[y, a] += by_numbers
+    slope.pulse_survival[y, a] += by_log
+    slope.effort_survival[y, a] += 2 * by_log
+
+
+@kernel
 def survive_reverse(stock: Stock, state: Population, slope: Population, y: int) -> None:
-    """Carry the slopes in next year's numbers back to this year's numbers and survivals."""
-    for sex in range(stock.recruit_share.size):
-        last = (sex + 1) * stock.ages - 1
-        for a in range(sex * stock.ages, last + 1 if stock.plus_group else last):
-            by_survivors = slope.numbers[y + 1, min(a + 1, last)]
-            natural, effort = state.half_survival[a], state.effort_survival[y, a]
-            half, pulse = natural * effort, state.pulse_survival[y, a]
-            by_half = 2 * by_survivors * state.numbers[y, a] * half * pulse
-            slope.numbers[y, a] += by_survivors * half * half * pulse
-            slope.pulse_survival[y, a] += by_survivors * state.numbers[y, a] * half * half
-            slope.half_survival[a] += by_half * effort
-            slope.effort_survival[y, a] += by_half * natural
+    """The steps of `survive`, backwards. The recruits' own slopes have been cleared."""
+    for a in range(state.half_survival.size - 1):
+        survivors_reverse(state, slope, y, a, a + 1)
+    if stock.plus_group:
+        for last in range(stock.ages - 1, state.half_survival.size, stock.ages):
+            survivors_reverse(state, slope, y, last, last)
 
 
 @kernel

@@ -54,6 +54,7 @@ def recruit_reverse(stock: Stock, state: Population, slope: Population, y: int) 
     by_log = slope.recruits[y] * state.recruits[y]
     for sex in range(stock.recruit_share.size):
         by_log += slope.numbers[y, sex * stock.ages] * state.numbers[y, sex * stock.ages]
+        slope.numbers[y, sex * stock.ages] = 0.0
     slope.values[R0] += by_log / state.values[R0]
     slope.surprise[y] = by_log
     parents, (shape, shape_slope) = (

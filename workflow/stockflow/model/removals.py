@@ -63,8 +63,8 @@ def apply_effort_reverse(fleets: Fleets, state: Population, slope: Population, y
         if fleets.by_effort[f]:
             rate, c, by_rate = state.rate[f, y], fleets.curve[f, y], 0.0
             for a in range(state.half_survival.size):
-                by_log_survival = slope.effort_survival[y, a] * state.effort_survival[y, a]
-                by_harvest = -0.5 * by_log_survival / (1 - state.selectivity[c, a] * rate)
+                spared = 1 - state.selectivity[c, a] * rate
+                by_harvest = -0.5 * slope.effort_survival[y, a] / spared
                 slope.selectivity[c, a] += by_harvest * rate
                 by_rate += by_harvest * state.selectivity[c, a]
             slope.values[fleets.catchability_slot[f]] += by_rate * (1 - rate) * fleets.amount[f, y]
@@ -106,7 +106,7 @@ def take_catch_reverse(
     """Carry the slopes in survival and shortfall back to numbers and selectivity."""
     ages = state.half_survival.size
     for a in range(ages):
-        slope.demand[y, a] = -slope.pulse_survival[y, a]
+        slope.demand[y, a] = -slope.pulse_survival[y, a] / state.pulse_survival[y, a]
     if state.shortfall[y] != 0:
         by_taken = -slope.shortfall[y] / pulse_catch(state, y)
         for a in range(ages):
@@ -129,11 +129,10 @@ def take_catch_reverse(
             slope.numbers[y, a] += slope.available[y, a] * stock.catch_weight[a]
         return
     for a in range(ages):
-        by_alive = slope.available[y, a] * stock.catch_weight[a]
-        numbers, natural = state.numbers[y, a], state.half_survival[a]
-        slope.numbers[y, a] += by_alive * natural * state.effort_survival[y, a]
-        slope.half_survival[a] += by_alive * numbers * state.effort_survival[y, a]
-        slope.effort_survival[y, a] += by_alive * numbers * natural
+        alive = state.half_survival[a] * state.effort_survival[y, a]
+        by_numbers = slope.available[y, a] * stock.catch_weight[a] * alive
+        slope.numbers[y, a] += by_numbers
+        slope.effort_survival[y, a] += by_numbers * state.numbers[y, a]
 
 
 @kernel

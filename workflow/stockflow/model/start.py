@@ -60,7 +60,7 @@ def follow_recruit_reverse(
                 survival = state.half_survival[a] ** 2 * fishing
                 by_log = own * survival / (1 - survival)
             older += own
-            slope.half_survival[a] += 2 * by_log / state.half_survival[a]
+            slope.half_survival[a] += 2 * by_log
             if row == INITIAL and fleets.initial_slot != ABSENT:
                 slope.selectivity[fleets.initial_curve, a] += by_log * by_selected / fishing
                 slope.values[fleets.initial_slot] += by_log * by_mortality / fishing
@@ -93,10 +93,8 @@ def start_reverse(stock: Stock, fleets: Fleets, state: Population, slope: Popula
     by_log_initial = slope.steady_spawning[INITIAL] * state.steady_spawning[INITIAL]
     by_log_recruits = by_log_initial
     for a in range(state.half_survival.size):
-        # The first year's recruits were set by `recruit`, which has its own reverse.
-        if a % stock.ages > 0:
-            slope.per_recruit[INITIAL, a] = slope.numbers[0, a] * recruits
-            by_log_recruits += slope.numbers[0, a] * state.numbers[0, a]
+        slope.per_recruit[INITIAL, a] = slope.numbers[0, a] * recruits
+        by_log_recruits += slope.numbers[0, a] * state.numbers[0, a]
     slope.values[R0] += (by_log_recruits + by_log_unfished) / r0
     if fleets.initial_slot != ABSENT:
         ratio = state.steady_spawning[INITIAL] / recruits * r0 / unfished
@@ -111,5 +109,7 @@ def start_reverse(stock: Stock, fleets: Fleets, state: Population, slope: Popula
     for row in (UNFISHED, INITIAL):
         follow_recruit_reverse(stock, fleets, state, slope, row, by_spawn[row])
     for a in range(state.half_survival.size):
-        by_log = slope.half_survival[a] * state.half_survival[a]
+        by_log = slope.half_survival[a]
+        for y in range(state.shortfall.size):
+            by_log += slope.effort_survival[y, a]
         slope.values[NATURAL_MORTALITY] -= 0.5 * by_log * stock.relative_mortality[a]

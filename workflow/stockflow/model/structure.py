@@ -170,7 +170,11 @@ class ModelArrays(NamedTuple):
 
 
 class Population(NamedTuple):
-    """What the forward pass computes. A second one holds the objective's slope in each entry."""
+    """What the forward pass computes. A second one holds the objective's slope in each entry.
+
+    Slopes in the three survivals are by their logs. Wherever `effort_survival` is a factor, so is
+    `half_survival`, which is given the sum of its slopes once at the end.
+    """
 
     values: Floats  # slot
     deviation: Floats  # year
