@@ -10,11 +10,13 @@ from stockflow.tables.notes import Notes
 from stockflow.tables.series import made_series
 from tests import stocks
 
+MSY = {"published_1": 160, "published_2": 168, "published_3": 195, "published_4": 236}
 
-@pytest.mark.parametrize(("analysis", "msy"), [(1, 160), (2, 168), (3, 195), (4, 236)])
-def test_msy_at_the_published_parameters(repository, analysis, msy):
+
+@pytest.mark.parametrize(("name", "msy"), MSY.items())
+def test_msy_at_the_published_parameters(repository, name, msy):
     loaded = load_assessment(repository / "config" / "spanish_mackerel.yaml")
-    (model,) = (one.model for one in loaded.scenarios if one.name == f"published_{analysis}")
+    (model,) = (one.model for one in loaded.scenarios if one.name == name)
     # MSY rests on no data, so any catch will do.
     points = model.reference_points.model_copy(update={"catch_rate": None})
     no_data = {"indices": {}, "age_compositions": {}, "length_compositions": {}}

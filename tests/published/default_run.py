@@ -1,0 +1,48 @@
+"""The default run's own results. Name this file to pytest after the run, as .ci/run does."""
+
+import pandas as pd
+import pytest
+
+from tests.conftest import REPOSITORY
+from tests.published.test_spanish_mackerel_model import MSY
+from tests.quotas.test_published_tables import TABLES
+
+RESULTS = REPOSITORY / "results"
+SCENARIOS = {
+    "spotted_mackerel": 252,
+    "horse_mackerel": 12,
+    "spanish_mackerel": 8,
+    "jack_mackerel": 4,
+}
+
+
+def table(assessment, name):
+    return pd.read_csv(RESULTS / assessment / "tables" / f"{name}.csv")
+
+
+@pytest.mark.parametrize("assessment", SCENARIOS)
+def test_every_scenario_is_ok(assessment):
+    statuses = table(assessment, "scenarios").set_index("scenario")["status"]
+    assert statuses[statuses != "ok"].to_dict() == {}
+    assert len(statuses) == SCENARIOS[assessment]
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_quota_table_holds_a_published_table(name):
+    rule, root, quotas = TABLES[name]
+    rows = table("stout_whiting", "quota").query(
+        f"basis == 'published' and rule == '{rule}' and root == {root}"
+    )
+    assert rows["quota"].tolist() == pytest.approx(quotas, abs=1)
+
+
+def test_the_quantities_hold_the_published_msy():
+    rows = table("spanish_mackerel", "quantities").query("quantity == 'msy'").set_index("scenario")
+    assert rows["median"][list(MSY)].to_dict() == pytest.approx(MSY, abs=0.5)
+
+
+@pytest.mark.parametrize("assessment", SCENARIOS)
+def test_just_one_report_opens_by_saying_that_stock_size_is_not_determined(assessment):
+    page = (RESULTS / assessment / "report.html").read_text(encoding="utf-8")
+    opening = page.partition("<img")[0]
+    assert ("do not determine stock size" in opening) == (assessment == "jack_mackerel")
