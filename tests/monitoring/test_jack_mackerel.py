@@ -135,6 +135,7 @@ def test_the_seeded_script_makes_the_shipped_extracts(tmp_path):
     made = {path.relative_to(tmp_path) for path in tmp_path.rglob("*.csv")}
     others = {path.relative_to(FOLDER) for path in FOLDER.rglob("*.csv")} ^ made
     assert {path.stem for path in others} == {
+        "at_age",
         "catch",
         "index",
         "published_totals",

@@ -24,7 +24,7 @@ WORD = ir.IntType(64)
 extending: Any = numba.extending
 
 
-class ReferenceType(types.Type):  # type: ignore[misc]
+class ReferenceType(types.Type):
     """The type and the first word of each field."""
 
     def __init__(self, layout: Layout) -> None:
@@ -100,7 +100,7 @@ class _Model(extending.models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, kind, WORD.as_pointer())
 
 
-@extending.unbox(ReferenceType)
+@extending.unbox(ReferenceType)  # type: ignore[untyped-decorator]
 def _unbox(_: ReferenceType, value: Any, context: Any) -> Any:
     python, builder = context.pyapi, context.builder
     prepare = python.unserialize(python.serialize_object(prepared))
@@ -123,7 +123,7 @@ class _Fields(templates.AttributeTemplate):  # type: ignore[misc]
         return kind.fields[name][0] if name in kind.fields else None
 
 
-@imputils.lower_getattr_generic(ReferenceType)
+@imputils.lower_getattr_generic(ReferenceType)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, kind: ReferenceType, table: Any, name: str) -> Any:
     field, first = kind.fields[name]
 
