@@ -11,6 +11,7 @@ from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import select
+from stockflow.tables.extracts import fish_once
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import Kind, look_up, origin, read_records, refuse_blanks, refuse_rows
@@ -26,6 +27,8 @@ KINDS: dict[str, Kind] = {
     "month": "whole",
     "increments": "age",
     "edge": "label",
+    "fish": "label",
+    "sample": "label",
 }
 
 
@@ -35,6 +38,7 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
     refuse_blanks(fish, [name for name in ("date", "year", "sector") if name in fish])
     if "year" not in fish:
         fish["year"] = fishing_years(fish["date"], fishing_year)
+    fish = fish_once(fish, settings, fish["year"], "ages", notes)
     cure = "Correct it. If it stands for no value, list it under ages.missing_values."
     if "month" in fish:
         wrong = (fish["month"] < 1) | (fish["month"] > 12)

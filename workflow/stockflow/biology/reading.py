@@ -10,6 +10,7 @@ from stockflow.settings.samples import FishFiles
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import select
+from stockflow.tables.extracts import fish_once
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import (
     Kind,
@@ -53,12 +54,13 @@ def read_samples(
             notes.inform(f"{unwanted.sum()} of {len(rows)} rows {why}, and are left out.")
         return rows[~unwanted]
 
-    if setting.drop_duplicates:
-        rows = leave_out(rows.duplicated("fingerprint"), "repeat another")
     refuse_blanks(rows, ["year" if "year" in rows else "date"])
     rows["year"] = (rows["year"] if "year" in rows else fishing_years(rows["date"], year)).astype(
         int
     )
+    rows = fish_once(rows, setting, rows["year"], place, notes)
+    if setting.drop_duplicates:
+        rows = leave_out(rows.duplicated("fingerprint"), "repeat another")
     for name in needed:
         rows = leave_out(rows[name].isna(), f"have no {name.replace('_', ' ')}")
     if setting.where:

@@ -10,7 +10,8 @@ from stockflow.logbooks.combining import combined
 from stockflow.logbooks.covariates import CALENDAR_FACTORS, fishing_years, with_calendar
 from stockflow.logbooks.eligibility import row_exclusions, with_exclusions
 from stockflow.logbooks.enriching import enriched
-from stockflow.logbooks.ledger import CATCH_COLUMNS, Ledger
+from stockflow.logbooks.extracts import without_overlaps
+from stockflow.logbooks.ledger import CATCH_COLUMNS, Ledger, count_unweighed
 from stockflow.logbooks.linking import linked
 from stockflow.logbooks.measures import as_whole_weight, filled
 from stockflow.logbooks.ranges import limited, mended, rescaled
@@ -42,6 +43,8 @@ def groom(
     """Clean records. Those unfit for catch rates stay, since their catch is still harvest."""
     records = raw if "catch" in raw else raw.assign(catch=float("nan"))
     ledger.change("read", records)
+    _note_unweighed(records, logbook, notes)
+    records, links = without_overlaps(records, links, logbook, fishing_year, ledger, notes)
     records = _without_repeats(records, logbook, ledger, notes)
     if logbook.links:
         links = [
@@ -104,6 +107,14 @@ def _require_records(records: pd.DataFrame, ledger: Ledger) -> None:
         raise InputError(
             f"{ledger.setting}: no record has a {time} and a catch.\n"
             "Check its columns, and any ranges that drop records."
+        )
+
+
+def _note_unweighed(records: pd.DataFrame, logbook: Logbook, notes: Notes) -> None:
+    if logbook.fill and (unweighed := count_unweighed(records)):
+        notes.inform(
+            f"{unweighed} rows have fish or cartons and no weight. The grooming table's tonnes "
+            "leave them out until the steps that fill their weight."
         )
 
 

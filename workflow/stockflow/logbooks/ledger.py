@@ -19,7 +19,17 @@ COLUMNS = (
     "records_left",
     "catch_left",
     "records_merged",
+    "records_unweighed",
 )
+
+
+def count_unweighed(records: pd.DataFrame) -> int:
+    """The rows that have fish or cartons and no weight, and so add nothing to the tonnes."""
+    counted = records.filter(["number", "cartons"])
+    if counted.empty:
+        return 0
+    weighed = (records.filter(CATCH_COLUMNS) > 0).any(axis=1)
+    return int(((counted > 0).any(axis=1) & ~weighed).sum())
 
 
 @dataclass
@@ -44,8 +54,7 @@ class Ledger:
     def amount(self, records: pd.DataFrame) -> str:
         """Their catch in brackets, for a warning. Until rows are filled, tonnes are only a part."""
         tonnes = self.tonnes(records)
-        counted = (records.filter(["number", "cartons"]) > 0).any(axis=1)
-        unweighed = (counted & ~(records["catch"] > 0)).sum()
+        unweighed = count_unweighed(records)
         parts = [f"{tonnes:.3g} t"] if tonnes else []
         if unweighed:
             parts.append(f"the unweighed fish or cartons of {unweighed}")
@@ -67,6 +76,16 @@ class Ledger:
             notes.warn(f"{unwanted.sum()} records with {step}{amount} are not in the harvest.")
         return self.drop(step, records, unwanted)
 
+    def supersede(
+        self, step: str, records: pd.DataFrame, earlier: pd.Index, revision: float | None
+    ) -> pd.DataFrame:
+        """The records without the earlier copies of some, whose tonnes changed by `revision`."""
+        kept, tonnes = records.drop(earlier), self.tonnes(records.loc[earlier])
+        changed, revision = (0, 0.0) if revision is None else (len(earlier), revision)
+        # The catch dropped is that of the later copies, so that the change is the revision's.
+        self._add(step, (len(earlier), changed, tonnes + revision, revision), kept, 0)
+        return kept
+
     def change(
         self, step: str, left: pd.DataFrame, records: int = 0, tonnes: float = 0.0, merged: int = 0
     ) -> None:
@@ -78,5 +97,5 @@ class Ledger:
         return pd.DataFrame(self.rows, columns=list(COLUMNS))
 
     def _add(self, step: str, counts: tuple[float, ...], left: pd.DataFrame, merged: int) -> None:
-        remaining = (len(left), self.tonnes(left))
-        self.rows.append((self.logbook, self.purpose, step, *counts, *remaining, merged))
+        remaining, unweighed = (len(left), self.tonnes(left)), count_unweighed(left)
+        self.rows.append((self.logbook, self.purpose, step, *counts, *remaining, merged, unweighed))

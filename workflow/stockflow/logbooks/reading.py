@@ -8,6 +8,8 @@ from pandas.api.types import is_string_dtype
 from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
 from stockflow.settings.sources import FishingYear
+from stockflow.tables.notes import Notes
+from stockflow.tables.overlaps import one_row_per_key
 from stockflow.tables.records import (
     ORIGIN,
     Kind,
@@ -61,8 +63,10 @@ def read_links(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[p
     return tables
 
 
-def read_joins(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[pd.DataFrame]:
-    """Each joined table, with one row for each value of its keys."""
+def read_joins(
+    name: str, logbook: Logbook, fishing_year: FishingYear, notes: Notes | None = None
+) -> list[pd.DataFrame]:
+    """Each joined table, with one row for each value of its keys. Overlaps need the notes."""
     tables = []
     for number, join in enumerate(logbook.join):
         kinds, setting = _kinds(logbook, join.columns), f"logbooks.{name}.join.{number}"
@@ -70,6 +74,8 @@ def read_joins(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[p
         _refuse_impossible(table, setting)
         refuse_blanks(table, join.by)
         table = _with_plain_keys(table, logbook)
+        if notes:
+            table = one_row_per_key(table, join.by, join.extracts, setting, notes)
         refuse_repeats(table, join.by)
         tables.append(table.drop(columns=ORIGIN))
     return tables

@@ -13,7 +13,7 @@ from stockflow.settings.base import (
     Share,
     require_name,
 )
-from stockflow.settings.sources import RecordFiles
+from stockflow.settings.sources import Extracts
 from stockflow.settings.syntax import Expression
 
 Method = Literal["regression", "weighted_regression", "chapman_robson"]
@@ -29,6 +29,8 @@ COLUMNS = (
     "sector",
     "sex",
     "weight",
+    "fish",
+    "sample",
 )
 
 
@@ -102,7 +104,7 @@ class AgeGroups(Section):
         return self
 
 
-class AgeSamples(RecordFiles):
+class AgeSamples(Extracts):
     """A row a fish. columns names length, date or year, and age or else increments and edge."""
 
     where: Expression | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from stockflow.settings.base import NonNegative, Number, Positive, Section, SettingError
-from stockflow.settings.sources import RecordFiles
+from stockflow.settings.sources import Extracts
 from stockflow.settings.syntax import Expression, Formula
 
 Count = Annotated[int, Field(ge=1)]
@@ -14,7 +14,7 @@ Combination = Literal["sum", "mean", "min", "max", "first"]
 MEASURES: tuple[str, ...] = ("catch", "number", "cartons")
 
 
-class Link(RecordFiles):
+class Link(Extracts):
     """A table of the operations or the effort that the catch rows belong to."""
 
     by: Annotated[list[str], Field(min_length=1)]

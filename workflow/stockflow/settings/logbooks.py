@@ -15,7 +15,7 @@ from stockflow.settings.grooming import (
     Link,
     Range,
 )
-from stockflow.settings.sources import RecordFiles
+from stockflow.settings.sources import Extracts, RecordFiles
 from stockflow.settings.syntax import Expression, Formula
 
 EFFORT_NAMES = ("effort", "hours", "minutes", "days")
@@ -48,6 +48,8 @@ class Join(RecordFiles):
 
     by: Annotated[list[str], Field(min_length=1)]
     """Our names of the columns that match a record to one row."""
+    extracts: Literal["overlapping"] | None = None
+    """With overlapping, a later file revises an earlier one. By default they must agree."""
 
     @property
     def added(self) -> list[str]:
@@ -108,7 +110,7 @@ class Allocation(Section):
         return self
 
 
-class Logbook(RecordFiles):
+class Logbook(Extracts):
     """Catch records. columns must name catch, and they or a link's must name date or year."""
 
     catch_unit: Literal["kg", "t"] = "kg"

@@ -5,13 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from stockflow.settings.base import Number, Positive, SettingError, require_name
-from stockflow.settings.sources import RecordFiles
+from stockflow.settings.sources import Extracts
 from stockflow.settings.syntax import Expression, expression_columns
 
 Weighting = Literal["none", "catch", "area"]
 
 
-class FishFiles(RecordFiles):
+class FishFiles(Extracts):
     """Files of sampled fish."""
 
     calendar_years: bool = False

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from stockflow.settings.base import Files, Section
+from stockflow.settings.base import Files, Section, SettingError, require_name
 
 
 class FishingYear(Section):
@@ -33,6 +33,8 @@ class FileFormat(Section):
     """Needed only where every date could be read both ways."""
     encoding: str | None = None
     """The code page, such as cp1251, of files that are neither Unicode nor Windows-1252."""
+    sheet: str | None = None
+    """The sheet of a workbook. Needed only where several have the columns."""
 
     @field_validator("encoding")
     @classmethod
@@ -44,26 +46,52 @@ class FileFormat(Section):
         return encoding
 
 
+class Layout(Section):
+    """How one kind of ready table is laid out, where its files do not make it plain."""
+
+    shape: Literal["long", "wide"] | None = None
+    """long has a row a value. wide has a row a year, and a column a series, age or length."""
+    series: str | None = None
+    """The name of the one series in a file with no series column. By default the file's name."""
+    ignore_columns: list[str] = []
+    """Headers of columns that hold no data, such as remarks."""
+    sheet: str | None = None
+    """The sheet of a workbook that holds this table."""
+
+
 class Tables(FileFormat):
-    """Series that go straight into the model. Each is one file or several."""
+    """Series that go straight into the model. Each is one file or several, long or wide."""
 
     catch: Files | None = None
-    """Columns series, year, catch (t); optionally number and cv."""
+    """Columns series, year, catch (t); optionally number and cv. Or year and a column a fleet."""
     effort: Files | None = None
-    """Columns series, year, effort."""
+    """Columns series, year, effort. Or year and a column a fleet."""
     index: Files | None = None
-    """Columns series, year, value; optionally cv."""
+    """Columns series, year, value; optionally cv. Or year and a column an index."""
     ages: Files | None = None
-    """Columns series, year, age, count; optionally sample_size."""
+    """Columns series, year, age, count; optionally sample_size. Or a column an age."""
     lengths: Files | None = None
-    """Columns series, year, length (a class's lower edge, cm), count; optionally sample_size."""
+    """The same, with length (a class's lower edge, cm) in place of age."""
     at_age: Files | None = None
     """Column age, then any named columns."""
+    layouts: dict[str, Layout] = {}
+    """For any of the tables above, what its files leave open."""
+    extracts: Literal["overlapping"] | None = None
+    """With overlapping, a later file revises an earlier one. By default they must agree."""
 
     def files(self) -> dict[str, list[str]]:
         """The files of each kind of table that is given."""
         kinds = ("catch", "effort", "index", "ages", "lengths", "at_age")
         return {kind: getattr(self, kind) for kind in kinds if getattr(self, kind)}
+
+    @model_validator(mode="after")
+    def _layouts_are_used(self) -> Self:
+        for kind, layout in self.layouts.items():
+            require_name(kind, self.files(), "table", "layouts", kind)
+            if kind == "at_age" and (layout.shape or layout.series):
+                advice = "This table has one shape, and its headers name its series. Remove it."
+                raise SettingError(advice, "layouts", kind, "shape" if layout.shape else "series")
+        return self
 
 
 class RecordFiles(FileFormat):
@@ -79,3 +107,20 @@ class RecordFiles(FileFormat):
         for need in needs:
             if not set(need.split(" or ")) & set(self.columns):
                 raise ValueError(f"Under columns, say which of the file's columns is {need}.")
+
+
+class Extracts(RecordFiles):
+    """Files of records, of which a later one may repeat or revise an earlier one's."""
+
+    extracts: Literal["overlapping", "separate"] | None = None
+    """Whether the files share records. By default their records show it."""
+    identified_by: list[str] = []
+    """Columns that say which record a row is, so that a later file can revise any other."""
+
+    @model_validator(mode="after")
+    def _identity_is_read(self) -> Self:
+        for name in self.identified_by:
+            require_name(name, self.columns, "column", "identified_by")
+        if self.identified_by and self.extracts == "separate":
+            raise SettingError("Separate extracts share no record. Remove it.", "identified_by")
+        return self

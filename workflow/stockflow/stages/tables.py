@@ -9,7 +9,7 @@ def read_tables(job: Job, results: str) -> None:
     """Check the users' tables of series, and store them tidy."""
     tables, year = Tables(**job.settings["tables"]), FishingYear(**job.settings["fishing_year"])
     series = {
-        f"series_{kind}": read_at_age(tables)
+        f"series_{kind}": read_at_age(tables, job.notes)
         if kind == "at_age"
         else read_series(kind, tables, year, job.notes)
         for kind in tables.files()

@@ -13,6 +13,7 @@ import pandas as pd
 from stockflow.errors import InputError
 from stockflow.settings.base import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from stockflow.settings.sources import FileFormat, FishingYear
+from stockflow.tables.error_cells import ERRORS
 from stockflow.tables.files import Sheet, fold
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "\N{EN DASH}", "\N{EM DASH}"}
@@ -79,8 +80,17 @@ class Cells:
     def text(self, header: str) -> pd.Series:
         """A column as typed, with missing values as NaN."""
         column = self.sheet.cells[fold(header)]
-        missing = MISSING | {fold(value) for value in self.form.missing_values}
-        return column.mask(column.str.lower().isin(missing))
+        lower, codes = column.str.lower(), {fold(value) for value in self.form.missing_values}
+        # In text, #N/A is one more way to write no value. In a workbook, a look-up has failed.
+        errors = (
+            {error.lower() for error in ERRORS} - codes - (set() if self.sheet.name else MISSING)
+        )
+        cure = (
+            "Mend its formula and save the file in a spreadsheet program, "
+            f"or list it in quotes under {self.setting}.missing_values."
+        )
+        self.refuse(header, lower.isin(errors), "is a spreadsheet's error", cure)
+        return column.mask(lower.isin(MISSING | codes))
 
     def refuse(self, header: str, wrong: pd.Series, problem: str, cure: str) -> None:
         """Raise an error at the first wrong cell, if there is one."""
@@ -88,13 +98,23 @@ class Cells:
             self._fail(header, wrong, problem, cure)
 
     def refuse_totals(self, labels: Iterable[str]) -> None:
-        """A totals row would be counted twice. In the columns `labels`, so would a subtotal."""
-        last = self.sheet.cells.iloc[-1]
-        for header, cell in last.items():
-            if TOTALS.fullmatch(fold(cell)) and (self.sheet.cells[header] == cell).sum() == 1:
+        """Refuse rows that are not data: totals, footnotes, and subtotals in the columns `labels`."""
+        table = self.sheet.cells
+        last, first = table.iloc[-1], table.columns[0]
+        filled = last[last != ""]
+        for header, cell in filled.items():
+            is_total = TOTALS.fullmatch(fold(cell))
+            is_note = len(filled) == 1 < len(last) and re.search(r"[^\W\d]\S* +\S", cell)
+            if (is_total or is_note) and (table[header] == cell).sum() == 1:
+                what = "a totals row" if is_total else "a note under the table"
                 raise InputError(
-                    f"{self.sheet.place(last.name, str(header))}: this is a totals row.\nRemove it."
+                    f"{self.sheet.place(last.name, header)}: this is {what}.\nRemove it."
                 )
+        alike = table[table[first] == self.sheet.headers[first]]
+        if len(alike):
+            repeated = (alike == pd.Series(self.sheet.headers)).all(axis=1)
+            cure = "Remove the row, or keep each extract in its own file and list those."
+            self.refuse(first, repeated, "begins the header again", cure)
         for header in labels:
             cells = self.sheet.cells[fold(header)]
             totals = _by_distinct(cells, lambda c: c.str.lower().str.fullmatch(TOTALS.pattern))
@@ -111,6 +131,7 @@ class Cells:
     def numbers(self, header: str, cure: str = "") -> pd.Series:
         """A column of numbers."""
         text = self.text(header)
+        self._refuse_merged(header)
         mark = self.form.decimal_mark or self._decimal_mark(text)
         values = _as_numbers(text, mark or ".")
         unread, set_mark = text.notna() & values.isna(), f"{self.setting}.decimal_mark"
@@ -170,6 +191,14 @@ class Cells:
         """Labels in lower case, so that "Line " and "line" are one. 007 and 7 stay two."""
         return _by_distinct(self.text(header), lambda cells: cells.map(fold).astype(str))
 
+    def _refuse_merged(self, header: str) -> None:
+        """One weight across two rows may be each row's, or the sum of both."""
+        position = self.sheet.positions[fold(header)]
+        if rows := [row for row, column in self.sheet.merged if column == position]:
+            merged = self.sheet.cells.index.to_series().isin(rows)
+            cure = "Unmerge the cells, and give each its own number."
+            self.refuse(header, merged, "is merged with another cell", cure)
+
     def _as_dates(self, header: str, text: pd.Series) -> pd.Series:
         parts = text.str.extract(YEAR_FIRST).astype(float)
         year_last = text.str.extract(YEAR_LAST).astype(float)
@@ -222,4 +251,7 @@ class Cells:
         cell = str(self.sheet.cells.at[row, fold(header)])[:60]
         shown = f'"{cell}"' if cell else "the blank cell"
         others = f" ({wrong.sum()} such cells)" if wrong.sum() > 1 else ""
+        is_lone_word = wrong.sum() == 1 and not any(map(str.isdigit, cell))
+        if row == self.sheet.header_row + 1 and is_lone_word:
+            cure += " If this row is part of the header, such as its units, remove it."
         raise InputError(f"{self.sheet.place(row, header)}: {shown} {problem}{others}.\n{cure}")

@@ -40,24 +40,7 @@ def read_records(
     frames = []
     for file in files:
         cells = Cells(read_sheet(file, required, form, setting), form, setting)
-        # A series may well be named "total". A vessel or a region may not.
-        labelled = [h for n, h in columns.items() if kinds.get(n) == "label" and n != "series"]
-        cells.refuse_totals(filter(cells.sheet.has, labelled))
-        read = {fold(header) for header in columns.values()}
-        unread = [header for key, header in cells.sheet.headers.items() if key not in read]
-        if notes and unread:
-            notes.inform(
-                f"{Path(file).name}: these columns are not used: {listed(unread)}. "
-                f"The table may have: {listed(columns.values())}."
-            )
-        frame = pd.DataFrame({"source_file": file, "source_row": cells.sheet.cells.index})
-        frame.index = cells.sheet.cells.index
-        for name, header in columns.items():
-            if not cells.sheet.has(header):
-                continue
-            if name not in kinds and cells.text(header).notna().any():
-                kinds[name] = "unknown" if cells.is_mostly_numbers(header) else "label"
-            frame[name] = _typed(cells, header, kinds.get(name, "number"), fishing_year)
+        frame = sheet_records(cells, columns, kinds, fishing_year, notes)
         if fingerprint:
             whole_rows = cells.sheet.cells.sort_index(axis=1).apply(lambda c: c.str.lower())
             frame["fingerprint"] = pd.util.hash_pandas_object(whole_rows, index=False)
@@ -65,6 +48,37 @@ def read_records(
     labels = [name for name, kind in kinds.items() if kind == "label"]
     records = pd.concat(frames, ignore_index=True)
     return records.astype({name: str for name in labels if name in records})
+
+
+def sheet_records(
+    cells: Cells,
+    columns: Mapping[str, str],
+    kinds: dict[str, Kind],
+    fishing_year: FishingYear,
+    notes: Notes | None = None,
+) -> pd.DataFrame:
+    """One sheet's records. The kinds that it finds are added to `kinds`, for the next file."""
+    sheet = cells.sheet
+    # A series may well be named "total". A vessel or a region may not.
+    labelled = [h for n, h in columns.items() if kinds.get(n) == "label" and n != "series"]
+    cells.refuse_totals(filter(sheet.has, labelled))
+    read = {fold(header) for header in columns.values()}
+    unread = [header for key, header in sheet.headers.items() if key not in read]
+    unread += [f"column {position}, which has no header" for position in sheet.unnamed]
+    if notes and unread:
+        notes.inform(
+            f"{Path(sheet.file).name}: these columns are not used: {listed(unread)}. "
+            f"The table may have: {listed(columns.values())}."
+        )
+    frame = pd.DataFrame({"source_file": sheet.file, "source_row": sheet.cells.index})
+    frame.index = sheet.cells.index
+    for name, header in columns.items():
+        if not sheet.has(header):
+            continue
+        if name not in kinds and cells.text(header).notna().any():
+            kinds[name] = "unknown" if cells.is_mostly_numbers(header) else "label"
+        frame[name] = _typed(cells, header, kinds.get(name, "number"), fishing_year)
+    return frame
 
 
 def _typed(cells: Cells, header: str, kind: Kind, fishing_year: FishingYear) -> pd.Series:

@@ -1,31 +1,20 @@
 """The tidy tables of named series through which stages meet."""
 
+import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import pandas as pd
 
 from stockflow.errors import InputError, listed, suggestion
 from stockflow.settings.sources import FishingYear, Tables
-from stockflow.tables.cells import Cells
-from stockflow.tables.files import fold, read_sheet
+from stockflow.tables.files import fold
+from stockflow.tables.layouts import LAYOUTS as LAYOUTS
+from stockflow.tables.layouts import file_series, long_table, table_cells
 from stockflow.tables.notes import Notes
-from stockflow.tables.records import (
-    Kind,
-    read_records,
-    refuse_blanks,
-    refuse_repeats,
-    refuse_rows,
-)
-
-# For each kind of table: its keys, its value, and the columns that it may have.
-LAYOUTS = {
-    "catch": (["series", "year"], "catch", ["number", "cv"]),
-    "effort": (["series", "year"], "effort", []),
-    "index": (["series", "year"], "value", ["cv"]),
-    "ages": (["series", "year", "age"], "count", ["sample_size"]),
-    "lengths": (["series", "year", "length"], "count", ["sample_size"]),
-}
-KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age"}
+from stockflow.tables.overlaps import one_row_per_key
+from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_rows
+from stockflow.tables.wide import OPEN_CLASS
 
 
 def read_series(
@@ -33,15 +22,14 @@ def read_series(
 ) -> pd.DataFrame:
     """A user's table of catch, effort, indices, ages or lengths."""
     keys, value, optional = LAYOUTS[kind]
-    names = [*keys, value, *optional]
-    kinds = {name: KEY_KINDS.get(name, "number") for name in names}
-    columns = {name: name for name in names}
-    table = read_records(
-        tables.files()[kind], columns, kinds, tables, "tables", fishing_year, optional, notes=notes
-    )
+    names, notes = [*keys, value, *optional], notes or Notes("tables")
+    parts = [long_table(file, kind, tables, fishing_year, notes) for file in tables.files()[kind]]
+    table = pd.concat(parts, ignore_index=True).filter([*ORIGIN, *names, OPEN_CLASS])
     refuse_blanks(table, keys)
-    table = table.astype({key: int for key in ("year", "age") if key in keys})
-    refuse_repeats(table, keys)
+    table = table.astype({"series": str} | {key: int for key in ("year", "age") if key in keys})
+    _warn_of_split_series(table, kind, notes)
+    # A year's sample is revised as a whole, or fish that changed class would count twice.
+    table = one_row_per_key(table, keys, tables.extracts, "tables", notes, whole=keys[:2])
     for name in [name for name in names[2:] if name in table]:
         problem = f'the {name} of "{{series}}" in {{year}} is negative'
         cure = "Correct it. If it stands for no value, list it under tables.missing_values."
@@ -49,23 +37,39 @@ def read_series(
     return table
 
 
-def read_at_age(tables: Tables) -> pd.DataFrame:
+def _warn_of_split_series(table: pd.DataFrame, kind: str, notes: Notes) -> None:
+    """Next year's ages_2018.csv would be a series of its own, which no model asks for."""
+    pairs = table[["source_file", "series"]].drop_duplicates().itertuples(index=False)
+    names = sorted({series for file, series in pairs if series == file_series(file)})
+    stems = [re.sub(r"[\W\d_]", "", name) for name in names]
+    if alike := [name for name, stem in zip(names, stems, strict=True) if stems.count(stem) > 1]:
+        notes.warn(
+            f"{listed(alike)} are separate series, named after their files. "
+            f"If they are one, name it under tables.layouts.{kind}.series."
+        )
+
+
+def read_at_age(tables: Tables, notes: Notes | None = None) -> pd.DataFrame:
     """The at_age files in long form: each column becomes a series with a value at each age."""
-    parts = []
+    parts, notes = [], notes or Notes("tables")
     for file in tables.files()["at_age"]:
-        cells = Cells(read_sheet(file, ["age"], tables, "tables"), tables, "tables")
+        cells = table_cells(file, "at_age", tables, notes)
         cells.refuse_totals([])
         ages = cells.ages("age")
         cells.refuse("age", ages.isna(), "is not an age", "Fill it in, or remove the row.")
-        for header in cells.sheet.headers:
-            if header != "age" and cells.is_mostly_numbers(header):
+        unused = [f"column {position}, which has no header" for position in cells.sheet.unnamed]
+        for header in (header for header in cells.sheet.headers if header != "age"):
+            if cells.is_mostly_numbers(header):
                 values = {"series": header, "age": ages.astype(int), "value": cells.numbers(header)}
                 parts.append(pd.DataFrame(values).assign(source_file=file, source_row=ages.index))
+            else:
+                unused.append(header)
+        if unused:
+            notes.inform(f"{Path(file).name}: these columns are not used: {listed(unused)}.")
     if not parts:
         raise InputError(f"{file}: there is no column of numbers beside age.\nAdd the values.")
     table = pd.concat(parts, ignore_index=True)
-    refuse_repeats(table, ["series", "age"])
-    return table
+    return one_row_per_key(table, ["series", "age"], tables.extracts, "tables", notes)
 
 
 def made_series(name: str, setting: str, table: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from stockflow.model.building.lengths import lower_edges
 from stockflow.model.building.observations import fitted_rows
 from stockflow.settings.fitted_data import Composition, LengthComposition
 from stockflow.tables.records import refuse_rows
+from stockflow.tables.wide import OPEN_CLASS
 
 
 def bins_of(samples: Composition, ages: range) -> Floats:
@@ -38,6 +39,14 @@ def counted_rows(samples: Composition, setting: str, context: Context) -> pd.Dat
                 f'{fish:.4g} fish of "{series}" {word} than {end:g} join that {key}.'
             )
     rows = rows.assign(bin=np.searchsorted(bins[1:], values, side="right"))
+    if OPEN_CLASS in rows:
+        last = "model.ages.last" if key == "age" else f"model.{setting}.bins.last"
+        refuse_rows(
+            rows,
+            (rows[OPEN_CLASS] == 1) & (rows["bin"] < bins.size - 1),
+            f'"{{series}}" ends at {{{key}:g}}+, and the model goes on to {key} {bins[-1]:g}',
+            f"Give the {words[0]} fish their own columns, or lower {last}.",
+        )
     if key == "length" and values.nunique() > 1:
         width = np.diff(np.unique(values)).min()
         upper = np.searchsorted(bins[1:], (values + width).round(6), side="left")

@@ -1,0 +1,65 @@
+"""Tables that have one row for each key, given as several files."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from stockflow.errors import InputError
+from stockflow.tables.notes import Notes
+from stockflow.tables.records import ORIGIN, origin, refuse_repeats
+
+
+def hashes(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
+    """A number for each row, which is the same where these columns are."""
+    if not names:
+        return pd.Series(0, index=table.index, dtype="uint64")
+    return pd.util.hash_pandas_object(table[list(names)], index=False)
+
+
+def counts_by_year(years: pd.Series) -> str:
+    """For example " (3 in 2016, 1 in 2017)", and nothing where no year is known."""
+    counts = years.dropna().astype(int).value_counts().sort_index()
+    said = ", ".join(f"{count} in {year}" for year, count in counts.items())
+    return f" ({said})" if said else ""
+
+
+def one_row_per_key(
+    table: pd.DataFrame,
+    keys: Sequence[str],
+    extracts: str | None,
+    setting: str,
+    notes: Notes,
+    whole: Sequence[str] = (),
+) -> pd.DataFrame:
+    """Rows that a later file repeats count once. It may revise them only if `extracts` says so.
+
+    A revision replaces all the earlier rows that share the columns `whole`.
+    """
+    file = pd.Series(table["source_file"].factorize()[0], index=table.index)
+    for _, rows in table.groupby(file):
+        refuse_repeats(rows, keys)
+    if not file.any():
+        return table
+    values = hashes(table, [name for name in table if name not in ORIGIN])
+    unit = hashes(table, (extracts and whole) or keys)
+    superseded = file < file.groupby(unit).transform("max")
+    revised = superseded & ~values.isin(values[~superseded])
+    if revised.any() and not extracts:
+        rows = table[unit == unit[revised].iloc[0]]
+        places = " and ".join(origin(part) for _, part in rows.groupby(file))
+        what = ", ".join(f"{key} {rows[key].astype(str).iloc[0]}" for key in keys)
+        raise InputError(
+            f"{places}: {what} appears more than once, with different values.\n"
+            f"Keep one row, or set {setting}.extracts to overlapping to use the later file's."
+        )
+    years = table["date"].dt.year if "date" in table else table.get("year", file * float("nan"))
+    if repeated := (superseded & ~revised).sum():
+        notes.inform(f"{setting}: {repeated} rows are repeated in a later file, and count once.")
+    subjects = table["series"] if "series" in keys else pd.Series("", index=table.index)
+    for name, own in years[revised].groupby(subjects):
+        of = f' of "{name}"' if name else ""
+        notes.warn(
+            f"{setting}: a later file revises {len(own)} rows{of}{counts_by_year(own)}. "
+            "Its values are used."
+        )
+    return table[~superseded].reset_index(drop=True)

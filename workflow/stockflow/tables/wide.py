@@ -1,0 +1,170 @@
+"""Tables with a row a year, and a column for each series, age or class of length."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from stockflow.errors import InputError, listed
+from stockflow.settings.base import OLDEST_AGE
+from stockflow.settings.sources import FishingYear
+from stockflow.tables.cells import TOTALS, Cells
+from stockflow.tables.notes import Notes
+from stockflow.tables.records import ORIGIN, Kind, refuse_blanks, sheet_records
+
+# Marks the rows of a last column such as 10+, which holds all the fish from there up.
+OPEN_CLASS = "open_class"
+PLUS = r"[ _]?(?P<plus>\+|plus|gp)?"
+CLASS_HEADERS = {
+    "age": rf"(?:age|a|x)?[ _.-]?(?<!^[.-])(?P<edge>[0-9]+)(?:[.,]0)?{PLUS}",
+    "length": (
+        r"(?:length|len|l|x)?[ _.-]?(?<!^[.-])(?P<edge>[0-9]+(?:[.,][0-9]+)?)"
+        rf"(?: ?[-\N{{EN DASH}}] ?[0-9]+(?:[.,][0-9]+)?)?{PLUS}(?:[ _]?cm)?"
+    ),
+}
+SAMPLE_SIZE = r"sample[ _.]?size|n|n[ _.]?samp|n[ _.]?fish"
+# How far a total may be from its row's sum, since each cell may have been rounded.
+ROUNDING = 0.02
+
+
+def by_series(
+    cells: Cells, value: str, optional: Sequence[str], year: FishingYear, place: str, notes: Notes
+) -> pd.DataFrame:
+    """The long form of years by series. A column such as survey_cv belongs to the series survey."""
+    keys = _keys(cells, ["year"], year)
+    headers = [header for header in cells.sheet.headers if header != "year"]
+    extras = _companions(cells, headers, optional, place)
+    names = [header for header in headers if header not in extras]
+    if not names:
+        raise InputError(f"{cells.sheet.file}: there is no column beside year.\nAdd the {value}.")
+    cure = (
+        f" If the column is no series, list it under {place}.ignore_columns. "
+        f"A long table needs the columns series, year and {value}."
+    )
+    parts = []
+    for name in names:
+        own = {what: header for header, (series, what) in extras.items() if series == name}
+        values = {what: cells.numbers(h, cure) for what, h in ({value: name} | own).items()}
+        parts.append(keys.assign(series=name, **values))
+    table = pd.concat(parts, ignore_index=True)
+    said = f"a column for each series ({listed(names, 30)})"
+    said += "".join(f', "{h}" as the {what} of {series}' for h, (series, what) in extras.items())
+    _note(cells, said, notes)
+    if value != "value":
+        return table
+    # A blank index is a year with no survey. A blank catch stays, to be refused where it is used.
+    blank = table.filter([value, *optional]).isna().all(axis=1)
+    if blank.any():
+        notes.inform(f"{Path(cells.sheet.file).name}: {blank.sum()} blank cells mean no data.")
+    return table[~blank]
+
+
+def by_class(cells: Cells, key: str, year: FishingYear, place: str, notes: Notes) -> pd.DataFrame:
+    """The long form of years by ages or by lengths. `key` says which."""
+    sheet = cells.sheet
+    keys = _keys(cells, list(filter(sheet.has, ("series", "year"))), year)
+    headers = [header for header in sheet.headers if header not in ("series", "year")]
+    sizes = [header for header in headers if re.fullmatch(SAMPLE_SIZE, header)][:1]
+    totals = list(filter(TOTALS.fullmatch, headers))
+    edges, plus = _classes(cells, [h for h in headers if h not in (*sizes, *totals)], key, place)
+    counts = pd.DataFrame({header: cells.numbers(header) for header in edges})
+    said = f"a column for each {key} from {min(edges.values()):g} to {max(edges.values()):g}"
+    said += "+" if plus else ""
+    for header in sizes:
+        keys["sample_size"] = cells.numbers(header)
+        said += f', "{sheet.headers[header]}" as the sample size'
+    for header in totals:
+        added = counts.sum(axis=1)
+        wrong = (cells.numbers(header) - added).abs() > ROUNDING * added
+        cure = (
+            "Correct the row. If this is the number of fish sampled, name the column sample_size; "
+            f"or list it under {place}.ignore_columns."
+        )
+        cells.refuse(header, wrong, "is not the sum of its row", cure)
+        said += f', "{sheet.headers[header]}" as a check of each row'
+    _note(cells, said, notes)
+    sampled = counts.notna().any(axis=1)
+    if not sampled.all():
+        years = listed(keys.loc[~sampled, "year"].astype(int).unique(), 30)
+        notes.inform(f"{Path(sheet.file).name}: the blank rows of {years} mean no data.")
+    parts = []
+    for header, edge in edges.items():
+        marks = {OPEN_CLASS: float(header == plus)} if plus else {}
+        parts.append(keys.assign(**{key: edge, "count": counts[header]}, **marks)[sampled])
+    return pd.concat(parts).sort_values(["source_row", key], ignore_index=True)
+
+
+def _keys(cells: Cells, names: Sequence[str], year: FishingYear) -> pd.DataFrame:
+    sheet = cells.sheet
+    # A first column with no header holds the numbers that some programs give the rows.
+    for position in (position for position in sheet.unnamed if position > 1):
+        raise InputError(
+            f"{sheet.file}, row {sheet.header_row}: column {position} has values and no header.\n"
+            "Give each column a header of its own, in one row."
+        )
+    kinds: dict[str, Kind] = {"series": "label", "year": "year"}
+    keys = sheet_records(cells, {name: name for name in names}, kinds, year)
+    refuse_blanks(keys, names)
+    return keys[[*ORIGIN, *names]]
+
+
+def _companions(
+    cells: Cells, headers: Sequence[str], optional: Sequence[str], place: str
+) -> dict[str, tuple[str, str]]:
+    """For each header such as survey_cv, its series and what it holds."""
+    found: dict[str, tuple[str, str]] = {}
+    for what in optional:
+        for header in headers:
+            match = re.fullmatch(rf"(.+?)[ _.(]+{what}\)?|{what}[ _.(]+(.+?)\)?", header)
+            if match and (series := match[1] or match[2]) in headers:
+                found[header] = series, what
+    names = [header for header in headers if header not in (*found, *optional)]
+    for what in (what for what in optional if what in headers):
+        if len(names) != 1:
+            raise InputError(
+                f"{cells.sheet.place(cells.sheet.header_row, what)}: it is not clear whose {what} "
+                f"this is.\nName it like survey_{what}, or list it under {place}.ignore_columns."
+            )
+        found[what] = names[0], what
+    for header, (series, what) in found.items():
+        if list(found.values()).count((series, what)) > 1:
+            raise InputError(
+                f"{cells.sheet.place(cells.sheet.header_row, header)}: two columns give the "
+                f'{what} of "{series}".\nKeep one.'
+            )
+    return found
+
+
+def _classes(
+    cells: Cells, headers: Sequence[str], key: str, place: str
+) -> tuple[dict[str, float], str | None]:
+    """Each header's age or lower edge, and the header of the open class."""
+    sheet, edges, open_classes = cells.sheet, dict[str, float](), []
+    for header in headers:
+        where = sheet.place(sheet.header_row, header)
+        match = re.fullmatch(CLASS_HEADERS[key], header)
+        edge = float(match["edge"].replace(",", ".")) if match else 0.0
+        if not match or (key == "age" and edge > OLDEST_AGE):
+            what = f"an age from 0 to {OLDEST_AGE}" if key == "age" else "a length in cm"
+            raise InputError(
+                f"{where}: this is not {what}, sample_size or total.\n"
+                f"Write it like 3, {key}_3 or 10+, or list it under {place}.ignore_columns. "
+                f"A long table needs the columns series, year, {key} and count."
+            )
+        if edge in edges.values():
+            raise InputError(f"{where}: two columns are of {key} {edge:g}.\nKeep one.")
+        edges[header] = edge
+        open_classes += [header] if match["plus"] else []
+    if not edges:
+        raise InputError(f"{sheet.file}: there is no column of fish.\nAdd one for each {key}.")
+    for header in (header for header in open_classes if edges[header] < max(edges.values())):
+        raise InputError(
+            f"{sheet.place(sheet.header_row, header)}: only the last {key} can take a plus.\n"
+            f"If it adds up other columns, list it under {place}.ignore_columns."
+        )
+    return edges, next(iter(open_classes), None)
+
+
+def _note(cells: Cells, said: str, notes: Notes) -> None:
+    notes.inform(f"{Path(cells.sheet.file).name} is read as a wide table, with {said}.")
