@@ -34,7 +34,16 @@ KINDS: dict[str, Kind] = {
 
 def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> pd.DataFrame:
     """A row a fish, with its year, sector and length, and its age or otolith if that was read."""
-    fish = read_records(settings.file, settings.columns, KINDS, settings, "ages", fishing_year)
+    fish = read_records(
+        settings.file,
+        settings.columns,
+        KINDS,
+        settings,
+        "ages",
+        fishing_year,
+        notes=notes,
+        chooses_columns=True,
+    )
     refuse_blanks(fish, [name for name in ("date", "year", "sector") if name in fish])
     if "year" not in fish:
         fish["year"] = fishing_years(fish["date"], fishing_year)

@@ -47,6 +47,8 @@ def read_samples(
         place,
         year,
         fingerprint=setting.drop_duplicates,
+        notes=notes,
+        chooses_columns=True,
     )
 
     def leave_out(unwanted: pd.Series, why: str) -> pd.DataFrame:

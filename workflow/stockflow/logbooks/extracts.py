@@ -13,6 +13,7 @@ from stockflow.settings.sources import Extracts, FishingYear
 from stockflow.tables.extracts import TIMES, Identity, find_overlap
 from stockflow.tables.notes import Notes
 
+STEP = "repeated or revised in a later extract"
 # Columns that number the parts of a day, or the records themselves.
 SERIAL_COLUMNS = ("record", "operation", "event", "shot", "tow", "haul", "set")
 
@@ -25,7 +26,7 @@ def without_overlaps(
     ledger: Ledger,
     notes: Notes,
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
-    """The catch rows and the linked tables, with a later extract's rows in place of earlier ones."""
+    """The catch rows and the linked tables, with a later extract's rows for earlier ones."""
     settings: list[Extracts] = [logbook, *logbook.links]
     tables = [table.reset_index(drop=True) for table in (records, *links)]
     if all(len(files.file) == 1 for files in settings):
@@ -36,19 +37,13 @@ def without_overlaps(
         _warn_of_lost_zeros(table, setting, notes)
         overlap = find_overlap(table, files, _identity(files, logbook), year, setting, notes)
         kept.append(overlap.applied(table))
-        rows = f"rows of {listed(logbook.links[number - 1].added)} " if number else ""
-        for word, successors in (("repeated", overlap.repeated), ("revised", overlap.revised)):
-            left = table
-            for when, later in successors.groupby(year[successors.index].fillna(0)):
-                step = f"{rows}{word} in a later extract" + (f": {when:.0f}" if when else "")
-                if number:
-                    ledger.change(step, kept[0], len(later))
-                    continue
-                change = ledger.tonnes(records.iloc[later]) - ledger.tonnes(table.loc[later.index])
-                left = ledger.supersede(
-                    step, left, later.index, change if word == "revised" else None
-                )
-            table = left
+        replaced = overlap.successors.index
+        if len(replaced) and number:
+            rows = f"rows of {listed(logbook.links[number - 1].added)}"
+            ledger.change(f"{rows} {STEP}", kept[0], len(replaced))
+        elif len(replaced):
+            # One step for both kinds, since the tonnes of a lone revision are one fisher's catch.
+            ledger.supersede(STEP, table.loc[replaced], len(overlap.revised), kept[0])
     return kept[0], kept[1:]
 
 

@@ -76,15 +76,9 @@ class Ledger:
             notes.warn(f"{unwanted.sum()} records with {step}{amount} are not in the harvest.")
         return self.drop(step, records, unwanted)
 
-    def supersede(
-        self, step: str, records: pd.DataFrame, earlier: pd.Index, revision: float | None
-    ) -> pd.DataFrame:
-        """The records without the earlier copies of some, whose tonnes changed by `revision`."""
-        kept, tonnes = records.drop(earlier), self.tonnes(records.loc[earlier])
-        changed, revision = (0, 0.0) if revision is None else (len(earlier), revision)
-        # The catch dropped is that of the later copies, so that the change is the revision's.
-        self._add(step, (len(earlier), changed, tonnes + revision, revision), kept, 0)
-        return kept
+    def supersede(self, step: str, earlier: pd.DataFrame, revised: int, left: pd.DataFrame) -> None:
+        """Count the rows that gave way to later copies, of which `revised` have other values."""
+        self._add(step, (len(earlier), revised, self.tonnes(earlier), 0.0), left, 0)
 
     def change(
         self, step: str, left: pd.DataFrame, records: int = 0, tonnes: float = 0.0, merged: int = 0

@@ -7,7 +7,7 @@ from pandas.api.types import is_string_dtype
 
 from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
-from stockflow.settings.sources import FishingYear
+from stockflow.settings.sources import Extracts, FishingYear, RecordFiles
 from stockflow.tables.notes import Notes
 from stockflow.tables.overlaps import one_row_per_key
 from stockflow.tables.records import (
@@ -15,7 +15,6 @@ from stockflow.tables.records import (
     Kind,
     read_records,
     refuse_blanks,
-    refuse_repeats,
     refuse_rows,
 )
 
@@ -39,46 +38,55 @@ def _kinds(logbook: Logbook, names: Iterable[str]) -> dict[str, Kind]:
     return {name: kinds[name] for name in names if name in kinds}
 
 
-def read_logbook(name: str, logbook: Logbook, fishing_year: FishingYear) -> pd.DataFrame:
+def read_logbook(
+    name: str, logbook: Logbook, fishing_year: FishingYear, notes: Notes | None = None
+) -> pd.DataFrame:
     """The raw records under our column names."""
-    kinds, setting = _kinds(logbook, logbook.columns), f"logbooks.{name}"
-    records = read_records(
-        logbook.file, logbook.columns, kinds, logbook, setting, fishing_year, fingerprint=True
-    )
-    _refuse_impossible(records, setting)
-    return _with_plain_keys(records, logbook)
+    return _read(logbook, logbook, f"logbooks.{name}", fishing_year, notes)
 
 
-def read_links(name: str, logbook: Logbook, fishing_year: FishingYear) -> list[pd.DataFrame]:
+def read_links(
+    name: str, logbook: Logbook, fishing_year: FishingYear, notes: Notes | None = None
+) -> list[pd.DataFrame]:
     """Each table of operations or effort, which may have several rows for a value of its keys."""
     tables = []
     for number, link in enumerate(logbook.links):
-        kinds, setting = _kinds(logbook, link.columns), f"logbooks.{name}.links.{number}"
-        table = read_records(
-            link.file, link.columns, kinds, link, setting, fishing_year, fingerprint=True
-        )
-        _refuse_impossible(table, setting)
+        table = _read(link, logbook, f"logbooks.{name}.links.{number}", fishing_year, notes)
         refuse_blanks(table, link.by)
-        tables.append(_with_plain_keys(table, logbook))
+        tables.append(table)
     return tables
 
 
 def read_joins(
     name: str, logbook: Logbook, fishing_year: FishingYear, notes: Notes | None = None
 ) -> list[pd.DataFrame]:
-    """Each joined table, with one row for each value of its keys. Overlaps need the notes."""
-    tables = []
+    """Each joined table, with one row for each value of its keys."""
+    tables, notes = [], notes or Notes("grooming")
     for number, join in enumerate(logbook.join):
-        kinds, setting = _kinds(logbook, join.columns), f"logbooks.{name}.join.{number}"
-        table = read_records(join.file, join.columns, kinds, join, setting, fishing_year)
-        _refuse_impossible(table, setting)
+        setting = f"logbooks.{name}.join.{number}"
+        table = _read(join, logbook, setting, fishing_year, notes)
         refuse_blanks(table, join.by)
-        table = _with_plain_keys(table, logbook)
-        if notes:
-            table = one_row_per_key(table, join.by, join.extracts, setting, notes)
-        refuse_repeats(table, join.by)
+        table = one_row_per_key(table, join.by, join.extracts, setting, notes)
         tables.append(table.drop(columns=ORIGIN))
     return tables
+
+
+def _read(
+    files: RecordFiles, logbook: Logbook, setting: str, year: FishingYear, notes: Notes | None
+) -> pd.DataFrame:
+    table = read_records(
+        files.file,
+        files.columns,
+        _kinds(logbook, files.columns),
+        files,
+        setting,
+        year,
+        fingerprint=isinstance(files, Extracts),
+        notes=notes,
+        chooses_columns=True,
+    )
+    _refuse_impossible(table, setting)
+    return _with_plain_keys(table, logbook)
 
 
 def _with_plain_keys(table: pd.DataFrame, logbook: Logbook) -> pd.DataFrame:

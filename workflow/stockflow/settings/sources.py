@@ -53,6 +53,8 @@ class Layout(Section):
     """long has a row a value. wide has a row a year, and a column a series, age or length."""
     series: str | None = None
     """The name of the one series in a file with no series column. By default the file's name."""
+    columns: dict[str, str] = {}
+    """Our name for a column or series, then the file's header for it, as in {year: Season}."""
     ignore_columns: list[str] = []
     """Headers of columns that hold no data, such as remarks."""
     sheet: str | None = None

@@ -15,9 +15,11 @@ def groom_logbook(job: Job, groomed: str, results: str) -> None:
     """Write clean records, and the count of what each step did."""
     name, logbook = job.settings["name"], Logbook(**job.settings["logbook"])
     year = FishingYear(**job.settings["fishing_year"])
-    raw, joins = read_logbook(name, logbook, year), read_joins(name, logbook, year)
+    raw = read_logbook(name, logbook, year, job.notes)
+    joins = read_joins(name, logbook, year, job.notes)
+    links = read_links(name, logbook, year, job.notes)
     ledger = Ledger(name, "all uses", logbook.catch_unit)
-    records = groom(raw, joins, logbook, year, ledger, job.notes, read_links(name, logbook, year))
+    records = groom(raw, joins, logbook, year, ledger, job.notes, links)
     # Days without a record take their covariates from these tables.
     pairs = zip(joins, logbook.join, strict=True)
     joins = [mended(table, join.added, logbook) for table, join in pairs]

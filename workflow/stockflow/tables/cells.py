@@ -98,7 +98,7 @@ class Cells:
             self._fail(header, wrong, problem, cure)
 
     def refuse_totals(self, labels: Iterable[str]) -> None:
-        """Refuse rows that are not data: totals, footnotes, and subtotals in the columns `labels`."""
+        """Refuse totals, footnotes, repeated headers, and subtotals in the columns `labels`."""
         table = self.sheet.cells
         last, first = table.iloc[-1], table.columns[0]
         filled = last[last != ""]

@@ -6,19 +6,20 @@ left out unless another takes its place.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_string_dtype
 
 from stockflow.settings.sources import Extracts
+from stockflow.tables.extract_notes import ExtractNotes
 from stockflow.tables.notes import Notes
-from stockflow.tables.overlaps import counts_by_year, hashes
+from stockflow.tables.overlaps import hashes
 
 TIMES = ("date", "year", "month")
 # The shares of rows that count as most of them, and as nearly all.
 MOST, NEARLY_ALL = 0.5, 0.9
+MANY = 20
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,14 @@ class Overlap:
     repeated: pd.Series
     revised: pd.Series
 
+    @property
+    def successors(self) -> pd.Series:
+        """Both kinds, in order."""
+        return pd.concat([self.repeated, self.revised]).sort_index()
+
     def applied(self, records: pd.DataFrame) -> pd.DataFrame:
         """The records once each, in the order in which they first came."""
-        successors = pd.concat([self.repeated, self.revised]).sort_index()
+        successors = self.successors
         if successors.empty:
             return records
         place = records.index.to_numpy().copy()
@@ -65,41 +71,32 @@ def find_overlap(
         return Overlap(none, none)
     rows = _described(records, files, identity)
     stated = bool(files.extracts or files.identified_by)
+    tell = ExtractNotes(records, years, setting, stated, notes)
     for number in rows["file"].unique()[1:]:
         later, earlier = rows[rows["file"] == number], rows[rows["file"] < number]
         earlier = earlier[earlier["scope"].isin(later["scope"])]
         later = later[later["scope"].isin(earlier["scope"])]
         if later.empty:
             continue
+        named = earlier[earlier["named"]], later[later["named"]]
         same = _pairs(earlier, later, "values", none)
-        changed = _pairs(earlier[earlier["named"]], later[later["named"]], "labels", same)
-        said = f"{setting}: {Path(records.at[later.index[0], 'source_file']).name}"
-        overlaps = stated or _overlaps(earlier, later, len(same), len(changed), identity)
-        if overlaps:
-            paired = pd.concat([same, changed])
-            relabelled = _pairs(earlier[earlier["named"]], later[later["named"]], "key", paired)
+        changed = _pairs(*named, "labels", same)
+        if stated or _overlaps(earlier, later, len(same), len(changed), identity):
+            relabelled = _pairs(*named, "key", pd.concat([same, changed]))
             changed = pd.concat([changed, relabelled])
+            paired = pd.concat([same, changed])
+            covered = earlier.index.union(_spanned(records, same))
+            covered = covered.difference(pd.concat([*repeated, *revised]).index)
+            if len(paired) >= MOST * len(covered):
+                tell.lacking(paired, covered.difference(paired.index))
         else:
-            doubtful = changed if identity.is_sure else same
-            doubtful = pd.concat([same, changed]) if identity.names and len(same) == 0 else doubtful
-            if len(doubtful):
-                notes.warn(
-                    f"{said} has {len(doubtful)} rows like an earlier file's"
-                    f"{counts_by_year(years[doubtful.index])}, yet does not seem to overlap it. "
-                    f"Both are kept. Set {setting}.extracts to overlapping or separate."
-                )
-            same, changed = same if identity.is_sure else none, none
-        gone = same.index.union(changed.index)
-        lacking = earlier.index.difference(gone)
-        is_reissue = overlaps and len(gone) >= MOST * len(earlier)
-        _note(said, years[same.index], years[changed.index], "" if stated else setting, notes)
-        if is_reissue and len(lacking):
-            notes.warn(
-                f"{said} lacks {len(lacking)} records{counts_by_year(years[lacking])} that an "
-                "earlier file has for the same time. They are kept. If they were withdrawn or "
-                f"corrected, remove them, or say under {setting}.identified_by what names a record."
-            )
-        rows = rows.drop(gone)
+            certain = _pairs(*named, "whole", none) if identity.is_sure else none
+            alike = pd.concat([same, changed]) if identity.names else same
+            tell.doubtful(alike[~alike.index.isin(certain.index)])
+            same, changed = certain, none
+        tell.repeated(same)
+        tell.revised(changed)
+        rows = rows.drop(same.index.union(changed.index))
         repeated.append(same)
         revised.append(changed)
     return Overlap(pd.concat(repeated), pd.concat(revised))
@@ -127,6 +124,7 @@ def _described(records: pd.DataFrame, files: Extracts, identity: Identity) -> pd
             "file": file[records.index],
             "scope": scope[records.index],
             "values": hashes(records, list(files.columns)),
+            "whole": hashes(records, list(records.filter([*files.columns, "fingerprint"]))),
             "labels": hashes(records, list(dict.fromkeys([*key, *labels]))),
             "key": hashes(records, key),
             "named": records[key].notna().all(axis=1),
@@ -137,6 +135,15 @@ def _described(records: pd.DataFrame, files: Extracts, identity: Identity) -> pd
         rows["named"] &= ~rows.duplicated(["file", "labels"], keep=False)
         rows["key"] = rows["labels"]
     return rows
+
+
+def _spanned(records: pd.DataFrame, same: pd.Series) -> pd.Index:
+    """The earlier files' rows from the first day that is repeated to the last."""
+    if "date" not in records or same.empty:
+        return records.index[:0]
+    file, days = records["source_file"], records["date"][same.index]
+    before = records["date"].iloc[: (file == file[same.iloc[0]]).argmax()]
+    return before.index[before.between(days.min(), days.max())]
 
 
 def _pairs(earlier: pd.DataFrame, later: pd.DataFrame, by: str, taken: pd.Series) -> pd.Series:
@@ -156,25 +163,13 @@ def _overlaps(
     """Whether the rows of the time that both cover agree too well for chance."""
     fewer = min(len(earlier), len(later))
     if identity.is_sure:
-        matched = same + changed
-        return matched >= (MOST * fewer if same else NEARLY_ALL * len(later))
+        if same:
+            return same + changed >= MOST * fewer
+        # Every value may be revised. But one vessel's day may just be split between two files.
+        return changed >= NEARLY_ALL * (fewer if fewer >= MANY else len(later))
     # Like rows, such as fish of one length and age, show nothing where each file has many.
     distinct = all(rows["values"].nunique() >= NEARLY_ALL * len(rows) for rows in (earlier, later))
     if distinct and same >= MOST * fewer:
         return True
     first, second = (rows.groupby("scope")["values"].sum() for rows in (earlier, later))
     return bool(np.mean(first == second) >= MOST)
-
-
-def _note(said: str, repeated: pd.Series, revised: pd.Series, setting: str, notes: Notes) -> None:
-    doubt = f" If they are other records, set {setting}.extracts to separate." if setting else ""
-    if len(repeated):
-        notes.inform(
-            f"{said} repeats {len(repeated)} records of an earlier file{counts_by_year(repeated)}, "
-            f"which count once.{doubt}"
-        )
-    if len(revised):
-        notes.warn(
-            f"{said} revises {len(revised)} records of an earlier file{counts_by_year(revised)}. "
-            f"Its values are used, since it is listed later.{doubt}"
-        )

@@ -6,6 +6,7 @@ import unicodedata
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -41,6 +42,8 @@ class Sheet:
     """Its name in a workbook."""
     merged: frozenset[tuple[int, int]] = frozenset()
     """The row and column of each cell that is merged into another."""
+    other_sheets: tuple[str, ...] = ()
+    """The workbook's other sheets that hold anything."""
 
     def has(self, header: str) -> bool:
         """Whether there is a column of this name, in any letter case."""
@@ -67,9 +70,11 @@ def read_sheet(
     setting: str,
     likely: Collection[str] = (),
     sheet_setting: str | None = None,
+    advice: str = "",
 ) -> Sheet:
     """Read the table whose header row names the required columns, and at best the likely ones."""
     wanted, mark = {fold(name) for name in (*required, *likely)}, form.decimal_mark or "."
+    table = partial(_sheet, file, required, wanted, advice)
     try:
         content = Path(file).read_bytes()
         content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
@@ -78,14 +83,15 @@ def read_sheet(
             place = sheet_setting or f"{setting}.sheet"
             name = _chosen_sheet(file, book, required, wanted, form.sheet, place)
             rows, merged = book.whole_sheet(name)
-            sheet = _sheet(file, iter(rows), required, wanted, None)
-            return replace(sheet, name=name, merged=merged)
+            sheet = table(iter(rows), None)
+            others = tuple(other for other in book.names if other != name and book.rows(other, 1))
+            return replace(sheet, name=name, merged=merged, other_sheets=others)
         if content.startswith(b"PAR1") and b"\0" in content:
-            return _sheet(file, parquet_rows(content, mark), required, wanted, None)
+            return table(parquet_rows(content, mark), None)
         text = decode(content, form.encoding, file, setting)
         separator, content = _separator(text, wanted), text.encode()
         del text
-        return _sheet(file, delimited_rows(file, content, separator), required, wanted, separator)
+        return table(delimited_rows(file, content, separator), separator)
     except (OSError, EOFError, zlib.error, csv.Error, ValueError, OverflowError) as error:
         raise InputError(
             f"{file}: this cannot be read as a table ({error}).\nSave it again as CSV in UTF-8."
@@ -102,18 +108,19 @@ def _require(place: str, names: Iterable[str], headers: dict[str, str], advice: 
 
 def _sheet(
     file: str,
-    rest: Iterator[list[str]],
     required: Sequence[str],
     wanted: set[str],
+    advice: str,
+    rest: Iterator[list[str]],
     separator: str | None,
 ) -> Sheet:
     rows = list(islice(rest, HEADER_SEARCH_ROWS))
     if not any(cell.strip() for row in chain(rows, rest) for cell in row):
         raise InputError(f"{file}: the file is empty.\nGive it a header row and data.")
-    start = _header_row(rows, wanted)[1]
+    start = _first_header(rows, _header_row(rows, wanted)[1], wanted)
     place, positions = f"{file}, row {start + 1}", {}
     headers = {fold(name): name.strip() for name in rows[start] if fold(name)}
-    _require(place, required, headers)
+    _require(place, required, headers, advice)
     if not headers:
         raise InputError(f"{place}: there is no header.\nPut it in the first row.")
     for position, name in enumerate(map(fold, rows[start]), 1):
@@ -163,6 +170,17 @@ def _header_row(rows: Rows, wanted: set[str]) -> tuple[tuple[int, int], int]:
         for row in rows[:HEADER_SEARCH_ROWS]
     ] or [(0, 0)]
     return max(scores), scores.index(max(scores))
+
+
+def _first_header(rows: Rows, best: int, wanted: set[str]) -> int:
+    """Where a wider table is pasted below another, the first must not pass for a title."""
+    header = {fold(cell) for cell in rows[best]}
+    for position, row in enumerate(rows[:best]):
+        names = {fold(cell) for cell in row} - {""}
+        has_data = any("".join(between).strip() for between in rows[position + 1 : best])
+        if has_data and len(names) > 1 and header & wanted <= names <= header:
+            return position
+    return best
 
 
 def _separator(text: str, wanted: set[str]) -> str:

@@ -25,21 +25,33 @@ KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age"}
 
 
 def table_cells(file: str, kind: str, tables: Tables, notes: Notes) -> Cells:
-    """The cells of one of a kind's files, less the columns that its layout ignores."""
+    """The cells of one of a kind's files, with its layout's columns renamed or left out."""
     layout, place = tables.layouts.get(kind, Layout()), f"tables.layouts.{kind}"
     form = tables.model_copy(update={"sheet": layout.sheet or tables.sheet})
-    needed, likely = ["age"], []
-    if kind in LAYOUTS:
-        needed, likely = ["year"], [*LAYOUTS[kind][0], LAYOUTS[kind][1]]
-    sheet = read_sheet(file, needed, form, "tables", likely, f"{place}.sheet")
-    if sheet.name:
+    theirs = {fold(name): header for name, header in layout.columns.items()}
+    key, names = ("year", [*LAYOUTS[kind][0], LAYOUTS[kind][1]]) if kind in LAYOUTS else ("age", [])
+    needed, likely = [theirs.get(key, key), *theirs.values()], [theirs.get(n, n) for n in names]
+    advice = f"Rename it in the file, or give its header under {place}.columns."
+    sheet = read_sheet(file, needed, form, "tables", likely, f"{place}.sheet", advice)
+    if sheet.other_sheets:
         notes.inform(f'{Path(file).name}: the {kind} table is the sheet "{sheet.name}".')
     ignored = [header for header in sheet.headers if header in map(fold, layout.ignore_columns)]
     if ignored:
         notes.inform(f"{Path(file).name}: {place}.ignore_columns leaves out {listed(ignored)}.")
-        headers = {key: header for key, header in sheet.headers.items() if key not in ignored}
-        sheet = replace(sheet, cells=sheet.cells.drop(columns=ignored), headers=headers)
-        sheet.require(needed, f"Take it out of {place}.ignore_columns.")
+    ours = {fold(header): name for name, header in theirs.items()}
+    kept = {header: ours.get(header, header) for header in sheet.headers if header not in ignored}
+    if len(set(kept.values())) < len(kept) or len(ours) < len(theirs):
+        raise InputError(
+            f"{place}.columns: in {file}, a column would have two names, or a name two columns.\n"
+            f"Give each one name, or list the other column under {place}.ignore_columns."
+        )
+    sheet = replace(
+        sheet,
+        cells=sheet.cells[list(kept)].rename(columns=kept),
+        headers={name: sheet.headers[header] for header, name in kept.items()},
+        positions={name: sheet.positions[header] for header, name in kept.items()},
+    )
+    sheet.require([key], f"Take it out of {place}.ignore_columns.")
     return Cells(sheet, form, "tables")
 
 
@@ -56,7 +68,10 @@ def long_table(
     if layout.shape == "long" or (layout.shape is None and any(map(sheet.has, signs))):
         # Without a series column, any other column might be the one that tells series apart.
         is_one_series = layout.shape or set(sheet.headers) <= set(names)
-        advice = f"Rename it in the file, or set {place}.shape to long or wide."
+        advice = (
+            f"Give its header under {place}.columns, or set {place}.shape: "
+            "long for one series, or wide for a column each."
+        )
         sheet.require([*keys[bool(is_one_series) :], value], "" if layout.shape else advice)
         kinds = {name: KEY_KINDS.get(name, "number") for name in names}
         table = sheet_records(cells, {name: name for name in names}, kinds, year, notes)

@@ -1,6 +1,7 @@
 """Tables that have one row for each key, given as several files."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -21,6 +22,15 @@ def counts_by_year(years: pd.Series) -> str:
     counts = years.dropna().astype(int).value_counts().sort_index()
     said = ", ".join(f"{count} in {year}" for year, count in counts.items())
     return f" ({said})" if said else ""
+
+
+def places(rows: pd.DataFrame) -> str:
+    """The rows of each file, without its folder, which is no business of a report's readers."""
+    files = rows.sort_index().groupby("source_file", sort=False)
+    return " and ".join(
+        origin(part.drop_duplicates("source_row").assign(source_file=Path(str(file)).name))
+        for file, part in files
+    )
 
 
 def one_row_per_key(
@@ -46,10 +56,10 @@ def one_row_per_key(
     revised = superseded & ~values.isin(values[~superseded])
     if revised.any() and not extracts:
         rows = table[unit == unit[revised].iloc[0]]
-        places = " and ".join(origin(part) for _, part in rows.groupby(file))
+        both = " and ".join(origin(part) for _, part in rows.groupby(file))
         what = ", ".join(f"{key} {rows[key].astype(str).iloc[0]}" for key in keys)
         raise InputError(
-            f"{places}: {what} appears more than once, with different values.\n"
+            f"{both}: {what} appears more than once, with different values.\n"
             f"Keep one row, or set {setting}.extracts to overlapping to use the later file's."
         )
     years = table["date"].dt.year if "date" in table else table.get("year", file * float("nan"))
@@ -60,6 +70,6 @@ def one_row_per_key(
         of = f' of "{name}"' if name else ""
         notes.warn(
             f"{setting}: a later file revises {len(own)} rows{of}{counts_by_year(own)}. "
-            "Its values are used."
+            f"Its values are used in place of {places(table.loc[own.index])}."
         )
     return table[~superseded].reset_index(drop=True)

@@ -10,7 +10,7 @@ import pandas as pd
 from stockflow.errors import InputError, listed, suggestion
 from stockflow.settings.sources import FileFormat, FishingYear
 from stockflow.tables.cells import Cells
-from stockflow.tables.files import fold, read_sheet
+from stockflow.tables.files import Sheet, fold, read_sheet
 from stockflow.tables.notes import Notes
 
 Kind = Literal["number", "whole", "age", "year", "date", "label", "unknown"]
@@ -28,19 +28,25 @@ def read_records(
     optional: Collection[str] = (),
     fingerprint: bool = False,
     notes: Notes | None = None,
+    chooses_columns: bool = False,
 ) -> pd.DataFrame:
     """The files' rows, end to end, with `columns` (our name: the file's) under our names.
 
     A column of unknown kind is numbers if most of its cells are. With `fingerprint`, a column of
-    that name holds a hash of each whole row, by which repeats are found. With `notes`, columns
-    that are not read are reported, since one may be an optional column misspelt.
+    that name holds a hash of each whole row, by which repeats are found. With `notes`, sheets
+    that are not read are reported. So are columns, since one may be an optional column misspelt,
+    unless the user `chooses_columns` in the settings.
     """
     required = [header for name, header in columns.items() if name not in optional]
     kinds = dict(kinds)
     frames = []
     for file in files:
         cells = Cells(read_sheet(file, required, form, setting), form, setting)
-        frame = sheet_records(cells, columns, kinds, fishing_year, notes)
+        if notes:
+            note_other_sheets(cells.sheet, notes)
+        frame = sheet_records(
+            cells, columns, kinds, fishing_year, None if chooses_columns else notes
+        )
         if fingerprint:
             whole_rows = cells.sheet.cells.sort_index(axis=1).apply(lambda c: c.str.lower())
             frame["fingerprint"] = pd.util.hash_pandas_object(whole_rows, index=False)
@@ -48,6 +54,15 @@ def read_records(
     labels = [name for name, kind in kinds.items() if kind == "label"]
     records = pd.concat(frames, ignore_index=True)
     return records.astype({name: str for name in labels if name in records})
+
+
+def note_other_sheets(sheet: Sheet, notes: Notes) -> None:
+    """Next year's records may have been put on a new sheet, with a header spelt another way."""
+    if sheet.other_sheets:
+        notes.inform(
+            f'{Path(sheet.file).name}: the sheet "{sheet.name}" is read, '
+            f"and not {listed(sheet.other_sheets)}."
+        )
 
 
 def sheet_records(
