@@ -61,6 +61,16 @@ def test_parquet_reads_as_the_text_file_does(read, tmp_path, index):
     assert read(tmp_path / "log.parquet") == EXPECTED
 
 
+@pytest.mark.parametrize("header", ["Fork length", "ForkLength", "FORK_LENGTH"])
+def test_a_header_may_join_its_words_in_any_way(read, write, header):
+    assert read(write(f"Lengths, in cm\n{header}\n31\n"), "fork_length") == {"fork_length": [31]}
+
+
+def test_two_headers_that_could_be_the_column_are_not_chosen_between(read, write):
+    with pytest.raises(InputError, match='no column "fork_length"'):
+        read(write("Fork length,ForkLength\n31,32\n"), "fork_length")
+
+
 def test_a_workbook_is_read_from_the_sheet_that_has_the_columns(read, tmp_path):
     with pd.ExcelWriter(tmp_path / "log.xlsx") as book:
         pd.DataFrame({"About": ["An extract"]}).to_excel(book, sheet_name="notes")
@@ -105,6 +115,9 @@ def test_another_alphabet_is_read_only_once_its_code_page_is_named(read, write, 
         (CLEAN + ",Total,,1234.75\n", 'row 5, column "Vessel": this is a totals row'),
         (CLEAN.replace(",007,", ",Subtotal,"), 'row 2, column "Vessel": "Subtotal" marks a totals'),
         (CLEAN.replace("0.25", "12kg"), 'row 3, column "Weight": "12kg" is not a number'),
+        (CLEAN + CLEAN, 'row 5, column "Date": "Date" begins the header again'),
+        (CLEAN + CLEAN.replace("\n", ",x\n"), "row 5: there are 5 cells under 4 headers"),
+        (CLEAN + "Source: the agency,,,\n", "this is a note under the table"),
         (CLEAN.replace("0.25", "inf"), '"inf" is not a number'),
         (CLEAN.replace("0.25", "0,25"), "row 3: there are 5 cells under 4 headers"),
         (CLEAN.replace("Weight", "Weight,gear"), 'two columns are "gear"'),

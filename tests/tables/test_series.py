@@ -39,8 +39,8 @@ def test_a_faulty_catch_series_is_refused_by_name_and_year(write, rows, expected
         use()
 
 
-def test_a_year_given_in_two_files_names_both(write):
-    files = [write(HEADER + "net,2000,1", name) for name in ("a.csv", "b.csv")]
+def test_a_year_on_which_two_files_differ_names_both(write):
+    files = [write(f"{HEADER}net,2000,{n}", name) for n, name in enumerate(("a.csv", "b.csv"))]
     with pytest.raises(InputError, match=r"a\.csv, row 2 and .*b\.csv, row 2"):
         series("catch", *files)
 

@@ -15,6 +15,7 @@ from stockflow.tables.extracts import fish_once
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import Kind, look_up, origin, read_records, refuse_blanks, refuse_rows
+from stockflow.tables.spellings import settle_spellings
 
 KINDS: dict[str, Kind] = {
     "date": "date",
@@ -47,6 +48,7 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
     refuse_blanks(fish, [name for name in ("date", "year", "sector") if name in fish])
     if "year" not in fish:
         fish["year"] = fishing_years(fish["date"], fishing_year)
+    fish = settle_spellings(fish, ("sex", "fish", "sample"), "ages", notes)
     fish = fish_once(fish, settings, fish["year"], "ages", notes)
     cure = "Correct it. If it stands for no value, list it under ages.missing_values."
     if "month" in fish:

@@ -20,14 +20,16 @@ from stockflow.tables.records import (
     refuse_repeats,
     refuse_rows,
 )
+from stockflow.tables.spellings import settle_spellings
 
+LABELS = ("fish", "sample", "area", "vessel", "sex")
 MEASURES = ("length", "weight", "otolith_weight", "catch", "sample_weight")
 KINDS: dict[str, Kind] = {
     "date": "date",
     "year": "year",
     "age": "age",
     "count": "whole",
-    **dict.fromkeys(("fish", "sample", "area", "vessel", "sex"), "label"),
+    **dict.fromkeys(LABELS, "label"),
     **dict.fromkeys((*MEASURES, "gonad_weight"), "number"),
 }
 # A slip of a decimal point or a unit is at least this many times the median.
@@ -60,6 +62,7 @@ def read_samples(
     rows["year"] = (rows["year"] if "year" in rows else fishing_years(rows["date"], year)).astype(
         int
     )
+    rows = settle_spellings(rows, LABELS, place, notes)
     rows = fish_once(rows, setting, rows["year"], place, notes)
     if setting.drop_duplicates:
         rows = leave_out(rows.duplicated("fingerprint"), "repeat another")

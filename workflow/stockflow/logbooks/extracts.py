@@ -79,7 +79,7 @@ def _warn_of_lost_zeros(table: pd.DataFrame, setting: str, notes: Notes) -> None
     """A spreadsheet saves 007 as 7, so that one extract's vessels are unknown to the next."""
     for name in sorted(PRIVATE_COLUMNS & set(table)):
         seen = table[["source_file", name]].drop_duplicates().dropna()
-        seen["bare"] = seen[name].str.lstrip("0")
+        seen["bare"] = seen[name].str.lstrip("0").str.removesuffix(".0")
         # A file that has both 007 and 7 shows that they are two.
         two = seen.loc[seen.duplicated(["source_file", "bare"]), "bare"]
         spellings = seen[~seen["bare"].isin(two)].groupby("bare")[name].nunique()

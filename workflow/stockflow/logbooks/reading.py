@@ -17,6 +17,7 @@ from stockflow.tables.records import (
     refuse_blanks,
     refuse_rows,
 )
+from stockflow.tables.spellings import settle_spellings
 
 # These name people, and so stay out of published tables.
 PRIVATE_COLUMNS = frozenset({"vessel", "fisher", "boat", "licence", "skipper"})
@@ -86,7 +87,9 @@ def _read(
         chooses_columns=True,
     )
     _refuse_impossible(table, setting)
-    return _with_plain_keys(table, logbook)
+    labels = [name for name in files.columns if is_string_dtype(table[name])]
+    table = _with_plain_keys(table, logbook)
+    return settle_spellings(table, labels, setting, notes or Notes("grooming"))
 
 
 def _with_plain_keys(table: pd.DataFrame, logbook: Logbook) -> pd.DataFrame:

@@ -128,6 +128,11 @@ class Cells:
             readable |= _as_numbers(text, ",").notna()
         return bool(text.empty or readable.mean() > 0.5)
 
+    def is_all_words(self, header: str) -> bool:
+        """Whether a column has text, none of which begins like a number."""
+        text = self.text(header).dropna()
+        return bool(len(text) and text.str[0].str.isalpha().all())
+
     def numbers(self, header: str, cure: str = "") -> pd.Series:
         """A column of numbers."""
         text = self.text(header)

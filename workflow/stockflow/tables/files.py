@@ -4,7 +4,7 @@ import csv
 import gzip
 import unicodedata
 import zlib
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice
@@ -53,6 +53,20 @@ class Sheet:
         """Where a cell is, as a user would look for it."""
         return f'{self.file}, row {row}, column "{self.headers[fold(header)]}"'
 
+    def renamed(self, names: Mapping[str, str]) -> "Sheet":
+        """Only these columns, under new names. Messages still give the file's headers."""
+        return replace(
+            self,
+            cells=self.cells[list(names)].rename(columns=names),
+            headers={new: self.headers[old] for old, new in names.items()},
+            positions={new: self.positions[old] for old, new in names.items()},
+        )
+
+    def respelt(self, names: Iterable[str]) -> "Sheet":
+        """The sheet with a header such as "Sample size" under the name sample_size."""
+        spelt = _spellings(self.headers, map(fold, names))
+        return self.renamed({header: spelt.get(header, header) for header in self.headers})
+
     def require(self, names: Iterable[str], advice: str = "") -> None:
         """Raise an error at the first of these columns that is missing."""
         _require(f"{self.file}, row {self.header_row}", names, self.headers, advice)
@@ -61,6 +75,20 @@ class Sheet:
 def fold(text: str) -> str:
     """Text without the differences of case, spacing and accent coding that typing brings."""
     return " ".join(unicodedata.normalize("NFKC", text).translate(INVISIBLE).split()).casefold()
+
+
+def _joined(name: str) -> str:
+    return fold(name).replace(" ", "").replace("_", "")
+
+
+def _spellings(headers: Collection[str], names: Iterable[str]) -> dict[str, str]:
+    """For each absent name, the one header that differs from it only in how words are joined."""
+    wanted, found = set(names), {}
+    for name in sorted(wanted - set(headers)):
+        alike = [h for h in headers if h not in wanted and _joined(h) == _joined(name)]
+        if len(alike) == 1:
+            found[alike[0]] = name
+    return found
 
 
 def read_sheet(
@@ -120,7 +148,8 @@ def _sheet(
     start = _first_header(rows, _header_row(rows, wanted)[1], wanted)
     place, positions = f"{file}, row {start + 1}", {}
     headers = {fold(name): name.strip() for name in rows[start] if fold(name)}
-    _require(place, required, headers, advice)
+    found = _spellings(headers, wanted).values()
+    _require(place, [name for name in required if fold(name) not in found], headers, advice)
     if not headers:
         raise InputError(f"{place}: there is no header.\nPut it in the first row.")
     for position, name in enumerate(map(fold, rows[start]), 1):
@@ -130,7 +159,8 @@ def _sheet(
     body = _columns(file, chain(rows[start + 1 :], rest), start, max(positions.values()))
     unnamed = [n for n in body if n not in positions.values() and (body[n] != "").any()]
     cells = body[list(positions.values())].set_axis(list(positions), axis=1)
-    return Sheet(file, cells, headers, separator, start + 1, positions, tuple(unnamed))
+    sheet = Sheet(file, cells, headers, separator, start + 1, positions, tuple(unnamed))
+    return sheet.respelt(wanted)
 
 
 def _columns(file: str, rows: Iterable[list[str]], start: int, width: int) -> pd.DataFrame:
@@ -165,10 +195,10 @@ def _filled_rows(
 
 def _header_row(rows: Rows, wanted: set[str]) -> tuple[tuple[int, int], int]:
     """How well the best of the first rows serves as a header, and its position."""
-    scores = [
-        (len(wanted & {fold(cell) for cell in row}), sum(bool(cell.strip()) for cell in row))
-        for row in rows[:HEADER_SEARCH_ROWS]
-    ] or [(0, 0)]
+    names, scores = [_joined(name) for name in wanted], [] if rows else [(0, 0)]
+    for row in rows[:HEADER_SEARCH_ROWS]:
+        cells = [_joined(cell) for cell in row if cell.strip()]
+        scores.append((sum(name in cells for name in names), len(cells)))
     return max(scores), scores.index(max(scores))
 
 

@@ -1,6 +1,5 @@
 """Telling a long table of series from a wide one, and reading either into the long form."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +20,7 @@ LAYOUTS = {
     "ages": (["series", "year", "age"], "count", ["sample_size"]),
     "lengths": (["series", "year", "length"], "count", ["sample_size"]),
 }
-KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age"}
+KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age", "sex": "label"}
 
 
 def table_cells(file: str, kind: str, tables: Tables, notes: Notes) -> Cells:
@@ -33,6 +32,8 @@ def table_cells(file: str, kind: str, tables: Tables, notes: Notes) -> Cells:
     needed, likely = [theirs.get(key, key), *theirs.values()], [theirs.get(n, n) for n in names]
     advice = f"Rename it in the file, or give its header under {place}.columns."
     sheet = read_sheet(file, needed, form, "tables", likely, f"{place}.sheet", advice)
+    if kind in LAYOUTS:
+        sheet = sheet.respelt(LAYOUTS[kind][2])
     if sheet.other_sheets:
         notes.inform(f'{Path(file).name}: the {kind} table is the sheet "{sheet.name}".')
     ignored = [header for header in sheet.headers if header in map(fold, layout.ignore_columns)]
@@ -45,12 +46,7 @@ def table_cells(file: str, kind: str, tables: Tables, notes: Notes) -> Cells:
             f"{place}.columns: in {file}, a column would have two names, or a name two columns.\n"
             f"Give each one name, or list the other column under {place}.ignore_columns."
         )
-    sheet = replace(
-        sheet,
-        cells=sheet.cells[list(kept)].rename(columns=kept),
-        headers={name: sheet.headers[header] for header, name in kept.items()},
-        positions={name: sheet.positions[header] for header, name in kept.items()},
-    )
+    sheet = sheet.renamed(kept)
     sheet.require([key], f"Take it out of {place}.ignore_columns.")
     return Cells(sheet, form, "tables")
 
@@ -63,6 +59,7 @@ def long_table(
     layout, place = tables.layouts.get(kind, Layout()), f"tables.layouts.{kind}"
     cells, names = table_cells(file, kind, tables, notes), [*keys, value, *optional]
     has_classes, sheet = len(keys) > 2, cells.sheet
+    names += ["sex"] if has_classes else []
     # Years by ages may have a series column. Years by series may not.
     signs = [value, keys[-1] if has_classes else "series"]
     if layout.shape == "long" or (layout.shape is None and any(map(sheet.has, signs))):

@@ -41,7 +41,8 @@ def read_records(
     kinds = dict(kinds)
     frames = []
     for file in files:
-        cells = Cells(read_sheet(file, required, form, setting), form, setting)
+        sheet = read_sheet(file, required, form, setting).respelt(columns.values())
+        cells = Cells(sheet, form, setting)
         if notes:
             note_other_sheets(cells.sheet, notes)
         frame = sheet_records(

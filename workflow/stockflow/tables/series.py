@@ -14,6 +14,7 @@ from stockflow.tables.layouts import file_series, long_table, table_cells
 from stockflow.tables.notes import Notes
 from stockflow.tables.overlaps import one_row_per_key
 from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_rows
+from stockflow.tables.spellings import settle_spellings
 from stockflow.tables.wide import OPEN_CLASS
 
 
@@ -24,10 +25,13 @@ def read_series(
     keys, value, optional = LAYOUTS[kind]
     names, notes = [*keys, value, *optional], notes or Notes("tables")
     parts = [long_table(file, kind, tables, fishing_year, notes) for file in tables.files()[kind]]
-    table = pd.concat(parts, ignore_index=True).filter([*ORIGIN, *names, OPEN_CLASS])
+    table = pd.concat(parts, ignore_index=True).filter([*ORIGIN, *names, "sex", OPEN_CLASS])
     refuse_blanks(table, keys)
     table = table.astype({"series": str} | {key: int for key in ("year", "age") if key in keys})
+    table = settle_spellings(table, ["series"], f"tables.{kind}", notes)
     _warn_of_split_series(table, kind, notes)
+    if "sex" in table:
+        table = _by_sex(table, kind, notes)
     # A year's sample is revised as a whole, or fish that changed class would count twice.
     table = one_row_per_key(table, keys, tables.extracts, "tables", notes, whole=keys[:2])
     for name in [name for name in names[2:] if name in table]:
@@ -35,6 +39,21 @@ def read_series(
         cure = "Correct it. If it stands for no value, list it under tables.missing_values."
         refuse_rows(table, table[name] < 0, problem, cure)
     return table
+
+
+def _by_sex(table: pd.DataFrame, kind: str, notes: Notes) -> pd.DataFrame:
+    """A series that has several sexes in one year becomes a series for each."""
+    sex = table["sex"].astype(str)
+    several = sex.groupby([table["series"], table["year"]]).transform("nunique") > 1
+    split = table["series"].isin(table["series"][several]) & sex.notna()
+    series = table["series"].mask(split, table["series"] + "_" + sex)
+    if split.any():
+        names = listed(series[split].unique(), 30)
+        notes.inform(f"tables.{kind}: the sex column gives the series {names}.")
+    if (sex.notna() & ~split).any():
+        names = listed(series[sex.notna() & ~split].unique(), 30)
+        notes.inform(f"tables.{kind}: the sex column does not divide {names}, and is not used.")
+    return table.assign(series=series).drop(columns="sex")
 
 
 def _warn_of_split_series(table: pd.DataFrame, kind: str, notes: Notes) -> None:

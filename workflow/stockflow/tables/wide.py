@@ -34,13 +34,19 @@ def by_series(
     """The long form of years by series. A column such as survey_cv belongs to the series survey."""
     keys = _keys(cells, ["year"], year)
     headers = [header for header in cells.sheet.headers if header != "year"]
+    # Where years repeat, a column of words is more likely a long table's series than remarks.
+    if keys["year"].is_unique and (remarks := list(filter(cells.is_all_words, headers))):
+        headers = [header for header in headers if header not in remarks]
+        file = Path(cells.sheet.file).name
+        notes.inform(f"{file}: these columns hold no number, and are not used: {listed(remarks)}.")
     extras = _companions(cells, headers, optional, place)
     names = [header for header in headers if header not in extras]
     if not names:
         raise InputError(f"{cells.sheet.file}: there is no column beside year.\nAdd the {value}.")
     cure = (
         f" If the column is no series, list it under {place}.ignore_columns. "
-        f"A long table needs the columns series, year and {value}."
+        f"A long table needs the columns series, year and {value}: "
+        f"give other headers for them under {place}.columns."
     )
     parts = []
     for name in names:
@@ -64,7 +70,9 @@ def by_class(cells: Cells, key: str, year: FishingYear, place: str, notes: Notes
     """The long form of years by ages or by lengths. `key` says which."""
     sheet = cells.sheet
     keys = _keys(cells, list(filter(sheet.has, ("series", "year"))), year)
-    headers = [header for header in sheet.headers if header not in ("series", "year")]
+    if sheet.has("sex"):
+        keys["sex"] = cells.labels("sex")
+    headers = [header for header in sheet.headers if header not in ("series", "year", "sex")]
     sizes = [header for header in headers if re.fullmatch(SAMPLE_SIZE, header)][:1]
     totals = list(filter(TOTALS.fullmatch, headers))
     edges, plus = _classes(cells, [h for h in headers if h not in (*sizes, *totals)], key, place)
@@ -167,4 +175,5 @@ def _classes(
 
 
 def _note(cells: Cells, said: str, notes: Notes) -> None:
-    notes.inform(f"{Path(cells.sheet.file).name} is read as a wide table, with {said}.")
+    unused = " Its first column has no header, and is not used." if cells.sheet.unnamed else ""
+    notes.inform(f"{Path(cells.sheet.file).name} is read as a wide table, with {said}.{unused}")
