@@ -146,7 +146,7 @@ def _sheet(
     if not any(cell.strip() for row in chain(rows, rest) for cell in row):
         raise InputError(f"{file}: the file is empty.\nGive it a header row and data.")
     start = _first_header(rows, _header_row(rows, wanted)[1], wanted)
-    place, positions = f"{file}, row {start + 1}", {}
+    place, positions = f"{file}, row {start + 1}", dict[str, int]()
     headers = {fold(name): name.strip() for name in rows[start] if fold(name)}
     found = _spellings(headers, wanted).values()
     _require(place, [name for name in required if fold(name) not in found], headers, advice)
