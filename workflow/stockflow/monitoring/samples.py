@@ -8,12 +8,12 @@ from stockflow.errors import InputError, listed
 from stockflow.monitoring.periods import Periods
 from stockflow.settings.proportions import ObserverSamples
 from stockflow.tables.notes import Notes
+from stockflow.tables.overlaps import one_row_per_key
 from stockflow.tables.records import (
     Kind,
     look_up,
     read_records,
     refuse_blanks,
-    refuse_repeats,
     refuse_rows,
 )
 from stockflow.tables.units import TONNES_PER_UNIT
@@ -38,7 +38,7 @@ def read_tows(
     samples: ObserverSamples, species: list[str], periods: Periods, place: str, notes: Notes
 ) -> Tows:
     """Each sampled tow's proportions. Tows with no sample add to their trip's catch."""
-    rows = _read_rows(samples, periods, f"{place}.samples")
+    rows = _read_rows(samples, periods, f"{place}.samples", notes)
     weighed = rows[rows["species"].notna()]
     meanings = dict.fromkeys(samples.ignore, "") | {label: label for label in species}
     labels = look_up(weighed, "species", meanings, f"{place}.species or samples.ignore")
@@ -73,7 +73,7 @@ def read_tows(
     return Tows(catches.reset_index(drop=True), proportions.reset_index(drop=True))
 
 
-def _read_rows(samples: ObserverSamples, periods: Periods, place: str) -> pd.DataFrame:
+def _read_rows(samples: ObserverSamples, periods: Periods, place: str, notes: Notes) -> pd.DataFrame:
     kinds: dict[str, Kind] = {"trip": "label", "tow": "label", "species": "label", "date": "date"}
     kinds |= dict.fromkeys(WEIGHTS, "number")
     rows = read_records(samples.file, samples.columns, kinds, samples, place, periods.fishing_year)
@@ -82,7 +82,7 @@ def _read_rows(samples: ObserverSamples, periods: Periods, place: str) -> pd.Dat
     refuse_blanks(rows[rows["species"].notna()], ["sample_weight"])
     for name in (name for name in WEIGHTS if name in rows):
         refuse_rows(rows, rows[name] < 0, f"the {name} is negative", "Correct it.")
-    refuse_repeats(rows, [*TOW, "species"])
+    rows = one_row_per_key(rows, [*TOW, "species"], samples.extracts, place, notes, whole=TOW)
     for name, keys in (("date", TOW), ("tow_catch", TOW), ("trip_catch", ["trip"])):
         if name in rows:
             differs = rows.groupby(keys)[name].transform("nunique") > 1

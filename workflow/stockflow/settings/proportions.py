@@ -18,6 +18,8 @@ class ObserverSamples(RecordFiles):
     """The unit of tow_catch and of the optional trip_catch. sample_weight has any one unit."""
     ignore: list[str] = []
     """Labels of sampled species that are no part of the mixed catch."""
+    extracts: Literal["overlapping"] | None = None
+    """With overlapping, a later file revises an earlier one's tows. By default they must agree."""
     bootstrap_samples: Annotated[int, Field(ge=100, le=100_000)] = 1000
     """How many times each period's trips and tows are resampled."""
 

@@ -12,7 +12,10 @@ def blocks(results: Results) -> Iterator[Block]:
     """The ledger of each logbook, and its allocation."""
     if len(grooming := results["grooming"]):
         headings = {name: label(name) + (" (t)" if "catch" in name else "") for name in grooming}
-        table = grooming.assign(purpose=grooming["purpose"].map(words)).rename(columns=headings)
+        names = {name: grooming[name].map(words) for name in ("logbook", "purpose")}
+        table = grooming.assign(**names).rename(columns=headings)
+        if not grooming["records_unweighed"].any():
+            table = table.drop(columns=headings["records_unweighed"])
         common = grooming["purpose"] == grooming["purpose"].iloc[0]
         yield Table(
             table[common].drop(columns="Purpose"),
