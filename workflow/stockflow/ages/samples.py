@@ -11,9 +11,11 @@ from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import select
+from stockflow.tables.extracts import fish_once
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import Kind, look_up, origin, read_records, refuse_blanks, refuse_rows
+from stockflow.tables.spellings import settle_spellings
 
 KINDS: dict[str, Kind] = {
     "date": "date",
@@ -26,15 +28,28 @@ KINDS: dict[str, Kind] = {
     "month": "whole",
     "increments": "age",
     "edge": "label",
+    "fish": "label",
+    "sample": "label",
 }
 
 
 def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> pd.DataFrame:
     """A row a fish, with its year, sector and length, and its age or otolith if that was read."""
-    fish = read_records(settings.file, settings.columns, KINDS, settings, "ages", fishing_year)
+    fish = read_records(
+        settings.file,
+        settings.columns,
+        KINDS,
+        settings,
+        "ages",
+        fishing_year,
+        notes=notes,
+        chooses_columns=True,
+    )
     refuse_blanks(fish, [name for name in ("date", "year", "sector") if name in fish])
     if "year" not in fish:
         fish["year"] = fishing_years(fish["date"], fishing_year)
+    fish = settle_spellings(fish, ("sex", "fish", "sample"), "ages", notes)
+    fish = fish_once(fish, settings, fish["year"], "ages", notes)
     cure = "Correct it. If it stands for no value, list it under ages.missing_values."
     if "month" in fish:
         wrong = (fish["month"] < 1) | (fish["month"] > 12)
