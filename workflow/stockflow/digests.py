@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 LIBRARY = Path(__file__).parent
-KERNELS = ("compilation.py", "references.py", "model", "inference", "advice")
+KERNELS = ("compilation.py", "fields.py", "references.py", "model", "inference", "advice")
 
 
 @cache
@@ -17,7 +17,7 @@ def kernel_files() -> tuple[str, ...]:
         file for file in files if re.search(rb"(?m)^@(kernel|entry_point)", file.read_bytes())
     ]
     names = (file.relative_to(LIBRARY).as_posix() for file in marked)
-    return ("compilation.py", "references.py", "model/structure.py", *names)
+    return ("compilation.py", "fields.py", "references.py", "model/structure.py", *names)
 
 
 @cache

@@ -12,22 +12,24 @@ from typing import Any, TypeVar, cast
 
 import numba.extending
 import numpy as np
-from llvmlite import ir
 from numba.core import cgutils, imputils, types
 from numba.core.typing import templates
 from numba.np.arrayobj import populate_array
 
+from stockflow.fields import WORD, Field
+
 Tuple = TypeVar("Tuple", bound=type[tuple[Any, ...]])
 # For each field: its name, and a scalar's type, an array's type and dimensions, or another layout.
 Layout = tuple[tuple[str, Any], ...]
-WORD = ir.IntType(64)
+# Only a field whose name ends so may share memory with another, if a kernel writes to either.
+OVERLAPPING = "_memory"
 extending: Any = numba.extending
 
 
 class ReferenceType(types.Type):
     """The type and the first word of each field."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, path: str) -> None:
         self.layout, self.words = layout, 0
         self.fields: dict[str, tuple[Any, int]] = {}
         for name, kind in layout:
@@ -35,12 +37,14 @@ class ReferenceType(types.Type):
                 field, words = getattr(types, kind), 1
             elif isinstance(kind[0], str):
                 field, words = types.Array(getattr(types, kind[0]), kind[1], "C"), 1 + kind[1]
+                if not name.endswith(OVERLAPPING):
+                    field = Field(field.dtype, field.ndim, f"{path}.{name}")
             else:
-                field = _reference_type(kind)
+                field = _reference_type(kind, f"{path}.{name}")
                 words = field.words
             self.fields[name] = field, self.words
             self.words += words
-        super().__init__("reference_" + hashlib.sha256(repr(layout).encode()).hexdigest()[:12])
+        super().__init__(path + "_" + hashlib.sha256(repr(layout).encode()).hexdigest()[:12])
 
 
 _reference_type = cache(ReferenceType)
@@ -51,7 +55,7 @@ class Reference:
 
     def __init__(self, target: Any) -> None:
         words: list[int] = []
-        self._numba_type_ = _reference_type(_layout(target, words))
+        self._numba_type_ = _reference_type(_layout(target, words), type(target).__name__)
         self.target, self.table = target, np.array(words, dtype=np.int64)
         self.address = self.table.ctypes.data
 
