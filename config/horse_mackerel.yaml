@@ -93,6 +93,12 @@ scenarios:
     test_d_no_deviations:
       recruitment: {deviations: null}
 
+pooling:                              # the tests all vary model 1, and would outvote the others
+  weights:
+    variant: {test_a_alternative_catch: 0, test_b_all_midwater: 0, test_ab_alternative_midwater: 0,
+              test_c_west_coast: 0, test_c_west_coast_weight_5: 0, test_c_full_area: 0,
+              test_d_from_1997: 0, test_d_no_deviations: 0}
+
 projections:
   until: 2030
   scenarios: [model_1, model_2, model_3, model_4]

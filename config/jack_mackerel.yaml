@@ -136,6 +136,7 @@ scenarios:
     robust:                           # the report does not print its sigma
       indices: {summer: &robust {likelihood: robust, sigma: 1.0}, winter: *robust}
 
+pooling: {apart: [species]}           # two stocks, so each has its own status and advice
 sampling: {starts: 40}                # the report found that its answer depended on the start
 diagnostics:                          # profiles of all four
   scenarios: [declivis+robust, novaezelandiae+sum_of_squares, novaezelandiae+robust]

@@ -175,3 +175,7 @@ scenarios:
       recruitment: {r0: 259000, compensation_ratio: 2.137}
       selectivity: {troll: {age_50: 1.569, width: 0.822}}
       fleets: {troll: {catch: inflated}}
+
+pooling:                              # fixed values are no posterior, so only the fits are pooled
+  weights:
+    analysis: {published_1: 0, published_2: 0, published_3: 0, published_4: 0}

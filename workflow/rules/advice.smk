@@ -1,1 +1,59 @@
-# Pooling, projections and decisions.
+# This and the next run in a thread, as the fits do. No fit depends on their settings.
+rule pool_scenarios:
+    """Weigh the scenarios, pool their posteriors, and split the spread by axis."""
+    input:
+        scenarios=rules.gather_fits.output.scenarios,
+        diagnostics=rules.gather_fits.output.diagnostics,
+        removals=rules.gather_fits.output.removals,
+        posteriors=ask(Plan.posteriors),
+    output:
+        results="results/{assessment}/work/pooling.zip",
+    log:
+        "results/{assessment}/logs/pool_scenarios.log",
+    params:
+        settings=ask(job_settings.for_pooling),
+        code=code_digest("pooling"),
+    run:
+        from stockflow.stages.jobs import job
+        from stockflow.stages.pooling import pool_scenarios
+
+        with job("pooling", log[0], params.settings) as this:
+            pool_scenarios(this, dict(input.items()), input.posteriors, output.results)
+
+
+rule give_advice:
+    """Forecast one pool or scenario under each option, and find the largest catch."""
+    input:
+        data=ask_by_key(Plan.advice_data),
+        pooled=rules.pool_scenarios.output.results,
+        posteriors=ask_by_key(Plan.advice_posteriors),
+    output:
+        results="results/{assessment}/work/advice/{key}.zip",
+    log:
+        "results/{assessment}/logs/give_advice/{key}.log",
+    params:
+        settings=ask_by_key(job_settings.for_advice),
+        code=code_digest("advice"),
+    run:
+        from stockflow.stages.advice import advise
+        from stockflow.stages.jobs import job
+
+        with job("advice", log[0], params.settings) as this:
+            advise(this, input.data, input.pooled, input.posteriors, output.results)
+
+
+rule gather_advice:
+    """Publish the pooled results, the forecasts and the decision tables."""
+    input:
+        ask(Plan.bundles, "pooling"),
+        ask(Plan.bundles, "advice"),
+    output:
+        **published("advice"),
+    log:
+        "results/{assessment}/logs/gather_advice.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("gathering"),
+    script:
+        "../scripts/gather_tables.py"

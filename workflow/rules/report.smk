@@ -5,6 +5,8 @@ rule gather_notes:
         ask(Plan.bundles, "checks"),
         ask(Plan.bundles, "examinations"),
         ask(Plan.bundles, "projections"),
+        ask(Plan.bundles, "pooling"),
+        ask(Plan.bundles, "advice"),
     output:
         **published("notes"),
     log:

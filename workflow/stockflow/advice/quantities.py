@@ -61,6 +61,24 @@ def quantities(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
         )
 
 
+def poolable(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
+    """Status and reference points. Parameters may mean something else in another scenario."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        points = _reference_points(outcomes) | _requested_points(model, outcomes)
+        return _status(model, outcomes) | points
+
+
+def kobe_ratios(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
+    """By draw and year: biomass on the target's basis, and harvest rate, over those at MSY."""
+    biomass, levels = outcomes.exploitable, outcomes.equilibrium_exploitable
+    if model.settings.reference_points.target.basis == "spawning":
+        biomass, levels = outcomes.spawning, outcomes.equilibrium_spawning
+    return {
+        "biomass_over_msy": biomass / levels[:, [MSY]],
+        "harvest_rate_over_msy": outcomes.harvest_rate / outcomes.equilibrium_rate[:, [MSY]],
+    }
+
+
 def monitored(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
     """The quantities that must converge: every estimated parameter, and the headlines."""
     named = quantities(model, outcomes)
@@ -97,6 +115,7 @@ def _reference_points(outcomes: Outcomes) -> dict[str, Floats]:
         "exploitable_biomass0": exploitable[:, UNFISHED],
         "msy": outcomes.equilibrium_yield[:, MSY],
         "target_yield": outcomes.equilibrium_yield[:, TARGET],
+        "limit_yield": outcomes.equilibrium_yield[:, LIMIT],
         "spr_yield": outcomes.equilibrium_yield[:, SPR],
         "f01_yield": outcomes.equilibrium_yield[:, F_TENTH],
         "ssb_msy": spawning[:, MSY],

@@ -20,6 +20,7 @@ TEXT_COLUMNS = {
     *("index", "composition", "selectivity", "fleet", "future"),
     *("refit", "parameter", "component", "kind"),
     *("basis", "indicator"),
+    *("pool", "left_out", "source", "axis", "option", "outcome", "warning"),
 }
 MOST_COMPARED = 24
 REFERENCE_POINTS = ("target", "msy", "limit")

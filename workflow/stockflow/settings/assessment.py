@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from stockflow.settings.advice import Advice, Pooling
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.base import Section, SettingError, require_name
 from stockflow.settings.catch_rates import CatchRate, CombinedCatchRate
@@ -78,8 +79,12 @@ class Assessment(Section):
     """The search for the mode, and MCMC."""
     diagnostics: Diagnostics = Diagnostics()
     """The checks of the model."""
+    pooling: Pooling = Pooling()
+    """The scenarios' weights in the pooled posterior."""
+    advice: Advice = Advice()
+    """Forecasts, the decision table and the largest catch. Every model has them."""
     projections: Projections | None = None
-    """Futures under constant catch or effort."""
+    """More futures, under each fleet's own constant catch or effort."""
 
     def shared_logbooks(self) -> dict[str, str]:
         """Each logbook that species proportions make, and the mixed one that it is a share of."""
@@ -125,7 +130,8 @@ class Assessment(Section):
                 raise SettingError("An index under catch_rates has this name. Rename one.", *keys)
             for part in combined.weights:
                 require_name(part, self.catch_rates, "index", *keys, "weights", part)
-        for section in {"scenarios", "projections", "diagnostics"} & self.model_fields_set:
+        of_model = {"scenarios", "projections", "diagnostics", "pooling", "advice"}
+        for section in of_model & self.model_fields_set:
             if getattr(self, section) and self.model is None:
                 raise SettingError("This needs a model section. Add one.", section)
         data = (self.logbooks, self.species_proportions, self.harvest, self.effort, self.ages)

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from stockflow.errors import InputError
+from stockflow.settings.advice import Advice
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.base import SettingError, require_name, short_path
 from stockflow.settings.document import Document, Keys, read_document
@@ -57,11 +58,27 @@ def _scenarios(document: Document, settings: Assessment) -> list[Scenario]:
     models = {scenario.name: scenario.model for scenario in scenarios}
     for name in settings.diagnostics.scenarios:
         require_name(name, models, "scenario", "diagnostics", "scenarios")
+    settings.pooling.check_against(settings.scenarios)
+    for name in settings.advice.scenarios or ():
+        require_name(name, models, "scenario", "advice", "scenarios")
+    for scenario in scenarios:
+        _check_rules(settings.advice, scenario.model)
     if settings.projections:
         for name in settings.projections.scenarios or [scenarios[0].name]:
             require_name(name, models, "scenario", "projections", "scenarios")
             _check_projected_fleets(settings.projections, models[name])
     return scenarios
+
+
+def _check_rules(advice: Advice, model: Model) -> None:
+    target, limit = model.reference_points.target, model.reference_points.limit
+    for rule in advice.rules:
+        by_default = limit.depletion if limit.basis == target.basis else 0.0
+        lower = by_default if rule.lower is None else rule.lower
+        upper = target.depletion if rule.upper is None else rule.upper
+        if lower >= upper and (rule.lower, rule.upper) != (None, None):
+            problem = f"A rule would rise from {lower:g} to {upper:g}. Give both lower and upper."
+            raise SettingError(problem, "advice", "rules")
 
 
 def _check_projected_fleets(projections: Projections, model: Model) -> None:

@@ -38,13 +38,14 @@ class Sampling(Section):
         return self
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
+    """One value stands for a list of one."""
     return value if isinstance(value, list) else [value]
 
 
 Options = Annotated[
     list[NonNegative],
-    BeforeValidator(_as_list, json_schema_input_type=float | list[float]),
+    BeforeValidator(as_list, json_schema_input_type=float | list[float]),
     Field(min_length=1),
 ]
 

@@ -34,6 +34,10 @@ PUBLISHED = {
     "examinations": ("profiles", "refits", "composition_residuals", "self_tests"),
     "traces": ("traces",),
     "projections": ("projections",),
+    "advice": (
+        *("pool_weights", "pooled_quantities", "pooled_trajectories", "variance_shares"),
+        *("probabilities", "kobe_draws", "forecasts", "risks", "decisions", "largest_catches"),
+    ),
     "notes": ("notes",),
 }
 SAMPLE_CODE = ("logbooks/covariates.py", "ages/keys.py", "biology", "stages/publishing.py")
@@ -53,6 +57,11 @@ CODE = {
     "fits": (*KERNELS, "diagnostics", "stages/models.py", "stages/summaries.py"),
     "examinations": (*KERNELS, "diagnostics", "stages/models.py", "stages/fits.py"),
     "projections": (*KERNELS, "stages/models.py", "stages/summaries.py"),
+    "pooling": ("advice", "stages/summaries.py", "report/results.py"),
+    "advice": (
+        *(*KERNELS, "stages/models.py", "stages/summaries.py"),
+        *("stages/fits.py", "stages/pooling.py"),
+    ),
     "gathering": ("report/results.py",),
     "report": ("report",),
 }

@@ -138,6 +138,28 @@ def for_projection(plan: Plan, key: str) -> str:
     return _text(name=one.name, model=one.model, projections=plan.settings.projections)
 
 
+def for_pooling(plan: Plan) -> str:
+    """For the scenarios' weights, and their status against their own reference points."""
+    scenarios = plan.scenarios.values()
+    return _text(
+        pooling=plan.settings.pooling,
+        levels={one.name: one.levels for one in scenarios},
+        reference_points={one.name: one.model.reference_points for one in scenarios},
+    )
+
+
+def for_advice(plan: Plan, key: str) -> str:
+    """For the forecasts of one pool or scenario."""
+    pool, scenario, members = plan.advised[key]
+    return _text(
+        pool=pool,
+        scenario=scenario,
+        models={plan.scenarios[one].name: plan.scenarios[one].model for one in members},
+        advice=plan.settings.advice.model_dump(exclude={"scenarios"}),
+        seed=plan.settings.seed,
+    )
+
+
 def for_report(plan: Plan) -> str:
     """The report's words. Its numbers come from the tables."""
     settings = plan.settings

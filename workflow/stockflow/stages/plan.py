@@ -4,10 +4,19 @@ This is imported whenever Snakemake starts, so it stays clear of NumPy and panda
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from stockflow.file_names import file_name
 from stockflow.settings.loading import LoadedAssessment
 from stockflow.stages.catalogue import PUBLISHED
+
+
+class Advised(NamedTuple):
+    """A whole pool, or one scenario of it, and the keys of the scenarios that it may draw on."""
+
+    pool: str
+    scenario: str
+    members: list[str]
 
 
 class Plan:
@@ -26,6 +35,7 @@ class Plan:
         self.indices = {file_name(name): name for name in self.settings.catch_rates}
         self.combined = {file_name(name): name for name in self.settings.combined_catch_rates}
         self.scenarios = {file_name(scenario.name): scenario for scenario in loaded.scenarios}
+        self.advised = self._advised()
 
     def logbook_files(self, key: str) -> list[str]:
         """A logbook's extracts, and the tables joined to them."""
@@ -131,6 +141,7 @@ class Plan:
             "survival": settings.survival,
             "quota": settings.quota,
             "checks": settings.model,
+            "pooling": settings.model,
         }
         if stage in single:
             return [f"{work}/{stage}.zip"] if single[stage] else []
@@ -146,6 +157,7 @@ class Plan:
             "fits": self.scenarios,
             "examinations": self._examined(),
             "projections": self._projected(),
+            "advice": self.advised,
         }
         return [f"{work}/{stage}/{key}.zip" for key in keys[stage]]
 
@@ -176,6 +188,15 @@ class Plan:
         """Every scenario's draws."""
         return [f"{self.folder}/posteriors/{key}.parquet" for key in self.scenarios]
 
+    def advice_data(self, key: str) -> list[str]:
+        """The results that the models behind some advice read."""
+        needed = (self.scenario_data(member) for member in self.advised[key].members)
+        return list(dict.fromkeys(file for files in needed for file in files))
+
+    def advice_posteriors(self, key: str) -> list[str]:
+        """Their draws."""
+        return [f"{self.folder}/posteriors/{one}.parquet" for one in self.advised[key].members]
+
     def tables(self) -> list[str]:
         """The published tables that this assessment has."""
         present = {"traces": self.scenarios, "notes": True}
@@ -186,6 +207,19 @@ class Plan:
         """The logbooks that some harvest series reads."""
         series = self.settings.harvest.values()
         return list(dict.fromkeys(name for one in series for name in one.logbooks()))
+
+    def _advised(self) -> dict[str, Advised]:
+        pool_of, named = self.settings.pooling.pool_of, self.settings.advice.scenarios
+        pools: dict[str, list[str]] = {}
+        for key, scenario in self.scenarios.items():
+            pools.setdefault(pool_of(scenario.levels), []).append(key)
+        advised = {file_name(f"pool_{name}"): Advised(name, "", pools[name]) for name in pools}
+        for key in list(self.scenarios)[:1] if named is None else map(file_name, named):
+            name, pool = self.scenarios[key].name, pool_of(self.scenarios[key].levels)
+            # A pool of one is that scenario already.
+            if named or len(pools[pool]) > 1:
+                advised[file_name(f"scenario_{name}")] = Advised(pool, name, [key])
+        return advised
 
     def _examined(self) -> list[str]:
         named = map(file_name, self.settings.diagnostics.scenarios)

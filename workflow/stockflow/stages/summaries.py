@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from stockflow.advice.pooling import weighted_quantiles
 from stockflow.compilation import Floats
 
 QUANTILES = {
@@ -35,10 +36,7 @@ def summary_table(
     """
     names = [name for name in near_mode if name in draws]
     near, sampled = (np.column_stack([values[n] for n in names]) for values in (near_mode, draws))
-    widths = [near_mode[name][0].size for name in names]
-    table: dict[str, object] = {"quantity": np.repeat(names, widths)}
-    if first_year is not None:
-        table["year"] = first_year + np.concatenate([np.arange(width) for width in widths])
+    table = _labels({name: near_mode[name] for name in names}, first_year)
     table["mode"] = near[0]
     with np.errstate(invalid="ignore"):
         # One sort is quicker than the five partitions that np.quantile would make of raw draws.
@@ -54,3 +52,20 @@ def summary_table(
             np.linalg.norm(up - down, axis=0) / (2 * DELTA) if len(up) else np.nan
         )
     return pd.DataFrame(table)
+
+
+def weighted_summary(
+    draws: Mapping[str, Floats], weights: Floats, first_year: int | None = None
+) -> pd.DataFrame:
+    """The same rows for draws of unequal weight, which have no mode."""
+    values = np.column_stack(list(draws.values()))
+    quantiles = weighted_quantiles(values, weights, list(QUANTILES.values()))
+    return pd.DataFrame(_labels(draws, first_year) | dict(zip(QUANTILES, quantiles, strict=True)))
+
+
+def _labels(named: Mapping[str, Floats], first_year: int | None) -> dict[str, object]:
+    widths = [values[0].size for values in named.values()]
+    labels: dict[str, object] = {"quantity": np.repeat(list(named), widths)}
+    if first_year is not None:
+        labels["year"] = first_year + np.concatenate([np.arange(width) for width in widths])
+    return labels
