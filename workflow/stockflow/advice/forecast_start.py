@@ -13,6 +13,7 @@ from stockflow.model.objective import objective
 from stockflow.model.recruitment import curve_shape
 from stockflow.model.structure import R0, RUN_FROM_VALUES
 from stockflow.model.workspace import new_workspace
+from stockflow.references import prepared
 from stockflow.settings.advice import Advice
 
 RATE_POINTS = {"current": CURRENT, "target": TARGET, "msy": MSY, "spr": SPR, "f01": F_TENTH}
@@ -65,16 +66,17 @@ def future_surprises(
     The curve is their median or their mean, as it was in the fit. Without deviations the fit
     took the curve for the recruits themselves, so it is their mean.
     """
-    has_deviations = bool(model.deviation_years)
+    deviations = model.settings.recruitment.deviations
     sd: Floats | float = outcomes.recruitment_sd
     if settings.recruitment_sd is not None:
         sd = settings.recruitment_sd
-    elif not has_deviations:
+    elif deviations is None:
         sd = settings.assumed_recruitment_sd
-    bias = model.arrays.deviations.bias if has_deviations else 0.5
-    logs = sd * normals - bias * sd**2
+    is_mean = deviations is None or deviations.bias_correction
+    logs = sd * normals - is_mean * sd**2 / 2
     if model.years[-1] + 1 in model.deviation_years:
-        logs[:, 0] = outcomes.deviation[:, -1] - bias * outcomes.recruitment_sd[:, 0] ** 2
+        bias = model.arrays.deviations.bias * outcomes.recruitment_sd[:, 0] ** 2
+        logs[:, 0] = outcomes.deviation[:, -1] - bias
     return np.exp(logs)
 
 
@@ -82,10 +84,10 @@ def start_of(model: StockModel, outcomes: Outcomes, surprise: Floats, weight: fl
     """From outcomes that are filled in. The draws share `weight` evenly."""
     stock, points, count = model.arrays.stock, model.settings.reference_points, len(surprise)
     work = new_workspace(model.arrays, task=RUN_FROM_VALUES)
-    state, rows = work.state, []
+    state, reference, rows = work.state, prepared(work), []
     for values, deviation in zip(outcomes.values, outcomes.deviation, strict=True):
         state.values[:], state.deviation[:] = values, deviation
-        objective(state.values, state.values, work)
+        objective(state.values, state.values, reference)
         spawn = np.append(np.full(stock.lag, state.steady_spawning[1]), state.spawning[:-1])
         ends = state.numbers[-1].copy(), state.half_survival.copy(), spawn[spawn.size - stock.lag :]
         rows.append((*ends, state.steady_spawning[0], curve_shape(stock, values)[0]))

@@ -26,4 +26,11 @@ class Table:
     """For sums that must add up. Otherwise numbers show three significant digits."""
 
 
-Block = Picture | Table
+@dataclass(frozen=True)
+class Notice:
+    """A warning that stands out, above what it concerns."""
+
+    caption: str
+
+
+Block = Picture | Table | Notice

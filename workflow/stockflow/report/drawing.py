@@ -15,6 +15,8 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 COLOURS = (BLUE, ORANGE, GREEN, RED, "#CC79A7", "#56B4E9", "#000000")
 GREY = "#8A8A8A"
 WIDTH = 9.0
+# Further pools have tables and no figures.
+MOST_POOLS = 6
 REFERENCE_LINES = {
     "target": ("Target", GREEN, "--"),
     "msy": ("MSY", ORANGE, "-."),

@@ -10,10 +10,11 @@ import matplotlib
 import pandas as pd
 
 from stockflow.file_names import file_name
-from stockflow.report.blocks import Block, Picture
+from stockflow.report.blocks import Block, Notice, Picture
 from stockflow.report.drawing import STYLE
 from stockflow.report.results import Results
 from stockflow.report.sections import (
+    advice,
     ages,
     catch_rates,
     examinations,
@@ -21,9 +22,11 @@ from stockflow.report.sections import (
     grid,
     harvest,
     logbooks,
+    pooling,
     projections,
     proportions,
     quota,
+    reference_points,
     samples,
     sampling,
     status,
@@ -48,8 +51,11 @@ SECTIONS = {
     "Fits": fits.blocks,
     "The fit under test": examinations.blocks,
     "Scenarios": grid.blocks,
+    "Pooled scenarios": pooling.blocks,
+    "Reference points": reference_points.blocks,
     "Stock status": status.blocks,
-    "Projections": projections.blocks,
+    "Advice": advice.blocks,
+    "Projections by fleet": projections.blocks,
     "Sampling": sampling.blocks,
 }
 
@@ -76,6 +82,8 @@ def write_page(
         title=title,
         about=about,
         advice=quota.advice(results),
+        undetermined=summary.undetermined(results),
+        outlook=summary.outlook(results),
         standing=summary.standing(results),
         warnings=summary.warnings(results),
         notes=notes[notes["level"] == "note"].to_dict("records") if len(notes) else [],
@@ -86,6 +94,8 @@ def write_page(
 
 
 def _rendered(block: Block, figures: Path) -> dict[str, Any]:
+    if isinstance(block, Notice):
+        return {"notice": block.caption}
     if isinstance(block, Picture):
         file = figures / f"{file_name(block.name)}.png"
         block.figure.savefig(file, metadata={"Software": None})

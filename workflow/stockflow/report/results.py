@@ -94,6 +94,37 @@ class Results:
         table = self[name]
         return table[table["scenario"] == self.featured] if len(table) else table
 
+    @cached_property
+    def pools(self) -> dict[str, list[str]]:
+        """The scenarios of each pool that has any left."""
+        if (table := self["pool_weights"]).empty:
+            return {}
+        kept = table[table["weight"] > 0].groupby("pool", sort=False)["scenario"]
+        return {str(pool): list(names) for pool, names in kept}
+
+    @cached_property
+    def undetermined(self) -> list[str]:
+        """The sound scenarios whose data do not determine stock size."""
+        if (table := self["pool_weights"]).empty:
+            return []
+        return list(table["scenario"][table["size_undetermined"] & table["last_year"].notna()])
+
+    def of_pool(self, name: str, pool: str) -> pd.DataFrame:
+        """A whole pool's rows of a table, without those of its single scenarios."""
+        if (table := self[name]).empty:
+            return table
+        return table[(table["pool"] == pool) & (table.get("scenario", "") == "")]
+
+    def in_pool(self, pool: str) -> str:
+        """Words that name a pool in a caption, where there are several."""
+        return f" for {words(pool)}" if self["pool_weights"]["pool"].nunique() > 1 else ""
+
+    def pool_title(self, pool: str) -> str:
+        """The same, to stand alone."""
+        if len(self["pool_weights"]) == 1:
+            return "The stock"
+        return f"Pooled{self.in_pool(pool)}"
+
     def quantity(self, name: str) -> pd.DataFrame:
         """One quantity, indexed by scenario."""
         table = self["quantities"]

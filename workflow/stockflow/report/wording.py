@@ -1,6 +1,7 @@
 """Names and numbers as a reader sees them."""
 
 import math
+from collections.abc import Mapping
 from numbers import Integral, Real
 
 SIGNIFICANT_DIGITS = 3
@@ -20,6 +21,9 @@ QUANTITY_LABELS = {
     "target_yield": "Yield at the target (t)",
     "biomass_over_msy": "Biomass / biomass at MSY",
     "harvest_rate_over_msy": "Harvest rate / rate at MSY",
+    "log_msy": "Log of MSY",
+    "yield": "Yield (t)",
+    "yield_per_recruit": "Yield per recruit (kg)",
     "r0": "Unfished recruits, r0",
 }
 
@@ -43,6 +47,19 @@ def number(value: float) -> str:
         return f"{value:.{SIGNIFICANT_DIGITS}g}"
     decimals = SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value)))
     return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+
+
+def interval(row: Mapping[str, float]) -> str:
+    """A median, and its 95 % interval unless that is no wider."""
+    median, lower, upper = (number(row[key]) for key in ("median", "lower", "upper"))
+    return median if lower == upper else f"{median} ({lower} to {upper})"
+
+
+def percent(share: float) -> str:
+    """A whole percentage, which is 0 or 100 only if the share is."""
+    if 1e-9 < share < 0.005:
+        return "<1 %"
+    return ">99 %" if 0.995 <= share < 1 - 1e-9 else f"{100 * share:.0f} %"
 
 
 def cell(value: object, decimals: int | None = None) -> str:

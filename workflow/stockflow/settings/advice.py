@@ -12,7 +12,7 @@ from stockflow.settings.scenarios import Axes
 POOLING_CHECKS = (
     *("hessian", "bounds", "starts", "harvest_cap", "tail", "reference_rate", "scale"),
     *("stock_size", "francis_multiplier", "francis_weight", "peels", "mohns_rho", "mase"),
-    *("runs_test", "prior_shift", "verdict"),
+    *("runs_test", "verdict"),
 )
 NAMED_RATES = ("current", "target", "msy", "spr", "f01")
 HIGHEST_RATE = 0.95

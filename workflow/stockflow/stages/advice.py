@@ -38,6 +38,7 @@ from stockflow.tables.posteriors import read_posterior
 
 DEFAULT_YEARS = 10
 KOBE_DRAWS = 500
+KOBE_RATIOS = ("biomass_over_msy", "harvest_rate_over_msy")
 YIELDS = {"yield at the target": "target_yield", "MSY": "msy"}
 
 
@@ -93,6 +94,9 @@ def advise(
         table.insert(0, "scenario", scenario)
     if not scenario:
         tables |= _pooled(samples, named, weights, years[0] - 1, size_warning(members))
+        random = scenario_random(job.settings["seed"], f"Kobe plot of {pool}")
+        shown = random.choice(weights.size, KOBE_DRAWS, p=weights)
+        tables["kobe_draws"] = pd.DataFrame({name: named[name][shown] for name in KOBE_RATIOS})
     for table in tables.values():
         table.insert(0, "pool", pool)
     job.save(results, tables)
@@ -185,11 +189,8 @@ def _pooled(
         [{key: path[:, -shared:] for key, path in one.history.items()} for one in samples]
     )
     rest = {name: values for name, values in named.items() if name not in HEADLINES}
-    shown = np.searchsorted(np.cumsum(weights), (np.arange(KOBE_DRAWS) + 0.5) / KOBE_DRAWS)
-    ratios = ("biomass_over_msy", "harvest_rate_over_msy")
     summary = weighted_summary(rest, weights)
     return {
         "pooled_quantities": summary.assign(draws=weights.size, warning=warning),
         "pooled_trajectories": weighted_summary(history, weights, last - shared + 1),
-        "kobe_draws": pd.DataFrame({name: named[name][shown] for name in ratios}),
     }

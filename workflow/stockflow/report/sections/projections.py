@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stockflow.report.blocks import Block, Picture, Table
+from stockflow.errors import listed
+from stockflow.report.blocks import Block, Notice, Picture, Table
 from stockflow.report.drawing import band, by_year, legend, panels
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
@@ -16,6 +17,8 @@ def blocks(results: Results) -> Iterator[Block]:
     """A panel and a row for each future."""
     if (projections := results["projections"]).empty:
         return
+    if loose := [x for x in results.undetermined if x in set(projections["scenario"])]:
+        yield Notice(f"The data do not determine stock size in {listed(map(words, loose))}.")
     name = results.target_depletion
     paths = projections[projections["quantity"] == name]
     futures = list(paths.groupby("future", sort=False))

@@ -16,6 +16,7 @@ from stockflow.report.drawing import (
     reference_lines,
 )
 from stockflow.report.results import Results
+from stockflow.report.sections import kobe
 from stockflow.report.wording import label
 
 RATIOS = ("depletion", "exploitable_depletion", "recruitment_ratio", "spawning_potential_ratio")
@@ -28,6 +29,7 @@ def blocks(results: Results) -> Iterator[Block]:
         return
     yield _trajectories(results)
     yield _phase_plot(results)
+    yield from kobe.blocks(results)
     if not results.compared:
         return
     year = results.last_year

@@ -7,8 +7,8 @@ import pandas as pd
 from stockflow.errors import listed
 from stockflow.report.blocks import Block, Table
 from stockflow.report.results import Results
-from stockflow.report.sections import quota
-from stockflow.report.wording import label, words
+from stockflow.report.sections import advice, quota
+from stockflow.report.wording import interval, label, percent, words
 
 HEADLINES = (
     *("depletion", "exploitable_depletion", "biomass_over_msy"),
@@ -31,6 +31,39 @@ def standing(results: Results) -> str:
         f"{sound} of {len(scenarios)} scenarios passed their checks of convergence. "
         f"The one shown in detail is {which}: {words(results.featured)}."
     )
+
+
+def undetermined(results: Results) -> str:
+    """Where the data do not determine stock size, and what follows. Empty if they do."""
+    if not (names := results.undetermined):
+        return ""
+    count, where = len(results.sound), ""
+    if len(results["scenarios"]) > 1:
+        share = f"{len(names)} of the {count}" if len(names) < count else "all the"
+        where = f"This holds in {share} scenarios that passed: {listed(map(words, names), 6)}. "
+    return (
+        f"{where}Such data fit the largest stocks that the prior on r0 allows, so that prior "
+        "shapes the biomass, the yields, the risks and the catch advice. Do not set a catch from "
+        "those figures alone."
+    )
+
+
+def outlook(results: Results) -> list[str]:
+    """For each pool: who is in it, where the stock stands, and the largest catch."""
+    paragraphs, weights = [], results["pool_weights"]
+    for pool, members in results.pools.items():
+        chances, count = results.of_pool("probabilities", pool).iloc[0], (weights["pool"] == pool)
+        over = f"Over the {len(members)} of {count.sum()} scenarios that are pooled"
+        opening = "The" if len(weights) == 1 else f"{over}{results.in_pool(pool)}, the"
+        sentences = [
+            f"{opening} probability that the stock was below the limit in {chances['year']} is "
+            f"{percent(chances['below_limit'])}, and at or above the target "
+            f"{percent(chances['above_target'])}.",
+            advice.largest_sentence(results.of_pool("largest_catches", pool).iloc[0]),
+            results.of_pool("decisions", pool)["warning"].iloc[0],
+        ]
+        paragraphs.append(" ".join(filter(None, sentences)))
+    return paragraphs
 
 
 def warnings(results: Results) -> list[str]:
@@ -62,18 +95,33 @@ def blocks(results: Results) -> Iterator[Block]:
     yield from quota.overall(results)
     if results.sound.empty:
         return
+    if any(len(members) > 1 for members in results.pools.values()) or len(results.pools) > 1:
+        yield _pooled(results)
     own = results.of_featured("quantities").set_index("quantity").loc[list(HEADLINES)]
     table = own[["median", "lower", "upper", "mode"]].set_axis(
         ["Median", "2.5 %", "97.5 %", "Mode"], axis=1
     )
     caption = f"The stock in {results.last_year}, and its long-term yields."
+    pool_of = results["pool_weights"].set_index("scenario")["pool"]
+    pool = pool_of[results.featured]
+    alike = [name for name in results.sound["scenario"] if pool_of[name] == pool]
     if len(results.sound) > 1:
-        medians = pd.DataFrame(
-            {
-                name: results.quantity(name)["median"][results.sound["scenario"]]
-                for name in own.index
-            }
-        )
+        caption = f"The scenario shown in detail, in {results.last_year}, and its long-term yields."
+    if len(alike) > 1:
+        medians = pd.DataFrame({name: results.quantity(name)["median"][alike] for name in own.index})
         table["Least of scenarios"], table["Most of scenarios"] = medians.min(), medians.max()
-        caption += " The last two columns span the medians of all that passed, warnings or not."
+        caption += (
+            f" The last two columns span the medians of all that passed{results.in_pool(pool)}, "
+            "pooled or not."
+        )
     yield Table(table.rename(index=label).reset_index(names="Quantity"), caption)
+
+
+def _pooled(results: Results) -> Table:
+    columns = {}
+    for pool in results.pools:
+        own = results.of_pool("pooled_quantities", pool).set_index("quantity")
+        columns[results.pool_title(pool)] = own.loc[list(HEADLINES)].apply(interval, axis=1)
+    table = pd.DataFrame(columns).rename(index=label).reset_index(names="Quantity")
+    caption = "The pooled posterior in the last year of catch: medians and 95 % intervals."
+    return Table(table, caption)

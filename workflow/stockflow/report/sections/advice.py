@@ -1,0 +1,133 @@
+"""Catch options against their risks."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from stockflow.report.blocks import Block, Notice, Picture, Table
+from stockflow.report.drawing import (
+    MOST_POOLS,
+    band,
+    by_year,
+    legend,
+    panels,
+    reference_lines,
+)
+from stockflow.report.results import Results
+from stockflow.report.wording import label, number, percent, words
+
+MOST_OPTION_PANELS = 24
+RISK_LINES = ("target", "limit")
+RISKS = {"below_limit": "Below the limit", "above_target": "At or above the target"}
+
+
+def blocks(results: Results) -> Iterator[Block]:
+    """Each pool in full, and then the scenarios that have advice of their own, folded."""
+    if (decisions := results["decisions"]).empty:
+        return
+    for pool in results.pools:
+        rows, whose = results.of_pool("decisions", pool), results.in_pool(pool)
+        if warning := rows["warning"].iloc[0]:
+            yield Notice(f"{results.pool_title(pool)}: {warning}" if whose else warning)
+        yield _decisions(results, rows, whose, folded=False)
+        yield _largest(results.of_pool("largest_catches", pool), whose, folded=False)
+        if pool in list(results.pools)[:MOST_POOLS]:
+            yield _forecasts(results, pool)
+            yield _risks(results, pool)
+    largest = results["largest_catches"]
+    for scenario, rows in decisions[decisions["scenario"] != ""].groupby("scenario", sort=False):
+        whose = f" for {words(scenario)} alone"
+        yield _decisions(results, rows, whose, folded=True)
+        yield _largest(largest[largest["scenario"] == scenario], whose, folded=True)
+
+
+def largest_sentence(row: pd.Series) -> str:
+    """A row of largest_catches in words."""
+    goal = f"at or above the target in {row['year']} with a probability of {_asked(row)}"
+    if pd.isna(row["catch"]):
+        return (
+            f"No catch leaves the stock {goal}: with none at all, the probability is "
+            f"{percent(row['with_no_catch'])}."
+        )
+    return f"The largest constant catch that leaves the stock {goal} is {number(row['catch'])} t."
+
+
+def _asked(row: pd.Series) -> str:
+    return f"{100 * row['probability']:g} %"
+
+
+def _decisions(results: Results, rows: pd.DataFrame, whose: str, folded: bool) -> Table:
+    first, last = rows["first_year"].iloc[0], rows["year"].iloc[0]
+    depletion = results.target_depletion
+    table = pd.DataFrame(
+        {
+            "Option": rows["option"],
+            f"Catch in {first} (t)": rows["first_catch"].astype(float),
+            "Mean catch (t)": rows["mean_catch"].astype(float),
+            f"{label(depletion)} in {last}": rows[depletion].astype(float),
+            f"At or above the target in {last}": rows["above_target"].map(percent),
+            f"Below the limit in {last}": rows["below_limit"].map(percent),
+            "Below the limit in any year": rows["ever_below_limit"].map(percent),
+            "Catch not taken in some year": rows["catch_not_taken"].map(percent),
+        }
+    )
+    caption = (
+        f"Decision table{whose}: medians and probabilities if all fleets together follow an option "
+        f"from {first} to {last}. Rates and rules assume that the stock is known without error. "
+    )
+    return Table(table, (caption + folded * rows["warning"].iloc[0]).strip(), folded)
+
+
+def _largest(rows: pd.DataFrame, whose: str, folded: bool) -> Table:
+    table = pd.DataFrame(
+        {
+            "Year": rows["year"].astype(str),
+            "Probability asked for": rows.apply(_asked, axis=1),
+            "Largest catch (t)": rows["catch"].map(number).replace("", "no catch does"),
+            "Probability with no catch": rows["with_no_catch"].map(percent),
+        }
+    )
+    caption = (
+        f"The largest constant catch{whose} that can be taken every year and leaves the stock at "
+        "or above the target. "
+    )
+    return Table(table, (caption + folded * rows["warning"].iloc[0]).strip(), folded)
+
+
+def _forecasts(results: Results, pool: str) -> Picture:
+    name, lead = results.target_depletion, results.pools[pool][0]
+    paths, past = (results.of_pool(table, pool) for table in ("forecasts", "pooled_trajectories"))
+    paths, past = paths[paths["quantity"] == name], past[past["quantity"] == name]
+    past = past.tail(max(paths["year"].nunique() // 2, 5))
+    options = list(paths.groupby("option", sort=False))
+    shown = options[:MOST_OPTION_PANELS]
+    levels = {point: results.quantity(f"{name}_{point}")["median"][lead] for point in RISK_LINES}
+    figure, grid = panels(len(shown), columns=3, height=1.6, sharex=True, sharey=True)
+    for axes, (_, rows) in zip(grid, shown, strict=True):
+        band(axes, pd.concat([past, rows]), "median")
+        axes.axvline(past["year"].max() + 0.5, color="black", linewidth=0.5)
+        reference_lines(axes, levels)
+    for axes, (option, _) in zip(grid, shown, strict=True):
+        by_year(axes, title=option)
+    figure.supylabel(label(name))
+    legend(figure)
+    caption = (
+        f"Forecasts{results.in_pool(pool)}, to the right of the upright line: medians and 95 % "
+        "intervals, with variation in recruitment."
+    )
+    if len(shown) < len(options):
+        caption += f" These are the first {len(shown)} of {len(options)} options."
+    return Picture(f"forecasts_{pool}", figure, caption)
+
+
+def _risks(results: Results, pool: str) -> Picture:
+    risks = results.of_pool("risks", pool)
+    figure, grid = panels(len(RISKS), height=3.2, sharey=True)
+    for axes, (name, title) in zip(grid, RISKS.items(), strict=True):
+        for option, rows in list(risks.groupby("option", sort=False))[:MOST_OPTION_PANELS]:
+            axes.plot(rows["year"], rows[name], label=option)
+        by_year(axes, title=title)
+        axes.set_ylim(-0.02, 1.02)
+    grid[0].set_ylabel("Probability")
+    legend(figure, columns=3)
+    return Picture(f"risks_{pool}", figure, f"Each option's risks by year{results.in_pool(pool)}.")
