@@ -8,9 +8,10 @@ import pandas as pd
 from tests.conftest import REPOSITORY
 
 
-def snakemake(folder, assessment, cores=2, succeeds=True):
+def snakemake(folder, assessment, cores=2, succeeds=True, dry_run=False):
     """Everything that the run printed."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", REPOSITORY / "Snakefile"]
+    command += ["--dry-run"] * dry_run
     command += ["--cores", str(cores), "--config", f"assessments={assessment}"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     assert (done.returncode == 0) == succeeds, done.stderr

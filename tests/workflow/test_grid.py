@@ -115,6 +115,17 @@ def test_a_new_or_changed_level_fits_only_its_own_scenario(first, tmp_path):
     assert modes["mode"]["natural_mortality"].to_dict() == expected
 
 
+def test_pooling_and_advice_settings_refit_nothing(first, tmp_path):
+    folder = shutil.copytree(first[0], tmp_path / "moved")
+    assert table(first[2], "pool_weights")["weight"].tolist() == pytest.approx([1 / 3] * 3 + [0])
+    with (folder / FILE).open("a") as file:
+        file.write("pooling: {weights: {case: {'no': 0}}}\nadvice: {catch: [123]}\n")
+    printed = snakemake(folder, FILE, dry_run=True)
+    assert set(re.findall(r"rule (\w+):", printed)) == {
+        *("pool_scenarios", "give_advice", "gather_advice", "gather_notes", "write_report", "all")
+    }
+
+
 def test_revised_data_reach_the_results(first, tmp_path):
     folder = shutil.copytree(first[0], tmp_path / "moved")
     index = pd.read_csv(folder / "my stock" / "index.csv")

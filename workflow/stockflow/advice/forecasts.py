@@ -83,7 +83,8 @@ def _run(start: Start, options: Sequence[Option]) -> Paths:
                 "recruitment": recruits,
                 "harvest_rate": 1 - survival.min(axis=1),
                 "catch": catch,
-                "below_limit": for_limit < start.limit,
+                # So that a draw whose arithmetic fails is never counted as safe.
+                "below_limit": ~(for_limit >= start.limit),
                 "above_target": for_target >= start.target,
                 "catch_not_taken": short,
             }

@@ -35,21 +35,26 @@ def stored_parameters(
     return outcomes
 
 
+def extended(model: StockModel, amounts: dict[str, float], until: int) -> StockModel:
+    """The model with more years, of constant catch or effort and the last year's selectivity."""
+    fleets, extra = model.arrays.fleets, until - model.years[-1]
+    future = np.array([[amounts[name]] * extra for name in model.settings.fleets], dtype=float)
+    longer = fleets._replace(
+        amount=np.hstack([fleets.amount, future]),
+        curve=np.pad(fleets.curve, ((0, 0), (0, extra)), mode="edge"),
+    )
+    arrays = model.arrays._replace(fleets=longer)
+    return replace(model, arrays=arrays, years=range(model.years[0], until + 1))
+
+
 def project(
     model: StockModel, parameters: dict[str, Floats], amounts: dict[str, float], until: int
 ) -> Outcomes:
     """Outcomes from the model's first year to `until`, for each draw of the named parameters.
 
-    Future recruitment lies on the curve, and selectivity stays as in the last year.
+    Future recruitment lies on the curve.
     """
-    fleets, extra = model.arrays.fleets, until - model.years[-1]
-    future = np.array([[amounts[name]] * extra for name in model.settings.fleets], dtype=float)
-    extended = fleets._replace(
-        amount=np.hstack([fleets.amount, future]),
-        curve=np.pad(fleets.curve, ((0, 0), (0, extra)), mode="edge"),
-    )
-    arrays = model.arrays._replace(fleets=extended)
-    longer = replace(model, arrays=arrays, years=range(model.years[0], until + 1))
+    longer = extended(model, amounts, until)
     outcomes = stored_parameters(longer, parameters)
-    fill_outcomes(new_workspace(arrays), policy_of(model), outcomes)
+    fill_outcomes(new_workspace(longer.arrays), policy_of(model), outcomes)
     return outcomes

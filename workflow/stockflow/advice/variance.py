@@ -29,7 +29,7 @@ def variance_shares(
         rows = [("axis", axis, explained.get(axis, 0.0)) for axis in levels]
         rows.append(("interactions", "", between - sum(explained.values())))
         rows.append(("within_scenarios", "", within))
-    shares = [(source, axis, max(round(part / total, 12), 0.0)) for source, axis, part in rows]
+    shares = [(source, axis, max(0.0, round(part / total, 12))) for source, axis, part in rows]
     return pd.DataFrame(shares, columns=["source", "axis", "share"])
 
 

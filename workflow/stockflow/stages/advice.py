@@ -84,7 +84,8 @@ def advise(
         own = found["pooled_quantities"].set_index(["pool", "quantity"])
         middles = own["median"][pool].to_dict()
     yields = {meaning: middles[key] for meaning, key in YIELDS.items()}
-    last_catch = float(members["weight"] @ members["last_catch"])
+    # Not the mean: a fleet driven by effort takes a vast catch from a mode that is vast.
+    last_catch = weighted_quantiles(*members[["last_catch", "weight"]].to_numpy(float).T, [0.5])[0]
     starts = joined(sample.start for sample in samples)
     tables = _decisions(starts, settings, years, last_catch, yields)
     warning = _warning(members, assumed, settings)

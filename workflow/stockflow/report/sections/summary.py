@@ -108,7 +108,9 @@ def blocks(results: Results) -> Iterator[Block]:
     if len(results.sound) > 1:
         caption = f"The scenario shown in detail, in {results.last_year}, and its long-term yields."
     if len(alike) > 1:
-        medians = pd.DataFrame({name: results.quantity(name)["median"][alike] for name in own.index})
+        medians = pd.DataFrame(
+            {name: results.quantity(name)["median"][alike] for name in own.index}
+        )
         table["Least of scenarios"], table["Most of scenarios"] = medians.min(), medians.max()
         caption += (
             f" The last two columns span the medians of all that passed{results.in_pool(pool)}, "
