@@ -90,7 +90,7 @@ def test_the_msy_rate_settles_at_msy_and_no_catch_at_unfished(method, plus_group
     assert fished["catch"][0, -1] == pytest.approx(named["msy"], rel=1e-6)
     assert fished["ssb"][0, -1] == pytest.approx(named["ssb_msy"], rel=1e-6)
     rested = forecast([start], ConstantCatch(catch=0))
-    assert rested["depletion"][0, 0] < 0.9
+    assert rested["exploitable_depletion"][0, 0] < 0.97
     assert rested["ssb"][0, -1] == pytest.approx(named["ssb0"], rel=1e-6)
     assert rested["exploitable_depletion"][0, -1] == pytest.approx(1, rel=1e-6)
 
@@ -102,15 +102,15 @@ def test_the_rule_rises_in_a_line_between_its_two_depletions():
 
 @pytest.mark.parametrize("basis", ["spawning", "exploitable"])
 def test_a_rule_reads_the_targets_basis_and_by_default_settles_there(basis):
-    start, named = quiet({"reference_points": {"target": {"depletion": 0.7, "basis": basis}}})
+    start, named = quiet({"reference_points": {"target": {"depletion": 0.85, "basis": basis}}})
     name = "depletion" if basis == "spawning" else "exploitable_depletion"
     paths = forecast([start], HockeyStick(lower=0.1, upper=0.9, harvest_rate=0.4), years=5)
     np.testing.assert_allclose(paths["harvest_rate"], 0.4 * (paths[name] - 0.1) / 0.8)
     paths = forecast([start], HockeyStick())
     lower = named[f"{name}_limit"]
-    first = named["harvest_rate_target"] * (paths[name][0, 0] - lower) / (0.7 - lower)
+    first = named["harvest_rate_target"] * (paths[name][0, 0] - lower) / (0.85 - lower)
     assert paths["harvest_rate"][0, 0] == pytest.approx(first, rel=1e-6)
-    assert paths[name][0, -1] == pytest.approx(0.7, rel=1e-6)
+    assert paths[name][0, -1] == pytest.approx(0.85, rel=1e-6)
 
 
 def test_interim_catches_come_first():

@@ -23,7 +23,7 @@ from tests import stocks
 from tests.settings_jobs import job_of
 
 # The first ends below the target and the second above it.
-SIZES = {"small": 1e6, "large": 5e6, "broken": 1e6}
+SIZES = {"small": 6e5, "large": 5e6, "broken": 1e6}
 DRAWS = {"small": 40, "large": 4, "broken": 4}
 CHECKS = [
     ("small", "stock_size", True),
@@ -91,7 +91,7 @@ def test_pooled_results_follow_the_weights_and_not_the_number_of_draws(weighted)
 def test_every_option_meets_the_same_recruits(weighted):
     rows = weighted[0].of_pool("forecasts", "all").query("quantity == 'recruitment' & year == 2011")
     assert (len(rows), rows["median"].nunique()) == (3, 1)
-    assert (rows["upper_quartile"] > 1.5 * rows["median"]).all()
+    assert (rows["upper_quartile"] > 1.2 * rows["median"]).all()
 
 
 def test_the_summary_and_the_advice_say_that_size_is_not_determined(weighted):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stockflow.report.wording import cell
+from stockflow.report.wording import cell, percent
 
 
 @pytest.mark.parametrize(
@@ -20,3 +20,8 @@ from stockflow.report.wording import cell
 )
 def test_estimates_show_three_digits_and_counts_all(value, text):
     assert cell(value) == text
+
+
+def test_a_risk_is_never_rounded_to_none_or_to_certainty():
+    shown = [percent(share) for share in (0, 0.0001, 0.005, 0.126, 0.995, 1 - 1e-12)]
+    assert shown == ["0 %", "<1 %", "<1 %", "13 %", ">99 %", "100 %"]

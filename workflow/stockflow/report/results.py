@@ -1,10 +1,10 @@
 """The result tables, as the report reads them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -45,20 +45,31 @@ def featured_scenario(scenarios: pd.DataFrame) -> int:
 
 @dataclass(frozen=True)
 class Results:
-    """An assessment's tables by name. `bases` holds the basis of each scenario's target."""
+    """An assessment's tables by name.
+
+    `bases` holds the basis of each scenario's target, and `levels` its target and limit as set.
+    """
 
     tables: Mapping[str, pd.DataFrame]
     axes: Sequence[str]
     bases: Mapping[str, str]
+    levels: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, paths: Sequence[str], axes: Sequence[str], bases: Mapping[str, str]) -> Self:
+    def read(
+        cls,
+        paths: Sequence[str],
+        axes: Sequence[str],
+        bases: Mapping[str, str],
+        levels: Mapping[str, Any] | None = None,
+    ) -> Self:
         """From the published files."""
         named = {Path(path).stem: path for path in paths}
         return cls(
             {name: read_table(path, name == "scenarios") for name, path in named.items()},
             axes,
             bases,
+            levels or {},
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -149,8 +160,16 @@ class Results:
     @property
     def reference_depletions(self) -> dict[str, float]:
         """The featured scenario's target, MSY and limit, on the scale of `target_depletion`."""
-        name = self.target_depletion
-        return {point: self.featured_value(f"{name}_{point}") for point in REFERENCE_POINTS}
+        return self.depletions_of(self.featured)
+
+    def depletions_of(self, scenario: str) -> dict[str, float]:
+        """Those of any scenario. A level on that basis is as set, even if out of fishing's reach."""
+        name, basis = self.target_depletion, self.bases[self.featured]
+        found = {
+            x: float(self.quantity(f"{name}_{x}")["median"][scenario]) for x in REFERENCE_POINTS
+        }
+        levels = self.levels.get(scenario, {}).items()
+        return found | {point: own["depletion"] for point, own in levels if own["basis"] == basis}
 
     @property
     def reference_rates(self) -> dict[str, float]:

@@ -57,7 +57,7 @@ def interval(row: Mapping[str, float]) -> str:
 
 def percent(share: float) -> str:
     """A whole percentage, which is 0 or 100 only if the share is."""
-    if 1e-9 < share < 0.005:
+    if 1e-9 < share <= 0.005:
         return "<1 %"
     return ">99 %" if 0.995 <= share < 1 - 1e-9 else f"{100 * share:.0f} %"
 

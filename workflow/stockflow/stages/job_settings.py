@@ -163,9 +163,14 @@ def for_advice(plan: Plan, key: str) -> str:
 def for_report(plan: Plan) -> str:
     """The report's words. Its numbers come from the tables."""
     settings = plan.settings
-    bases = {one.name: one.model.reference_points.target.basis for one in plan.scenarios.values()}
-    title = settings.title or plan.name
-    return _text(title=title, about=settings.about, axes=list(settings.scenarios), bases=bases)
+    points = {one.name: one.model.reference_points for one in plan.scenarios.values()}
+    return _text(
+        title=settings.title or plan.name,
+        about=settings.about,
+        axes=list(settings.scenarios),
+        bases={name: own.target.basis for name, own in points.items()},
+        levels={name: own.model_dump(include={"target", "limit"}) for name, own in points.items()},
+    )
 
 
 def _logbook(plan: Plan, name: str) -> Logbook:

@@ -15,6 +15,6 @@ def write_report(job: Job, tables: Sequence[str], figures: str, page: str) -> No
     for name in {name for names in PUBLISHED.values() for name in names} - current:
         Path(tables[0]).with_name(f"{name}.csv").unlink(missing_ok=True)
     settings = job.settings
-    results = Results.read(tables, settings["axes"], settings["bases"])
+    results = Results.read(tables, settings["axes"], settings["bases"], settings["levels"])
     drawn = write_page(results, settings["title"], settings["about"], Path(figures), Path(page))
     job.log.extend(f"drew {name}" for name in drawn)

@@ -17,7 +17,6 @@ from stockflow.report.results import Results
 from stockflow.report.wording import label, number, percent, words
 
 MOST_OPTION_PANELS = 24
-RISK_LINES = ("target", "limit")
 RISKS = {"below_limit": "Below the limit", "above_target": "At or above the target"}
 
 
@@ -67,7 +66,7 @@ def _decisions(results: Results, rows: pd.DataFrame, whose: str, folded: bool) -
             f"{label(depletion)} in {last}": rows[depletion].astype(float),
             f"At or above the target in {last}": rows["above_target"].map(percent),
             f"Below the limit in {last}": rows["below_limit"].map(percent),
-            "Below the limit in any year": rows["ever_below_limit"].map(percent),
+            f"Below the limit in any year from {first + 1}": rows["ever_below_limit"].map(percent),
             "Catch not taken in some year": rows["catch_not_taken"].map(percent),
         }
     )
@@ -101,7 +100,7 @@ def _forecasts(results: Results, pool: str) -> Picture:
     past = past.tail(max(paths["year"].nunique() // 2, 5))
     options = list(paths.groupby("option", sort=False))
     shown = options[:MOST_OPTION_PANELS]
-    levels = {point: results.quantity(f"{name}_{point}")["median"][lead] for point in RISK_LINES}
+    levels = {point: x for point, x in results.depletions_of(lead).items() if point != "msy"}
     figure, grid = panels(len(shown), columns=3, height=1.6, sharex=True, sharey=True)
     for axes, (_, rows) in zip(grid, shown, strict=True):
         band(axes, pd.concat([past, rows]), "median")

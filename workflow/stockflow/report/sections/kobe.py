@@ -39,10 +39,11 @@ def blocks(results: Results) -> Iterator[Block]:
     table.insert(1, "Year", chances["year"].astype(str))
     if chances["warning"].ne("").any():
         table["Stock size"] = chances["warning"].where(chances["warning"] == "", "in doubt")
-    caption = "Probabilities in the last year of catch. Each scenario has its own reference points."
+    caption = "Probabilities in the last year of catch."
     if len(results["scenarios"]) == 1:
-        yield Table(table[~pooled].drop(columns="Scenario"), caption.partition(" Each")[0])
+        yield Table(table[~pooled].drop(columns="Scenario"), caption)
         return
+    caption += " Each scenario has its own reference points."
     shown = pooled | chances["scenario"].isin(results.compared)
     yield Table(pd.concat([table[pooled], table[shown & ~pooled]]), caption)
     if not shown.all():
@@ -56,7 +57,7 @@ def _kobe_plot(results: Results, pools: list[str]) -> Picture:
     legend(figure)
     caption = (
         "Kobe plot. To the left of 1 the stock is smaller than at MSY, and above 1 it is fished "
-        "harder. Each corner gives the probability that the last year lies in its quadrant. "
+        "harder. Each quadrant gives the probability that the last year lies in it. "
         "Biomass is on the target's basis."
     )
     return Picture("kobe_plot", figure, caption)
@@ -73,11 +74,11 @@ def _draw(results: Results, pool: str, axes: Axes) -> None:
         axes.fill_between(across, *up, color=colour, linewidth=0)
         axes.text(
             0.985 if is_right else 0.015,
-            0.985 if is_above else 0.015,
+            1 + top * (0.015 if is_above else -0.015),
             percent(chances[name]),
             ha="right" if is_right else "left",
-            va="top" if is_above else "bottom",
-            transform=axes.transAxes,
+            va="bottom" if is_above else "top",
+            transform=axes.get_yaxis_transform(),
             weight="bold",
         )
     dots = draws[RATIOS[0]], draws[RATIOS[1]]

@@ -36,6 +36,9 @@ def blocks(results: Results) -> Iterator[Block]:
 
 def _shares(results: Results, pool: str) -> Iterator[Picture]:
     shares = results.of_pool("variance_shares", pool)
+    if len(shares) and (shares["source"] == "axis").sum() == shares["quantity"].nunique():
+        # One axis has nothing to interact with.
+        shares = shares[shares["source"] != "interactions"]
     varying = set(shares.get("quantity", ()))
     shown = [name for name in (results.target_depletion, "msy", "log_msy") if name in varying]
     if not shown:

@@ -41,11 +41,12 @@ def blocks(results: Results) -> Iterator[Block]:
     """Each pool's points, the curves, and the compared scenarios' points."""
     if results.sound.empty:
         return
-    for pool in results.pools:
+    for pool, members in results.pools.items():
         whose = f" of the pooled scenarios{results.in_pool(pool)}" * (len(results.sound) > 1)
-        yield _points(results.of_pool("pooled_quantities", pool), whose)
+        yield _points(results.of_pool("pooled_quantities", pool), whose, _cap(results, members))
     if not results.pools:
-        yield _points(results.of_featured("quantities"), f" of {words(results.featured)}")
+        whose, cap = f" of {words(results.featured)}", _cap(results, [results.featured])
+        yield _points(results.of_featured("quantities"), whose, cap)
     yield _curves(results)
     if results.compared:
         yield _by_scenario(results)
@@ -57,7 +58,13 @@ def _quantity(measure: str, point: str) -> str:
     return f"{measure}_{point}"
 
 
-def _points(rows: pd.DataFrame, whose: str) -> Table:
+def _cap(results: Results, scenarios: list[str]) -> float:
+    """Just under the highest rate that a reference point may have, where the curves end."""
+    ends = results["yield_curves"].groupby("scenario")["fishing_mortality"].max()[scenarios]
+    return float(-np.expm1(-ends.min())) - 1e-5
+
+
+def _points(rows: pd.DataFrame, whose: str, cap: float) -> Table:
     texts = dict(zip(rows["quantity"], rows.apply(interval, axis=1), strict=True))
     table = pd.DataFrame(
         {
@@ -69,6 +76,14 @@ def _points(rows: pd.DataFrame, whose: str) -> Table:
         f"Reference points{whose}: medians and 95 % intervals of the long-term state under each "
         "harvest rate, for all fleets together."
     )
+    rates = rows.set_index("quantity").loc[[f"harvest_rate_{point}" for point in POINTS]]
+    for (point, heading), median in zip(POINTS.items(), rates["median"], strict=True):
+        if median > cap and point != "msy":
+            table[heading] = ["out of reach", *[""] * (len(table) - 1)]
+    if (rates["upper"] > cap).any():
+        caption += f" No rate is sought above the harvest cap's threshold, {cap:.3g}."
+    if rates["median"]["harvest_rate_msy"] > cap:
+        caption += " Yield still rises there, so the cap decides MSY, its rate and its biomass."
     if "mcy" in texts:
         caption += (
             f" The maximum constant yield, MCY = 0.25 x F0.1 x unfished biomass, is {texts['mcy']} "
@@ -121,9 +136,11 @@ def _draw_curves(results: Results, scenario: str, grid: list[Axes]) -> None:
         ("fishing_mortality", "yield"),
         ("depletion", "yield"),
     )
+    cap = _cap(results, [scenario])
+    marks = {x: mark for x, mark in MARKS.items() if x == "msy" or mode[f"harvest_rate_{x}"] < cap}
     for axes, (x, y) in zip(grid, pairs, strict=True):
         axes.plot(curves[x], curves[y], "-", color=BLUE)
-        for point, mark in MARKS.items():
+        for point, mark in marks.items():
             colour = REFERENCE_LINES[point][1] if point in REFERENCE_LINES else GREY
             place = points[x][point], points[y][point]
             axes.plot(*place, mark, color=colour, markersize=6, label=POINTS[point])

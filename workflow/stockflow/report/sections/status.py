@@ -58,7 +58,7 @@ def _trajectories(results: Results) -> Picture:
     legend(figure, columns=5)
     caption = (
         "The stock through time. Spawning biomass is at the start of the year, and exploitable "
-        "biomass at mid-year before any catch. The harvest rate is that of the hardest-fished age."
+        "biomass before the year's catch. The harvest rate is that of the hardest-fished age."
     )
     return Picture("trajectories", figure, caption)
 
