@@ -163,7 +163,7 @@ class Results:
         return self.depletions_of(self.featured)
 
     def depletions_of(self, scenario: str) -> dict[str, float]:
-        """Those of any scenario. A level on that basis is as set, even if out of fishing's reach."""
+        """Those of any scenario. A level on that basis is as set, even if no rate reaches it."""
         name, basis = self.target_depletion, self.bases[self.featured]
         found = {
             x: float(self.quantity(f"{name}_{x}")["median"][scenario]) for x in REFERENCE_POINTS
