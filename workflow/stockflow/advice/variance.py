@@ -22,7 +22,7 @@ def variance_shares(
     explain a part of the second, by weighted least squares, and interactions are the rest.
     """
     centre = weights @ means
-    between, within = weights @ (means - centre) ** 2, weights @ variances
+    between, within = float(weights @ (means - centre) ** 2), float(weights @ variances)
     total, rows = between + within, []
     if total > (LEAST_SPREAD * centre) ** 2:
         explained = _by_axis(levels.loc[:, levels.nunique() > 1], weights, means - centre)

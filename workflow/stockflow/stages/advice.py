@@ -85,7 +85,8 @@ def advise(
         middles = own["median"][pool].to_dict()
     yields = {meaning: middles[key] for meaning, key in YIELDS.items()}
     # Not the mean: a fleet driven by effort takes a vast catch from a mode that is vast.
-    last_catch = weighted_quantiles(*members[["last_catch", "weight"]].to_numpy(float).T, [0.5])[0]
+    catches, shares = members[["last_catch", "weight"]].to_numpy(float).T
+    last_catch = weighted_quantiles(catches, shares, [0.5])[0]
     starts = joined(sample.start for sample in samples)
     tables = _decisions(starts, settings, years, last_catch, yields)
     warning = _warning(members, assumed, settings)

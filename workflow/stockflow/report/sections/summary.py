@@ -53,7 +53,7 @@ def outlook(results: Results) -> list[str]:
     paragraphs, weights = [], results["pool_weights"]
     for pool, members in results.pools.items():
         chances, count = results.of_pool("probabilities", pool).iloc[0], (weights["pool"] == pool)
-        over = f"Over the {len(members)} of {count.sum()} scenarios that are pooled"
+        over = f"With {len(members)} of {count.sum()} scenarios pooled"
         opening = "The" if len(weights) == 1 else f"{over}{results.in_pool(pool)}, the"
         sentences = [
             f"{opening} probability that the stock was below the limit in {chances['year']} is "
