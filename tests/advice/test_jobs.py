@@ -33,11 +33,11 @@ CHECKS = [
 ]
 
 
-def run(folder, **extra):
+def run(folder, patch=None, **extra):
     """The published tables, and each scenario's own quantities."""
     levels = {name: {"recruitment": {"r0": r0}} for name, r0 in SIZES.items()}
     extra = {"advice": {"draws": 100, "catch": [0, 150], "harvest_rate": []}} | extra
-    file = stocks.write_assessment(folder, {"scenarios": {"size": levels}} | extra)
+    file = stocks.write_assessment(folder, {"scenarios": {"size": levels}} | extra, patch)
     plan, named = Plan(load_assessment(file)), {}
     for name, model in stocks.models_of(file).items():
         named[name] = quantities(model, outcomes_at(model, np.zeros((DRAWS[name], 0))))
@@ -127,3 +127,11 @@ def test_pools_that_are_kept_apart_share_nothing(tmp_path):
     assert "hessian, which has no verdict in 1 of the" in "".join(results["notes"]["text"])
     msy = results["pooled_quantities"].set_index("quantity").loc["msy"]
     assert msy[["lower", "upper"]].tolist() == pytest.approx([own["large"]["msy"]] * 2)
+
+
+def test_the_report_says_when_no_catch_reaches_the_target(tmp_path):
+    patch = {"reference_points": {"target": {"depletion": 0.99, "basis": "spawning"}}}
+    results, _ = run(tmp_path, patch, advice={"draws": 100, "until": 2012, "recruitment_sd": 0})
+    said = "No catch leaves the stock at or above the target in 2012 with a probability of 50 %"
+    assert said in summary.outlook(results)[0]
+    assert results["largest_catches"]["catch"].isna().all()
