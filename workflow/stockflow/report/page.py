@@ -16,6 +16,7 @@ from stockflow.report.results import Results
 from stockflow.report.sections import (
     ages,
     catch_rates,
+    checks,
     examinations,
     fits,
     grid,
@@ -46,6 +47,7 @@ SECTIONS = {
     "Survival": survival.blocks,
     "Quota": quota.blocks,
     "Fits": fits.blocks,
+    "Checks": checks.blocks,
     "The fit under test": examinations.blocks,
     "Scenarios": grid.blocks,
     "Stock status": status.blocks,

@@ -30,6 +30,7 @@ PUBLISHED = {
         *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
         *("index_fits", "index_correlations", "age_fits", "selectivity"),
         *("length_fits", "length_selectivity", "biology", "yield_curves"),
+        *("retrospectives", "hindcasts"),
     ),
     "examinations": ("profiles", "refits", "composition_residuals", "self_tests"),
     "traces": ("traces",),

@@ -122,6 +122,7 @@ def for_fit(plan: Plan, key: str) -> str:
         model=one.model,
         seed=settings.seed,
         sampling=settings.sampling,
+        diagnostics=settings.diagnostics.model_dump(exclude={"scenarios", "self_tests"}),
     )
 
 
