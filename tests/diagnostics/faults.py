@@ -1,0 +1,67 @@
+"""Data from the toy stock with a known fault, or with none, and the model to fit to them.
+
+Each maker returns tables for `stocks.build(MODEL, tables)`. A seed gives every maker the same
+stock and the same errors of the indices, so that they differ by the fault alone.
+"""
+
+import numpy as np
+import pandas as pd
+
+from stockflow.simulate import population
+from tests import stocks
+
+YEARS = stocks.YEARS
+RECRUITMENT_SD, CV, FISH = 0.3, 0.1, 200
+LATE_YEARS = 8
+# Enough to halve the stock. Where fishing hardly matters, nor does the catch that goes unreported.
+CATCH = np.append(np.linspace(100, 550, 10), np.full(10, 450.0))
+INDEX = {"selectivity": "net", "timing": "start_of_year"}
+MODEL = {
+    "recruitment": {"r0": stocks.R0_PRIOR, "deviations": {"sd": RECRUITMENT_SD}},
+    "indices": {name: {"series": name} | INDEX for name in ("survey", "catch_rate")},
+    "age_compositions": {"net": {"series": "net", "fleet": "net", "likelihood": "multinomial"}},
+}
+
+
+def clean(seed=0):
+    """Data that the model describes exactly."""
+    return _tables(seed)
+
+
+def unreported_catch(seed=0):
+    """In the late years, half of the catch goes unreported."""
+    return _tables(seed, reported=np.where(YEARS > YEARS[-1] - LATE_YEARS, 0.5, 1))
+
+
+def drifting_catchability(seed=0):
+    """In the late years, the catchability of both indices rises by 10 % a year."""
+    drift = 1.1 ** np.maximum(YEARS - (YEARS[-1] - LATE_YEARS), 0)
+    return _tables(seed, survey=drift, catch_rate=drift)
+
+
+def disagreeing_indices(seed=0):
+    """The survey follows the stock, and the catch rate gains 5 % a year on it throughout."""
+    return _tables(seed, catch_rate=1.05 ** (YEARS - YEARS[0]))
+
+
+def _tables(seed, reported=1.0, survey=1.0, catch_rate=1.0):
+    random = np.random.default_rng(seed)
+    deviations = random.normal(0, RECRUITMENT_SD, YEARS.size)
+    fleets = {"net": population.Fleet(stocks.SELECTIVITY, CATCH)}
+    history = population.simulate(
+        stocks.TRUTH, fleets, np.append(deviations - deviations.mean(), 0)
+    )
+    seen = history.numbers[:-1] @ (stocks.SELECTIVITY * stocks.WEIGHT) / 1000
+    errors = random.lognormal(0, np.sqrt(np.log1p(CV**2)), (2, YEARS.size))
+    values = {"survey": 0.5 * survey * errors[0], "catch_rate": 0.002 * catch_rate * errors[1]}
+    caught = history.catch_at_age["net"]
+    return {
+        "catch": pd.DataFrame({"series": "net", "year": YEARS, "catch": reported * CATCH}),
+        "index": pd.concat(
+            pd.DataFrame({"series": name, "year": YEARS, "value": seen * factor, "cv": CV})
+            for name, factor in values.items()
+        ),
+        "ages": stocks.by_age(
+            "net", random.multinomial(FISH, caught / caught.sum(axis=1, keepdims=True))
+        ),
+    }
