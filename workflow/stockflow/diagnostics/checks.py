@@ -25,12 +25,16 @@ MOST_IN_PRIOR_TAIL = 0.025
 
 
 class Check(NamedTuple):
-    """One test of a fit. A failed check that is `decisive` is the status; others are warnings."""
+    """One test of a fit. A failed check that is `decisive` is the status; others are warnings.
+
+    `passed` is None where there is no verdict. Then `problem` says why, or is empty for a row
+    that only informs.
+    """
 
     check: str
     subject: str
     value: float
-    passed: bool
+    passed: bool | None
     problem: str
     decisive: bool = False
 

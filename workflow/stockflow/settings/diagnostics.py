@@ -14,3 +14,7 @@ class Diagnostics(Section):
     """More scenarios to profile, refit and test on data of their own making."""
     self_tests: Annotated[int, Field(ge=10, le=10_000)] = 40
     """Data sets to simulate from each such fit, and refit."""
+    peels: Annotated[int, Field(ge=0, le=50)] = 5
+    """Years to take off in turn, for Mohn's rho and hindcasts. 0 turns both off."""
+    short_lived: bool = False
+    """Whether Mohn's rho may lie from -0.22 to 0.30, and not only from -0.15 to 0.20."""

@@ -18,6 +18,7 @@ from stockflow.advice.quantities import (
 )
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import (
+    Check,
     catch_check,
     mode_checks,
     posterior_checks,
@@ -28,11 +29,21 @@ from stockflow.diagnostics.checks import (
     weighting_checks,
 )
 from stockflow.diagnostics.fits import fit_tables, parameter_count
+from stockflow.diagnostics.priors import prior_columns
+from stockflow.diagnostics.refitting import Refit
+from stockflow.diagnostics.verdicts import (
+    adequacy_checks,
+    check_table,
+    likelihood_checks,
+    plain_verdict,
+)
 from stockflow.inference.convergence import CHAINS
 from stockflow.inference.fitting import FitError, Mode, confirm_mode, sample_posterior
+from stockflow.inference.mode import MOST_GRADIENT
 from stockflow.inference.sampling import Posterior
 from stockflow.inference.weighting import find_weighted_mode
 from stockflow.model.building.assembly import StockModel, build_model
+from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.model import Model
 from stockflow.settings.runs import Sampling
 from stockflow.settings.scenarios import SCENARIO_COLUMNS
@@ -60,9 +71,9 @@ def scenario_random(seed: int, name: str) -> np.random.Generator:
     return np.random.default_rng([seed, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])])
 
 
-def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator) -> ScenarioResult:
+def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator, diagnostics: Diagnostics | None = None) -> ScenarioResult:
     """The mode, the posterior, and all that is reported of them."""
-    weighted = find_weighted_mode(model, sampling.starts, random)
+    unweighted, weighted = model, find_weighted_mode(model, sampling.starts, random)
     model, mode, checks = weighted.model, weighted.mode, []
     summary: dict[str, object] = {"divergences": 0, "sampling_seconds": 0.0}
     if model.size == 0:
@@ -96,17 +107,23 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
     status, warnings = verdict(checks)
     named = quantities(model, draws)
     paths = summary_table(trajectories(near), trajectories(draws), model.years[0])
+    estimates, fits = summary_table(quantities(model, near), named), fit_tables(model, mode, draws)
+    at_mode = Refit(model, mode.position, mode.objective, mode.max_gradient <= MOST_GRADIENT)
+    more, peels = adequacy_checks(unweighted, at_mode, draws.values, diagnostics or Diagnostics())
+    checks += more + likelihood_checks(fits["likelihood"])
+    overall = plain_verdict(checks)
     tables = {
-        "quantities": summary_table(quantities(model, near), named).assign(status=status),
+        "quantities": estimates.assign(status=status, **prior_columns(model, estimates["quantity"])),
         "trajectories": paths.assign(status=status),
-        "diagnostics": pd.DataFrame(checks)[["check", "subject", "value", "passed"]],
+        "diagnostics": check_table([*checks, overall]),
         "position": pd.DataFrame({"coordinate": mode.position}),
-        **fit_tables(model, mode, draws),
+        **fits,
+        **peels,
     }
     stored = {"negative_log_likelihood": draws.loss[:, 0]} | {
         name: named[name] for name in HEADLINES
     }
-    summary |= {"status": status, "warnings": warnings}
+    summary |= {"status": status, "warnings": warnings, "verdict": overall.subject}
     return ScenarioResult(summary, tables, stored | parameter_values(model, draws))
 
 
@@ -128,6 +145,12 @@ def _sample(
     return posterior, latest
 
 
+def _unfitted(status: str) -> ScenarioResult:
+    overall = plain_verdict([Check("fit", "mode", np.nan, False, status, decisive=True)])
+    summary: dict[str, object] = {"status": status, "verdict": overall.subject}
+    return ScenarioResult(summary, {"diagnostics": check_table([overall])})
+
+
 def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str) -> None:
     """Write a scenario's tables and draws. If it cannot be fitted, its status says why."""
     began, settings = time.thread_time(), job.settings
@@ -136,13 +159,19 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
     try:
         with np.errstate(all="ignore"):
             random = scenario_random(settings["seed"], name)
-            result = fit_model(model, Sampling(**settings["sampling"]), random)
+            diagnostics = Diagnostics(**settings["diagnostics"])
+            result = fit_model(model, Sampling(**settings["sampling"]), random, diagnostics)
     except (FitError, np.linalg.LinAlgError) as error:
-        result = ScenarioResult({"status": f"it could not be fitted: {error}"})
+        result = _unfitted(f"it could not be fitted: {error}")
     write_posterior(posterior, result.draws, CHAINS)
     for table in result.tables.values():
         table.insert(0, "scenario", name)
     summary = dict.fromkeys(SCENARIO_COLUMNS, np.nan) | {"warnings": ""} | result.summary
+    # An axis may have this name too, and then keeps its column.
+    column = "verdict"
+    while column in settings["levels"]:
+        column += "_of_checks"
+    summary[column] = summary.pop("verdict")
     summary["seconds"] = time.thread_time() - began
     job.log.extend(f"{key}: {value}" for key, value in summary.items())
     row = pd.DataFrame([{"scenario": name} | settings["levels"] | summary])
