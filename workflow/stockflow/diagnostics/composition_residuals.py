@@ -31,27 +31,36 @@ def one_step_residuals(
     """For all bins but the last. `jitter`, from 0 to 1, places each within its step of the CDF."""
     left = np.cumsum(counts[::-1])[::-1][:-1]
     own, rest = predicted[:-1] + LEAST_TAIL, np.cumsum(predicted[::-1])[::-1][1:] + LEAST_TAIL
-    quantiles = []
-    for count, fish, here, later, place in zip(counts[:-1], left, own, rest, jitter, strict=True):
-        k = np.arange(count + 1)
-        logs = -np.log1p(fish) - special.betaln(k + 1, fish - k + 1)
-        if np.isfinite(concentration):
-            a, b = concentration * here, concentration * later
-            logs += special.betaln(k + a, fish - k + b) - special.betaln(a, b)
-        else:
-            logs += k * np.log(here / (here + later)) + (fish - k) * np.log(later / (here + later))
-        quantiles.append(np.exp(logs[:-1]).sum() + place * np.exp(logs[-1]))
+    if np.isfinite(concentration):
+        shapes = zip(counts[:-1], left, concentration * own, concentration * rest, strict=True)
+        below, upto = np.array([_beta_binomial_step(*one) for one in shapes]).T
+    else:
+        below, upto = (_binomial_cdf(counts[:-1] - k, left, own / (own + rest)) for k in (1, 0))
+    quantiles = below + jitter * (upto - below)
     return np.asarray(special.ndtri(np.clip(quantiles, LEAST_TAIL, 1 - LEAST_TAIL)))
+
+
+def _binomial_cdf(count: Floats, fish: Floats, share: Floats) -> Floats:
+    inside = special.betaincc(np.maximum(count + 1, 1), np.maximum(fish - count, 1), share)
+    return np.select([count < 0, count >= fish], [0.0, 1.0], inside)
+
+
+def _beta_binomial_step(count: float, fish: float, a: float, b: float) -> tuple[float, float]:
+    """The chances of fewer than the count, and of no more than it."""
+    k = np.arange(count + 1)
+    ways = -np.log1p(fish) - special.betaln(k + 1, fish - k + 1)
+    chances = np.exp(ways + special.betaln(k + a, fish - k + b) - special.betaln(a, b))
+    return chances[:-1].sum(), chances.sum()
 
 
 def composition_residuals(
     model: StockModel, work: Workspace, random: np.random.Generator
 ) -> pd.DataFrame:
-    """A row for each sample and bin, at the mode. Bins after a sample's last fish tell nothing."""
+    """A row for each fitted sample and bin. Bins after a sample's last fish tell nothing."""
     samples, (fish, concentration), tables = model.arrays.compositions, sample_models(work), []
     for s, (kind, name, setting) in enumerate(model.compositions):
         bins = bins_of(setting, model.ages)
-        for i in range(*samples.start[s : s + 2]):
+        for i in range(*samples.start[s : s + 2]) if samples.weight[s] else ():
             counts = whole_fish(samples.proportion[i, : bins.size], fish[i])
             predicted, jitter = work.fit.predicted[i, : bins.size], random.random(bins.size - 1)
             residuals = one_step_residuals(counts, predicted, concentration[i], jitter)

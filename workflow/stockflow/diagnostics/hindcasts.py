@@ -45,7 +45,9 @@ def hindcasts(model: StockModel, peels: list[Peel]) -> list[Hindcast]:
                 earlier = np.flatnonzero((names == names[i]) & (years < years[i]))
                 forecast = fitted[names[i]] * seen[i] * effort[i]
                 naive = observed[earlier[years[earlier].argmax()]]
-                found.append(Hindcast(names[i], peel.number, years[i], observed[i], forecast, naive))
+                found.append(
+                    Hindcast(names[i], peel.number, years[i], observed[i], forecast, naive)
+                )
     return found
 
 

@@ -1,6 +1,7 @@
 """Refits that leave something out: each source of data, or all that a production model lacks."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from stockflow.advice.quantities import trajectories
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
-from stockflow.diagnostics.refitting import Refit, refit, with_weights
+from stockflow.diagnostics.refitting import Refit, refit, source_names, starts_across, with_weights
 
 PRODUCTION_MODEL = "production_model"
 # The production model estimates only these: the stock's scale, and how its indices err.
@@ -18,16 +19,14 @@ SCALE_PARAMETERS = ("r0", "q_", "initial_fishing_mortality")
 def without_each_source(mode: Refit, hessian: Floats) -> dict[str, Refit]:
     """Named without_<source>. With only one source there is nothing left to fit."""
     model, arrays = mode.model, mode.model.arrays
-    names = [
-        *(f"index_{name}" for name in model.index_names),
-        *(f"{kind}_{name}" for kind, name, _ in model.compositions),
-    ]
+    names = source_names(model)
     weights = np.append(arrays.indices.weight, arrays.compositions.weight)
     fitted, refits = np.flatnonzero(weights), {}
     for left_out in fitted if fitted.size > 1 else ():
         kept = np.where(np.arange(weights.size) == left_out, 0.0, weights)
         fewer = with_weights(model, *np.split(kept, [arrays.indices.weight.size]))
-        refits[f"without_{names[left_out]}"] = refit(fewer, mode.position, hessian)
+        starts = starts_across(fewer, mode.position)
+        refits[f"without_{names[left_out]}"] = refit(fewer, starts, hessian)
     return refits
 
 
@@ -45,10 +44,12 @@ def production_model(mode: Refit) -> dict[str, Refit]:
     free = np.pad(own, (0, model.size - len(own)))
     start = np.where(np.arange(model.size) < len(own), mode.position, 0.0)
     simpler = with_weights(model, arrays.indices.weight, 0 * arrays.compositions.weight)
-    # Without good years of recruits, a stock of the old size may be too small for the catch.
-    larger = start + (np.arange(model.size) == 0)
-    found = (refit(simpler, one, free=free) for one in (start, larger))
-    return {PRODUCTION_MODEL: min(found, key=lambda one: one.objective)}
+    # With no deviations there is no bias to correct, and recruits lie on the curve.
+    on_curve = simpler.arrays._replace(deviations=arrays.deviations._replace(bias=0.0))
+    simpler = replace(simpler, arrays=on_curve)
+    # What is held must stay at the mode, even on a bound.
+    starts = [np.where(free, one, start) for one in starts_across(simpler, start)]
+    return {PRODUCTION_MODEL: refit(simpler, starts, free=free)}
 
 
 def refit_table(refits: Mapping[str, Refit]) -> pd.DataFrame:
@@ -68,19 +69,19 @@ def refit_checks(
 ) -> list[Check]:
     """Whether each refit's last depletion lies in the full model's 95 % interval, or at its mode.
 
-    The value is its relative change from the mode.
+    The value is its relative change from the mode. One that did not converge has neither.
     """
     last, checks = len(mode.model.years) - 1, []
     full = float(trajectories(mode.outcomes())["depletion"][0, last])
     for name, found in refits.items():
         depletion = float(trajectories(found.outcomes())["depletion"][0, last])
         inside = min(interval[0], full) <= depletion <= max(interval[1], full)
-        check, _, subject = (
-            name.partition("_") if name != PRODUCTION_MODEL else (name, "", "depletion")
-        )
-        problem = f"{name.replace('_', ' ')}, depletion is {depletion:.2f} and not {full:.2f}"
-        kind = "leave_one_out" if check == "without" else check
-        checks.append(
-            Check(kind, subject, depletion / full - 1, inside and found.converged, problem)
-        )
+        check, subject = "leave_one_out", name.removeprefix("without_")
+        if name == PRODUCTION_MODEL:
+            check, subject = name, "depletion"
+        if found.converged:
+            problem = f"{name.replace('_', ' ')}, depletion is {depletion:.2f} and not {full:.2f}"
+            checks.append(Check(check, subject, depletion / full - 1, bool(inside), problem))
+        else:
+            checks.append(Check(check, subject, np.nan, None, f"{name} (it did not converge)"))
     return checks

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from stockflow.model.structure import (
 )
 from stockflow.settings.model import Model
 
+Parallel = TypeVar("Parallel", Spread, Sightings)
 PARAMETERS_OF_FORM = {form: len(names) for form, names in FORMS.values()}
 
 
@@ -77,13 +79,6 @@ def curves_known_in(model: StockModel, year: int) -> Integers:
     return known
 
 
-def kept_coordinates(model: StockModel, peel: StockModel) -> Flags:
-    """The model's coordinates that the peel has. On Helmert's basis, later years come last."""
-    own = [slot in peel.parameters.priors for slot in model.parameters.priors]
-    order = np.arange(model.arrays.deviations.basis.size)
-    return np.append(np.array(own, bool), order < peel.arrays.deviations.basis.size)
-
-
 def _series_of_rows(data: Indices | Compositions) -> Integers:
     return np.repeat(np.arange(data.weight.size), np.diff(data.start))
 
@@ -115,10 +110,14 @@ def _kept_samples(model: StockModel, years: range) -> Flags:
     return kept & enough[_series_of_rows(samples)]
 
 
+def _cut(arrays: Parallel, kept: Flags) -> Parallel:
+    return arrays._make(part[kept] for part in arrays)
+
+
 def _spread(spread: Spread, series: Flags, counts: Floats) -> Spread:
     """For the series that are kept, given every series' number of residuals."""
     inflation = np.where(spread.inflation != 1, counts / np.maximum(counts - 1, 1), 1.0)
-    return Spread(*(part[series] for part in spread._replace(inflation=inflation)))
+    return _cut(spread._replace(inflation=inflation), series)
 
 
 def _starts(counts: Floats) -> Integers:
@@ -128,7 +127,7 @@ def _starts(counts: Floats) -> Integers:
 def _indices(indices: Indices, rows: Flags, known: Integers) -> Indices:
     counts, seen = _counts(indices, rows), indices.sightings
     series = counts > 0
-    return Indices(
+    return indices._replace(
         start=_starts(counts),
         weight=indices.weight[series],
         unit=indices.unit[series],
@@ -138,7 +137,7 @@ def _indices(indices: Indices, rows: Flags, known: Integers) -> Indices:
         spread=_spread(indices.spread, series, counts),
         shares_sigma=indices.shares_sigma[series],
         constant=_counts(indices, -0.5 * np.log(indices.precision) * rows)[series],
-        sightings=Sightings(seen.sees[rows], seen.year[rows], known[seen.curve[rows]]),
+        sightings=_cut(seen._replace(curve=known[seen.curve]), rows),
         log_value=indices.log_value[rows],
         precision=indices.precision[rows],
     )
@@ -147,14 +146,13 @@ def _indices(indices: Indices, rows: Flags, known: Integers) -> Indices:
 def _compositions(samples: Compositions, rows: Flags) -> Compositions:
     counts = _counts(samples, rows)
     series = counts > 0
-    return Compositions(
+    return samples._replace(
         start=_starts(counts),
         weight=samples.weight[series],
         likelihood=samples.likelihood[series],
         bins=samples.bins[series],
         spread=_spread(samples.spread, series, _counts(samples, samples.occupied_bins * rows)),
-        conversions=samples.conversions,
-        sightings=Sightings(*(part[rows] for part in samples.sightings)),
+        sightings=_cut(samples.sightings, rows),
         conversion=samples.conversion[rows],
         proportion=samples.proportion[rows],
         sample_size=samples.sample_size[rows],

@@ -52,10 +52,16 @@ def discrepancies(
     indices, samples, found = model.arrays.indices, model.arrays.compositions, {}
     expected = indices.log_value - work.fit.index_residual
     for s in np.flatnonzero(indices.weight):
-        rows, name = slice(*indices.start[s : s + 2]), f"index_{model.index_names[s]}"
-        errors = (log_values[rows] - expected[rows]) * np.sqrt(indices.precision[rows])
+        rows, name = slice(*indices.start[s : s + 2]), model.index_names[s]
+        misses = log_values[rows] - expected[rows]
+        # A closed-form catchability has followed the real data, so it must follow the others too.
+        if indices.by_median[s]:
+            misses -= np.median(misses)
+        elif indices.catchability_slot[s] == CLOSED_FORM:
+            misses -= np.average(misses, weights=indices.precision[rows])
+        errors = misses * np.sqrt(indices.precision[rows])
         if indices.likelihood[s] == SUM_OF_SQUARES:
-            errors = np.exp(log_values[rows]) - np.exp(expected[rows])
+            errors = -np.exp(log_values[rows]) * np.expm1(-misses)
         # A sigma that is free to follow the residuals fits any spread.
         if indices.spread.slot[s] != CLOSED_FORM or np.isfinite(indices.spread.high[s]):
             found["predictive_spread", name] = float(errors @ errors)

@@ -7,7 +7,7 @@ from stockflow.advice.quantities import quantities
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.fits import likelihood_table
-from stockflow.diagnostics.refitting import Refit, holding, refit
+from stockflow.diagnostics.refitting import Refit, holding, refit, starts_near
 from stockflow.model.structure import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE
 
 STEPS_EACH_WAY = 7
@@ -42,12 +42,15 @@ def profile(mode: Refit, hessian: Floats, slot: int, walks: list[Floats]) -> pd.
     for walk in walks:
         start = mode.position[kept]
         for value in walk:
-            found = refit(holding(mode.model, slot, value), start, hessian[np.ix_(kept, kept)])
+            held = holding(mode.model, slot, value)
+            found = refit(held, starts_near(held, start), hessian[np.ix_(kept, kept)])
             if np.isfinite(found.objective):
                 start = found.position
                 rows.append(_rows(found, NAMES[slot]))
-    table = pd.concat(rows).sort_values("value", kind="stable")
-    by_part = table.groupby(["component", "subject"])["loss"]
+    table = pd.concat(rows, ignore_index=True).sort_values("value", kind="stable")
+    # A search that stopped short may suit one source better than any real fit does.
+    trusted = table["loss"].where(table["converged"])
+    by_part = trusted.groupby([table["component"], table["subject"]])
     return table.assign(change=table["loss"] - by_part.transform("min"))
 
 

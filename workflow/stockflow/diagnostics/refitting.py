@@ -1,6 +1,7 @@
-"""A model with something changed, and its new mode, searched for from the old one."""
+"""A model with something changed, and the search for its new mode."""
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +9,18 @@ import numpy as np
 from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.compilation import Flags, Floats
 from stockflow.inference.fitting import free_coordinates, target_of
-from stockflow.inference.mode import Optimum, descend, largest_gradient, polish
+from stockflow.inference.mode import descend, largest_gradient, polish
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.objective import objective
-from stockflow.model.structure import Workspace
+from stockflow.model.structure import R0, Workspace
 from stockflow.model.workspace import new_workspace
 
 # A refit is for comparing, so it need not be as exact as the mode that is reported.
 ROUGH_GRADIENT = 0.05
+# A coordinate further out than this is so near its bound that a search would hardly feel a slope.
+NEAR_BOUND = 3.0
+STARTS = 4
+TIE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,19 +44,49 @@ class Refit:
 
 
 def refit(
-    model: StockModel, start: Floats, near: Floats | None = None, free: Flags | None = None
+    model: StockModel,
+    starts: Sequence[Floats],
+    near: Floats | None = None,
+    free: Flags | None = None,
+    tolerance: float = ROUGH_GRADIENT,
 ) -> Refit:
-    """Descend from `start`. `near` is the Hessian of a like model, which shortens the way."""
+    """The best descent, or in a tie the first. The Hessian of a like model shortens the way."""
     target = target_of(model, jacobian=False)
     free = free_coordinates(model) & (True if free is None else free)
-    found: Optimum = descend(target, start, free, near)
-    converged = np.abs(target(found.position)[1] * free).max(initial=0) < ROUGH_GRADIENT
-    if not np.isfinite(found.value):
-        converged = False
-    elif not converged:
-        found = polish(target, descend(target, found.position, free), free)
-        converged = largest_gradient(target, found.position, free) < ROUGH_GRADIENT
-    return Refit(model, found.position, found.value, bool(converged))
+    ends = [descend(target, start, free, near) for start in starts]
+    least = min(end.value for end in ends)
+    best = next(end for end in ends if end.value <= least + TIE)
+    if not np.isfinite(best.value):
+        return Refit(model, best.position, best.value, False)
+    if np.abs(target(best.position)[1] * free).max(initial=0) > tolerance:
+        best = polish(target, best, free)
+    if largest_gradient(target, best.position, free) > tolerance:
+        best = polish(target, descend(target, best.position, free), free)
+    converged = largest_gradient(target, best.position, free) <= tolerance
+    return Refit(model, best.position, best.value, converged)
+
+
+def starts_near(model: StockModel, position: Floats) -> list[Floats]:
+    """The position and, if a search from it would stick to a bound, one drawn back from there."""
+    priors, inside = model.arrays.parameters, position.copy()
+    low = np.where(np.isfinite(priors.low), -NEAR_BOUND, -np.inf)
+    high = np.where(np.isfinite(priors.high), NEAR_BOUND, np.inf)
+    inside[: low.size] = position[: low.size].clip(low, high)
+    return [position] if (inside == position).all() else [position, inside]
+
+
+def starts_across(model: StockModel, position: Floats, count: int = STARTS) -> list[Floats]:
+    """Those near the position, and stocks from small to large, which may lead to other peaks."""
+    starts = starts_near(model, position)
+    if (prior := model.parameters.priors.get(R0)) is None:
+        return starts
+    shares = (np.arange(count) + 1) / (count + 1)
+    return [*starts, *(np.append(prior.coordinate(share), starts[-1][1:]) for share in shares)]
+
+
+def source_names(model: StockModel) -> list[str]:
+    """The indices and observed catches, and then the samples, as in ages_trawl."""
+    return [*model.index_names, *(f"{kind}_{name}" for kind, name, _ in model.compositions)]
 
 
 def holding(model: StockModel, slot: int, value: float) -> StockModel:

@@ -6,7 +6,7 @@ import pandas as pd
 from stockflow.advice.quantities import quantities
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
-from stockflow.diagnostics.refitting import Refit, refit
+from stockflow.diagnostics.refitting import Refit, refit, starts_across
 from stockflow.diagnostics.replicates import replicate
 
 TESTED = ("ssb0", "ssb", "depletion", "msy")
@@ -21,8 +21,9 @@ def self_tests(
 ) -> pd.DataFrame:
     """Each refit's relative errors. The truth is the mode, with its recruitment deviations."""
     truth, work, rows = quantities(mode.model, mode.outcomes()), mode.workspace(), []
+    starts = starts_across(mode.model, mode.position)
     for number in range(1, count + 1):
-        found = refit(replicate(mode.model, work, random), mode.position, hessian)
+        found = refit(replicate(mode.model, work, random), starts, hessian)
         named = quantities(found.model, found.outcomes())
         rows += [
             (number, key, named[key][0] / truth[key][0] - 1, found.converged) for key in TESTED
@@ -38,8 +39,9 @@ def self_test_checks(table: pd.DataFrame) -> list[Check]:
         bias = float(np.expm1(errors.median()))
         spread = (errors.quantile(0.75) - errors.quantile(0.25)) / 1.349
         is_chance = abs(errors.median()) <= 2 * MEDIAN_ERROR * spread / np.sqrt(max(len(errors), 1))
-        passed = abs(bias) <= MOST_BIAS and rows["converged"].mean() >= LEAST_CONVERGED
-        is_unclear = abs(bias) > MOST_BIAS and is_chance
+        are_enough = rows["converged"].mean() >= LEAST_CONVERGED
+        passed = are_enough and abs(bias) <= MOST_BIAS
+        is_unclear = are_enough and abs(bias) > MOST_BIAS and is_chance
         problem = f"refits to its own data miss {name} by {bias:+.0%}"
         checks.append(
             Check("self_test", str(name), bias, None if is_unclear else bool(passed), problem)

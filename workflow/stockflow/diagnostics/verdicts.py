@@ -21,7 +21,7 @@ from stockflow.tables.bundles import TableSet
 
 
 def adequacy_checks(
-    unweighted: StockModel, mode: Refit, values: Floats, settings: Diagnostics
+    unweighted: StockModel, mode: Refit, values: Floats, settings: Diagnostics, starts: int
 ) -> tuple[list[Check], TableSet]:
     """Checks that never change the status, and their tables. They use no random numbers.
 
@@ -30,7 +30,7 @@ def adequacy_checks(
     checks = [*runs_checks(mode), *francis_checks(mode), *prior_checks(mode.model, values)]
     if not settings.peels:
         return checks, {}
-    full, peels = peel_of(0, mode), fit_peels(unweighted, mode, settings.peels)
+    full, peels = peel_of(0, mode), fit_peels(unweighted, settings.peels, starts)
     forecasts = hindcasts(unweighted, peels)
     tables = {
         "retrospectives": retrospective_table(full, peels),

@@ -71,7 +71,12 @@ def scenario_random(seed: int, name: str) -> np.random.Generator:
     return np.random.default_rng([seed, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])])
 
 
-def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator, diagnostics: Diagnostics | None = None) -> ScenarioResult:
+def fit_model(
+    model: StockModel,
+    sampling: Sampling,
+    random: np.random.Generator,
+    diagnostics: Diagnostics | None = None,
+) -> ScenarioResult:
     """The mode, the posterior, and all that is reported of them."""
     unweighted, weighted = model, find_weighted_mode(model, sampling.starts, random)
     model, mode, checks = weighted.model, weighted.mode, []
@@ -109,11 +114,14 @@ def fit_model(model: StockModel, sampling: Sampling, random: np.random.Generator
     paths = summary_table(trajectories(near), trajectories(draws), model.years[0])
     estimates, fits = summary_table(quantities(model, near), named), fit_tables(model, mode, draws)
     at_mode = Refit(model, mode.position, mode.objective, mode.max_gradient <= MOST_GRADIENT)
-    more, peels = adequacy_checks(unweighted, at_mode, draws.values, diagnostics or Diagnostics())
+    asked = diagnostics or Diagnostics()
+    more, peels = adequacy_checks(unweighted, at_mode, draws.values, asked, sampling.starts)
     checks += more + likelihood_checks(fits["likelihood"])
     overall = plain_verdict(checks)
     tables = {
-        "quantities": estimates.assign(status=status, **prior_columns(model, estimates["quantity"])),
+        "quantities": estimates.assign(
+            status=status, **prior_columns(model, estimates["quantity"])
+        ),
         "trajectories": paths.assign(status=status),
         "diagnostics": check_table([*checks, overall]),
         "position": pd.DataFrame({"coordinate": mode.position}),
