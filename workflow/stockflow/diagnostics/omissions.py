@@ -77,11 +77,12 @@ def refit_checks(
         depletion = float(trajectories(found.outcomes())["depletion"][0, last])
         inside = min(interval[0], full) <= depletion <= max(interval[1], full)
         check, subject = "leave_one_out", name.removeprefix("without_")
+        which = f"the refit without {subject}"
         if name == PRODUCTION_MODEL:
-            check, subject = name, "depletion"
+            check, subject, which = name, "depletion", "the production model"
         if found.converged:
-            problem = f"{name.replace('_', ' ')}, depletion is {depletion:.2f} and not {full:.2f}"
+            problem = f"{which} puts depletion at {depletion:.2f} and not {full:.2f}"
             checks.append(Check(check, subject, depletion / full - 1, bool(inside), problem))
         else:
-            checks.append(Check(check, subject, np.nan, None, f"{name} (it did not converge)"))
+            checks.append(Check(check, subject, np.nan, None, f"{which} (it did not converge)"))
     return checks

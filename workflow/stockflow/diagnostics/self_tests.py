@@ -14,6 +14,8 @@ MOST_BIAS = 0.1
 LEAST_CONVERGED = 0.8
 # The standard error of a median, over that of a mean, for normal values.
 MEDIAN_ERROR = 1.2533
+# Standard deviations between a normal's quartiles.
+NORMAL_QUARTILES = 1.349
 
 
 def self_tests(
@@ -33,17 +35,18 @@ def self_tests(
 
 def self_test_checks(table: pd.DataFrame) -> list[Check]:
     """A median error of over 10 % fails, or has no verdict if chance could give it."""
-    checks = []
-    for name, rows in table.groupby("quantity", sort=False):
-        errors = np.log1p(rows.loc[rows["converged"], "relative_error"])
-        bias = float(np.expm1(errors.median()))
-        spread = (errors.quantile(0.75) - errors.quantile(0.25)) / 1.349
-        is_chance = abs(errors.median()) <= 2 * MEDIAN_ERROR * spread / np.sqrt(max(len(errors), 1))
-        are_enough = rows["converged"].mean() >= LEAST_CONVERGED
-        passed = are_enough and abs(bias) <= MOST_BIAS
-        is_unclear = are_enough and abs(bias) > MOST_BIAS and is_chance
-        problem = f"refits to its own data miss {name} by {bias:+.0%}"
-        checks.append(
-            Check("self_test", str(name), bias, None if is_unclear else bool(passed), problem)
-        )
-    return checks
+    return [_check(str(name), rows) for name, rows in table.groupby("quantity", sort=False)]
+
+
+def _check(name: str, rows: pd.DataFrame) -> Check:
+    errors = np.log1p(rows.loc[rows["converged"], "relative_error"]).dropna()
+    if len(errors) < LEAST_CONVERGED * len(rows):
+        problem = f"only {len(errors)} of {len(rows)} refits to its own data gave a {name}"
+        return Check("self_test", name, np.nan, False, problem)
+    bias, quartiles = float(np.expm1(errors.median())), errors.quantile([0.25, 0.75])
+    noise = MEDIAN_ERROR * np.ptp(quartiles) / NORMAL_QUARTILES / np.sqrt(len(errors))
+    if abs(bias) > MOST_BIAS and abs(errors.median()) <= 2 * noise:
+        problem = f"the self-test of {name} (too few refits to tell {bias:+.0%} from chance)"
+        return Check("self_test", name, bias, None, problem)
+    problem = f"refits to its own data miss {name} by {bias:+.0%}"
+    return Check("self_test", name, bias, abs(bias) <= MOST_BIAS, problem)

@@ -18,7 +18,7 @@ from stockflow.diagnostics.predictive import predictive_checks
 from stockflow.diagnostics.profiles import profile_checks, profiles
 from stockflow.diagnostics.refitting import Refit
 from stockflow.diagnostics.self_tests import self_test_checks, self_tests
-from stockflow.diagnostics.verdicts import check_table
+from stockflow.diagnostics.verdicts import check_table, plain_verdict
 from stockflow.inference.fitting import target_of
 from stockflow.inference.weighting import with_multipliers
 from stockflow.model.building.assembly import StockModel, build_model
@@ -56,7 +56,8 @@ def examine(
     if model.size and (arrays.indices.weight.any() or arrays.compositions.weight.any()):
         tables["self_tests"] = self_tests(mode, hessian, replicates, random)
         checks += self_test_checks(tables["self_tests"])
-    return tables | {"diagnostics": check_table(checks)}
+    overall = [plain_verdict(checks)._replace(check="examination")] if checks else []
+    return tables | {"diagnostics": check_table([*checks, *overall])}
 
 
 def examine_scenario(

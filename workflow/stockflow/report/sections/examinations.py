@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from stockflow.report.blocks import Block, Picture
+from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import (
     BLUE,
     COLOURS,
@@ -34,7 +34,10 @@ def blocks(results: Results) -> Iterator[Block]:
     """Every examined scenario's profiles, and the rest for the first of them."""
     if (profiles := results["profiles"]).empty:
         return
-    first = profiles["scenario"].iloc[0]
+    first, checks = profiles["scenario"].iloc[0], results["diagnostics"]
+    if len(found := checks[checks["check"] == "examination"]):
+        table = {"Scenario": found["scenario"].map(words), "Findings": found["subject"]}
+        yield Table(pd.DataFrame(table), "What the profiles, refits and simulations found.")
     for scenario, rows in profiles.groupby("scenario", sort=False):
         yield _profiles(
             str(scenario), rows, "profiles" if scenario == first else f"profiles_{scenario}"
