@@ -7,7 +7,14 @@ stock and the same errors of the indices, so that they differ by the fault alone
 import numpy as np
 import pandas as pd
 
+from stockflow.advice.projections import stored_parameters
+from stockflow.diagnostics.refitting import Refit
+from stockflow.inference.fitting import find_mode, target_of
+from stockflow.settings.runs import Sampling
 from stockflow.simulate import population
+from stockflow.stages.examinations import examine
+from stockflow.stages.fits import fit_model
+from stockflow.tables.bundles import stack
 from tests import stocks
 
 YEARS = stocks.YEARS
@@ -65,3 +72,40 @@ def _tables(seed, reported=1.0, survey=1.0, catch_rate=1.0):
             "net", random.multinomial(FISH, caught / caught.sum(axis=1, keepdims=True))
         ),
     }
+
+
+def mode_of(model, starts=2):
+    found = find_mode(model, starts, np.random.default_rng(0))
+    return Refit(model, found.position, found.objective, found.max_gradient < 1e-3)
+
+
+def hessian_of(mode):
+    return target_of(mode.model, jacobian=False).hessian(mode.position)
+
+
+def examined(model, sampling=None, diagnostics=None):
+    """Every table of the fit and its examination, and the row of scenarios.csv."""
+    random = np.random.default_rng(0)
+    with np.errstate(all="ignore"):
+        fit = fit_model(model, sampling or Sampling(), random, diagnostics)
+        position = fit.tables["position"]["coordinate"].to_numpy(float, copy=True)
+        mode = Refit(model, position, fit.summary["objective"], True)
+        interval = tuple(np.quantile(fit.draws["depletion"], [0.025, 0.975]))
+        more = examine(mode, stored_parameters(model, fit.draws), interval, 10, random)
+    checks = stack([fit.tables["diagnostics"], more["diagnostics"]])
+    return fit.tables | more | {"diagnostics": checks, "scenarios": pd.DataFrame([fit.summary])}
+
+
+def failure_counts(seeds=20):
+    """In how many of the seeds each check fails for any subject, by fault."""
+    makers = (clean, unreported_catch, drifting_catchability, disagreeing_indices)
+    counts = {}
+    for make in makers:
+        runs = [examined(stocks.build(MODEL, make(seed)))["diagnostics"] for seed in range(seeds)]
+        failed = [(~run["passed"]).groupby(run["check"], sort=False).any() for run in runs]
+        counts[make.__name__] = pd.concat(failed, axis=1).sum(axis=1)
+    return pd.DataFrame(counts)
+
+
+if __name__ == "__main__":
+    print(failure_counts().to_string())

@@ -42,7 +42,9 @@ def test_a_peel_is_the_model_that_would_have_been_built_in_its_year(seed):
     then = stocks.build(tables=up_to(stock.kept, year), settings=stock.settings)
     assert (peel.estimated_names, peel.years) == (then.estimated_names, then.years)
     position = stock.position[: then.size]
-    (ours, slope, _), (theirs, their_slope, _) = (stocks.evaluate(m, position) for m in (peel, then))
+    (ours, slope, _), (theirs, their_slope, _) = (
+        stocks.evaluate(m, position) for m in (peel, then)
+    )
     assert np.isfinite(ours)
     assert ours == pytest.approx(theirs, rel=1e-12)
     np.testing.assert_allclose(slope, their_slope, rtol=1e-9, atol=1e-9)
@@ -70,9 +72,7 @@ def test_a_peel_drops_a_block_and_a_series_that_begin_later():
 @pytest.mark.parametrize("seed", range(20, 28))
 def test_changing_the_peeled_years_of_any_model_moves_no_peel(seed):
     stock = KeptStock(seed)
-    other = stocks.build(
-        tables=changed_after(stock.kept, stock.years[-2]), settings=stock.settings
-    )
+    other = stocks.build(tables=changed_after(stock.kept, stock.years[-2]), settings=stock.settings)
     assert stocks.evaluate(other)[0] != stocks.evaluate(stock.model)[0]
     with np.errstate(all="ignore"):
         (ours,), (theirs,) = (fit_peels(model, 1, 1) for model in (stock.model, other))

@@ -81,4 +81,4 @@ def mase_checks(model: StockModel, found: list[Hindcast]) -> list[Check]:
             passed = value < 1
             problem = f"it forecasts {name} no better than the last value does (MASE {value:.2f})"
         checks.append(Check("mase", name, value, passed, problem))
-    return checks
+    return checks or [Check("mase", "indices", np.nan, None, "forecasts (no index is fitted)")]

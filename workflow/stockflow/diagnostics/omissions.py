@@ -9,8 +9,18 @@ import pandas as pd
 from stockflow.advice.quantities import trajectories
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
-from stockflow.diagnostics.refitting import Refit, refit, source_names, starts_across, with_weights
+from stockflow.diagnostics.refitting import (
+    Refit,
+    refit,
+    source_names,
+    starts_across,
+    why_unconverged,
+    with_weights,
+)
+from stockflow.diagnostics.replicates import replicate
 
+# One more falls outside the range of this many once in twenty times.
+REPLICATES = 39
 PRODUCTION_MODEL = "production_model"
 # The production model estimates only these: the stock's scale, and how its indices err.
 SCALE_PARAMETERS = ("r0", "q_", "initial_fishing_mortality")
@@ -65,24 +75,45 @@ def refit_table(refits: Mapping[str, Refit]) -> pd.DataFrame:
 
 
 def refit_checks(
-    refits: Mapping[str, Refit], mode: Refit, interval: tuple[float, float]
+    refits: Mapping[str, Refit],
+    mode: Refit,
+    interval: tuple[float, float],
+    random: np.random.Generator,
 ) -> list[Check]:
     """Whether each refit's last depletion lies in the full model's 95 % interval, or at its mode.
 
     The value is its relative change from the mode. One that did not converge has neither.
     """
-    last, checks = len(mode.model.years) - 1, []
-    full = float(trajectories(mode.outcomes())["depletion"][0, last])
+    full, checks = _depletion(mode), []
     for name, found in refits.items():
-        depletion = float(trajectories(found.outcomes())["depletion"][0, last])
-        inside = min(interval[0], full) <= depletion <= max(interval[1], full)
         check, subject = "leave_one_out", name.removeprefix("without_")
-        which = f"the refit without {subject}"
+        which, depletion = f"the refit without {subject}", _depletion(found)
         if name == PRODUCTION_MODEL:
             check, subject, which = name, "depletion", "the production model"
-        if found.converged:
-            problem = f"{which} puts depletion at {depletion:.2f} and not {full:.2f}"
-            checks.append(Check(check, subject, depletion / full - 1, bool(inside), problem))
-        else:
-            checks.append(Check(check, subject, np.nan, None, f"{which} (it did not converge)"))
+        if not found.converged:
+            problem = f"{which} (it did not converge{why_unconverged([found])})"
+            checks.append(Check(check, subject, np.nan, None, problem))
+            continue
+        passed: bool | None = bool(min(interval[0], full) <= depletion <= max(interval[1], full))
+        differs = f"puts depletion at {depletion:.2f} and not {full:.2f}"
+        problem = f"{which} {differs}"
+        if name == PRODUCTION_MODEL and not passed and _is_expected(depletion, mode, random):
+            passed, problem = None, f"{which} (it {differs}, as it would if the full fit were true)"
+        checks.append(Check(check, subject, depletion / full - 1, passed, problem))
     return checks
+
+
+def _depletion(fit: Refit) -> float:
+    return float(trajectories(fit.outcomes())["depletion"][0, len(fit.model.years) - 1])
+
+
+def _is_expected(depletion: float, mode: Refit, random: np.random.Generator) -> bool:
+    """Whether production models of data from the full fit range as far.
+
+    Where recruitment drives the stock, they miss its depletion although nothing is wrong.
+    """
+    work = mode.workspace()
+    made = (replace(mode, model=replicate(mode.model, work, random)) for _ in range(REPLICATES))
+    fits = (production_model(one)[PRODUCTION_MODEL] for one in made)
+    found = [_depletion(fit) for fit in fits if fit.converged]
+    return bool(found) and min(found) <= depletion <= max(found)

@@ -90,8 +90,11 @@ def profile_checks(table: pd.DataFrame, mode: Refit) -> list[Check]:
     rise = float(total["change"].iloc[-1] - total["change"].min())
     flat = f"the profile of r0 rises by only {rise:.2f}, so the data do not determine stock size"
     checks = [Check("profile", "r0", rise, rise >= SIGNIFICANT_RISE, flat)]
-    data = rows[rows["component"].isin(["index", "ages", "lengths"])]
-    changes = data.pivot_table(index="value", columns=["component", "subject"], values="change")
+    # A stock too small to give the catch is no option, however well it suits a source.
+    is_possible = rows["catch_shortfall"] <= mode.model.settings.harvest_cap.tolerated_shortfall
+    data = rows[is_possible & rows["component"].isin(["index", "ages", "lengths"])]
+    losses = data.pivot_table(index="value", columns=["component", "subject"], values="loss")
+    changes = losses - losses.min()
     changes = changes.loc[:, changes.max() > 0]
     if changes.shape[1] > 1:
         # The least that must be given up, beyond each source's own best, to please them all.

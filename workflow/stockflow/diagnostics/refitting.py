@@ -1,18 +1,19 @@
 """A model with something changed, and the search for its new mode."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.compilation import Flags, Floats
+from stockflow.errors import listed
 from stockflow.inference.fitting import free_coordinates, target_of
 from stockflow.inference.mode import descend, largest_gradient, polish
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.objective import objective
-from stockflow.model.structure import R0, Workspace
+from stockflow.model.structure import CLOSED_FORM, R0, Workspace
 from stockflow.model.workspace import new_workspace
 
 # A refit is for comparing, so it need not be as exact as the mode that is reported.
@@ -21,6 +22,8 @@ ROUGH_GRADIENT = 0.05
 NEAR_BOUND = 3.0
 STARTS = 4
 TIE = 1e-6
+# No real series has log residuals this small.
+EXACT = 1e-5
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,28 @@ def refit(
     if largest_gradient(target, best.position, free) > tolerance:
         best = polish(target, descend(target, best.position, free), free)
     converged = largest_gradient(target, best.position, free) <= tolerance
-    return Refit(model, best.position, best.value, converged)
+    found = Refit(model, best.position, best.value, converged)
+    return replace(found, converged=False) if _collapsed_onto(found) else found
+
+
+def _collapsed_onto(fit: Refit) -> list[str]:
+    """Series with no floor on their sigma that the deviations follow exactly.
+
+    The likelihood is infinite there, so it is no mode, whatever the gradient.
+    """
+    indices = fit.model.arrays.indices
+    unfloored = (indices.weight > 0) & (indices.spread.slot == CLOSED_FORM)
+    unfloored &= indices.spread.low == 0
+    if not (unfloored.any() and fit.model.deviation_years and np.isfinite(fit.objective)):
+        return []
+    misses = np.maximum.reduceat(np.abs(fit.workspace().fit.index_residual), indices.start[:-1])
+    return [fit.model.index_names[s] for s in np.flatnonzero(unfloored & (misses < EXACT))]
+
+
+def why_unconverged(fits: Iterable[Refit]) -> str:
+    """Words to follow "did not converge", where the cause is known."""
+    names = {name: None for fit in fits if not fit.converged for name in _collapsed_onto(fit)}
+    return f", by fitting {listed(names)} exactly (give its sigma a min)" if names else ""
 
 
 def starts_near(model: StockModel, position: Floats) -> list[Floats]:

@@ -9,7 +9,13 @@ from stockflow.advice.quantities import trajectories
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.peeling import peeled
-from stockflow.diagnostics.refitting import Refit, refit, source_names, starts_across
+from stockflow.diagnostics.refitting import (
+    Refit,
+    refit,
+    source_names,
+    starts_across,
+    why_unconverged,
+)
 from stockflow.errors import listed
 from stockflow.inference.fitting import AT_BOUND, free_coordinates, target_of
 from stockflow.inference.mode import LEAST_CURVATURE, MOST_GRADIENT, descend
@@ -119,7 +125,8 @@ def peel_check(peels: list[Peel]) -> Check:
     empty = [one.last_year for one in peels if one.fit is None]
     usable = len(peels) - len(stalled) - len(empty)
     if stalled:
-        problem = f"refits to data up to {listed(stalled)} did not converge"
+        cause = why_unconverged(one.fit for one in peels if one.fit)
+        problem = f"refits to data up to {listed(stalled)} did not converge{cause}"
         return Check("peels", "converged", usable, False, problem)
     problem = f"refits to data up to {listed(empty)} (too few data)"
     return Check("peels", "converged", usable, None if empty else True, problem)

@@ -6,7 +6,7 @@ import pandas as pd
 from stockflow.advice.quantities import quantities
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
-from stockflow.diagnostics.refitting import Refit, refit, starts_across
+from stockflow.diagnostics.refitting import Refit, refit, starts_across, why_unconverged
 from stockflow.diagnostics.replicates import replicate
 
 TESTED = ("ssb0", "ssb", "depletion", "msy")
@@ -20,32 +20,35 @@ NORMAL_QUARTILES = 1.349
 
 def self_tests(
     mode: Refit, hessian: Floats, count: int, random: np.random.Generator
-) -> pd.DataFrame:
-    """Each refit's relative errors. The truth is the mode, with its recruitment deviations."""
+) -> tuple[pd.DataFrame, list[Check]]:
+    """Each refit's relative errors, and checks. The truth is the mode, with its deviations."""
     truth, work, rows = quantities(mode.model, mode.outcomes()), mode.workspace(), []
     starts = starts_across(mode.model, mode.position)
-    for number in range(1, count + 1):
-        found = refit(replicate(mode.model, work, random), starts, hessian)
+    fits = [refit(replicate(mode.model, work, random), starts, hessian) for _ in range(count)]
+    for number, found in enumerate(fits, 1):
         named = quantities(found.model, found.outcomes())
         rows += [
             (number, key, named[key][0] / truth[key][0] - 1, found.converged) for key in TESTED
         ]
-    return pd.DataFrame(rows, columns=["replicate", "quantity", "relative_error", "converged"])
+    table = pd.DataFrame(rows, columns=["replicate", "quantity", "relative_error", "converged"])
+    failed = sum(not found.converged for found in fits)
+    problem = f"{failed} of {count} refits to its own data did not converge{why_unconverged(fits)}"
+    are_enough = count - failed >= LEAST_CONVERGED * count
+    checks = [Check("self_test", "converged", 1 - failed / count, are_enough, problem)]
+    for name, own in table[table["converged"]].groupby("quantity", sort=False):
+        check = bias_check(str(name), own["relative_error"].to_numpy())
+        # The refits that converge are no fair sample of them all.
+        checks.append(check if are_enough else check._replace(passed=None, problem=""))
+    return table, checks
 
 
-def self_test_checks(table: pd.DataFrame) -> list[Check]:
+def bias_check(name: str, relative_errors: Floats) -> Check:
     """A median error of over 10 % fails, or has no verdict if chance could give it."""
-    return [_check(str(name), rows) for name, rows in table.groupby("quantity", sort=False)]
-
-
-def _check(name: str, rows: pd.DataFrame) -> Check:
-    errors = np.log1p(rows.loc[rows["converged"], "relative_error"]).dropna()
-    if len(errors) < LEAST_CONVERGED * len(rows):
-        problem = f"only {len(errors)} of {len(rows)} refits to its own data gave a {name}"
-        return Check("self_test", name, np.nan, False, problem)
-    bias, quartiles = float(np.expm1(errors.median())), errors.quantile([0.25, 0.75])
-    noise = MEDIAN_ERROR * np.ptp(quartiles) / NORMAL_QUARTILES / np.sqrt(len(errors))
-    if abs(bias) > MOST_BIAS and abs(errors.median()) <= 2 * noise:
+    errors = np.log1p(relative_errors)
+    lower, middle, upper = np.quantile(errors, [0.25, 0.5, 0.75])
+    bias = float(np.expm1(middle))
+    noise = MEDIAN_ERROR * (upper - lower) / NORMAL_QUARTILES / np.sqrt(errors.size)
+    if abs(bias) > MOST_BIAS and abs(middle) <= 2 * noise:
         problem = f"the self-test of {name} (too few refits to tell {bias:+.0%} from chance)"
         return Check("self_test", name, bias, None, problem)
     problem = f"refits to its own data miss {name} by {bias:+.0%}"

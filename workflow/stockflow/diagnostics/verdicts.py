@@ -29,7 +29,8 @@ def adequacy_checks(
     """
     checks = [*runs_checks(mode), *francis_checks(mode), *prior_checks(mode.model, values)]
     if not settings.peels:
-        return checks, {}
+        skipped = "Mohn's rho and forecasts (diagnostics.peels is 0)"
+        return [Check("peels", "converged", 0, None, skipped), *checks], {}
     full, peels = peel_of(0, mode), fit_peels(unweighted, settings.peels, starts)
     forecasts = hindcasts(unweighted, peels)
     tables = {

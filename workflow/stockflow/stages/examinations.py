@@ -17,7 +17,7 @@ from stockflow.diagnostics.omissions import (
 from stockflow.diagnostics.predictive import predictive_checks
 from stockflow.diagnostics.profiles import profile_checks, profiles
 from stockflow.diagnostics.refitting import Refit
-from stockflow.diagnostics.self_tests import self_test_checks, self_tests
+from stockflow.diagnostics.self_tests import self_tests
 from stockflow.diagnostics.verdicts import check_table, plain_verdict
 from stockflow.inference.fitting import target_of
 from stockflow.inference.weighting import with_multipliers
@@ -49,13 +49,13 @@ def examine(
     }
     checks = [
         *profile_checks(tables["profiles"], mode),
-        *refit_checks(refits, mode, interval),
+        *refit_checks(refits, mode, interval, random),
         *residual_checks(tables["composition_residuals"]),
         *predictive_checks(model, draws, random),
     ]
     if model.size and (arrays.indices.weight.any() or arrays.compositions.weight.any()):
-        tables["self_tests"] = self_tests(mode, hessian, replicates, random)
-        checks += self_test_checks(tables["self_tests"])
+        tables["self_tests"], of_self = self_tests(mode, hessian, replicates, random)
+        checks += of_self
     overall = [plain_verdict(checks)._replace(check="examination")] if checks else []
     return tables | {"diagnostics": check_table([*checks, *overall])}
 

@@ -45,6 +45,8 @@ OF_THE_WORST = ("rhat", "ess", "tail")
 RETROSPECTIVE = {"ssb": "spawning biomass", "harvest_rate": "harvest rate"}
 MOST_UNFOLDED, MOST_PANELS, MOST_NAMED_PEELS = 12, 24, 10
 YEARS_BEFORE_FORECASTS = 10
+# One wild scenario would otherwise squeeze the rest together.
+FURTHEST = {"mohns_rho": 2, "mase": 5}
 
 
 def blocks(results: Results) -> Iterator[Block]:
@@ -57,7 +59,7 @@ def blocks(results: Results) -> Iterator[Block]:
     if len(results.sound) > 1:
         sound = table[table["scenario"].isin(results.sound["scenario"])]
         yield _tally(sound)
-        spread = sound[sound["check"].isin(["mohns_rho", "mase"]) & np.isfinite(sound["value"])]
+        spread = sound[sound["check"].isin(FURTHEST) & np.isfinite(sound["value"])]
         if len(spread):
             yield _across(spread, results.featured)
     if len(judged := own[~own["check"].isin(UNJUDGED)]):
@@ -100,7 +102,7 @@ def _tally(table: pd.DataFrame) -> Table:
     counts = pd.DataFrame(outcomes).groupby(["Check", "Of"], sort=False, as_index=False).sum()
     caption = (
         f"Checks of the {table['scenario'].nunique()} scenarios that converged, as numbers of "
-        "scenarios. A right model fails each statistical test about one time in twenty."
+        "scenarios. Even a right model fails a runs test or a hindcast now and then."
     )
     return Table(counts.sort_values("Fail", ascending=False, kind="stable"), caption)
 
@@ -110,7 +112,7 @@ def _across(table: pd.DataFrame, featured: str) -> Picture:
     rows_most = checks["subject"].nunique().max()
     figure, grid = panels(len(checks), height=0.9 + 0.55 * rows_most)
     for axes, (check, own) in zip(grid, checks, strict=True):
-        subjects = own.groupby("subject", sort=False)
+        subjects, x = own.groupby("subject", sort=False), own["value"].clip(upper=FURTHEST[check])
         middles = (subjects.cumcount() + 0.5) / subjects["value"].transform("size")
         heights = subjects.ngroup() + 0.6 * (middles - 0.5)
         groups = {
@@ -120,13 +122,15 @@ def _across(table: pd.DataFrame, featured: str) -> Picture:
         }
         for name, (chosen, colour, marker) in groups.items():
             if chosen.any():
-                axes.plot(own["value"][chosen], heights[chosen], marker, color=colour, label=name)
+                axes.plot(x[chosen], heights[chosen], marker, color=colour, label=name)
         shown = own["scenario"] == featured
         ring = "Shown in detail" if shown.any() else None
-        axes.plot(own["value"][shown], heights[shown], "ko", mfc="none", ms=9, label=ring)
+        axes.plot(x[shown], heights[shown], "ko", mfc="none", ms=9, label=ring)
         axes.axvline(float(check == "mase"), color=GREY, linewidth=1)
         name_rows(axes, [RETROSPECTIVE.get(str(name), words(name)) for name, _ in subjects])
-        axes.set_xlabel(_name(str(check)))
+        axes.locator_params(axis="x", nbins=7)
+        beyond = f" (larger values are at {x.max():g})" if (x < own["value"]).any() else ""
+        axes.set_xlabel(_name(str(check)) + beyond)
     legend(figure)
     caption = (
         "A mark for each scenario that converged. Mohn's rho is 0 where new data do not revise "
@@ -214,7 +218,8 @@ def _priors(table: pd.DataFrame, values: dict[tuple[str, str], float]) -> Pictur
             axes.xaxis.set_major_locator(LogLocator(numticks=4))
             axes.xaxis.set_major_formatter(FuncFormatter(tick))
         shift, gone = (values[f"prior_{key}", row.quantity] for key in ("shift", "contraction"))
-        axes.set_title(f"{label(row.quantity)}\nmoved {shift:+.1f} sd, variance {-gone:+.0%}")
+        width = np.sqrt(1 - gone)
+        axes.set_title(f"{label(row.quantity)}\nmoved {shift:+.1f} sd, and {width:.0%} as wide")
     caption = (
         "How far the data moved each prior: medians and 95 % intervals. Where the two bars are "
         "alike, the estimate is the prior's and not the data's."

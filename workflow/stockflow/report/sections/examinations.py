@@ -27,6 +27,7 @@ from stockflow.report.wording import label, words
 SIGNIFICANT_RISE = 1.92
 # Above this a value is ruled out, and by how much is of no interest.
 HIGHEST_SHOWN = 12
+BUBBLE_AREA = 20
 PARTS = {"priors": "other priors", "recruitment": "recruitment", "catch": "catch not taken"}
 
 
@@ -38,7 +39,7 @@ def blocks(results: Results) -> Iterator[Block]:
     if len(found := checks[checks["check"] == "examination"]):
         table = {"Scenario": found["scenario"].map(words), "Findings": found["subject"]}
         yield Table(pd.DataFrame(table), "What the profiles, refits and simulations found.")
-    for scenario, rows in profiles.groupby("scenario", sort=False):
+    for scenario, rows in profiles[profiles["converged"]].groupby("scenario", sort=False):
         yield _profiles(
             str(scenario), rows, "profiles" if scenario == first else f"profiles_{scenario}"
         )
@@ -55,8 +56,7 @@ def blocks(results: Results) -> Iterator[Block]:
 
 
 def _profiles(scenario: str, table: pd.DataFrame, name: str) -> Picture:
-    table = table[table["converged"]]
-    figure, grid = panels(3, columns=3, sharey=True)
+    figure, grid = panels(3, columns=3, sharey=True, gridspec_kw={"wspace": 0.06})
     names = [
         PARTS.get(row.component, f"{row.component}: {words(row.subject)}")
         for row in table.itertuples()
@@ -65,8 +65,11 @@ def _profiles(scenario: str, table: pd.DataFrame, name: str) -> Picture:
     moving = table.groupby("part", sort=False)["change"].max().loc[lambda most: most > 0.01]
     parts = [part for part in moving.index if not part.startswith("total")]
     for axes, (parameter, rows) in zip(grid, table.groupby("parameter", sort=False), strict=False):
-        x = "ssb0" if parameter == "r0" else "value"
         total = rows[rows["component"] == "total"]
+        # Biomass is easier to read, but where M is estimated it need not rise with r0.
+        per_recruit = total["ssb0"] / total["value"]
+        as_biomass = parameter == "r0" and np.allclose(per_recruit, per_recruit.iloc[0], atol=0)
+        x = "ssb0" if as_biomass else "value"
         axes.plot(total[x], total["change"], "-", color=GREY, linewidth=4, alpha=0.6, label="Total")
         for number, part in enumerate(parts):
             own, style = rows[rows["part"] == part], "-" if number < len(COLOURS) else "--"
@@ -74,12 +77,12 @@ def _profiles(scenario: str, table: pd.DataFrame, name: str) -> Picture:
                 own[x], own["change"], style, color=COLOURS[number % len(COLOURS)], label=part
             )
         axes.axhline(SIGNIFICANT_RISE, color=GREY, linestyle=":", linewidth=1)
-        axes.set_xlabel(label("ssb0" if parameter == "r0" else str(parameter)))
+        axes.set_xlabel(label("ssb0" if as_biomass else str(parameter)))
         _bottom_axis(axes, total[x])
     grid[0].set(ylabel="Rise in negative log-likelihood", ylim=(-0.2, HIGHEST_SHOWN))
     legend(figure)
     caption = (
-        f"Likelihood profiles of {words(scenario)}, over r0 (shown as biomass), steepness and "
+        f"Likelihood profiles of {words(scenario)}, over unfished size, steepness and "
         "natural mortality. Each source prefers the values where its line is lowest. The data "
         "allow any value where the total lies under the dotted line, so a total that stays under "
         "it determines nothing."
@@ -122,10 +125,15 @@ def _residuals(table: pd.DataFrame, scenario: str) -> Picture:
     series = table.groupby(["kind", "composition"], sort=False)
     figure, grid = panels(len(series), height=2.6)
     for axes, ((kind, name), rows) in zip(grid, series, strict=True):
-        colours, sizes = np.where(rows["residual"] > 0, BLUE, ORANGE), 14 * rows["residual"].abs()
+        colours = np.where(rows["residual"] > 0, BLUE, ORANGE)
+        sizes = BUBBLE_AREA * rows["residual"].abs()
         axes.scatter(rows["year"], rows["bin"], s=sizes, c=colours, alpha=0.8, linewidths=0)
         whole_numbers(axes)
         axes.set(ylabel="Age (years)" if kind == "ages" else "Length (cm)", title=words(name))
+    for size in (-3, -1, 1, 3):
+        colour = BLUE if size > 0 else ORANGE
+        grid[0].scatter([], [], s=BUBBLE_AREA * abs(size), c=colour, lw=0, label=f"{size:+} sd")
+    legend(figure)
     caption = (
         f"One-step-ahead residuals of {words(scenario)}: blue where there are more fish than the "
         "model expects, and orange for fewer, with area for size. A sound model shows no rows, "
@@ -147,7 +155,7 @@ def _self_tests(table: pd.DataFrame, scenario: str) -> Picture:
     axes.set_xlabel("Estimate / truth")
     caption = (
         f"Self-test of {words(scenario)}: each dot is a refit to data simulated from the mode, and "
-        "the bar is their median. A bar far from 1 is a bias that the model has even when it is "
-        "true."
+        "the bar is their median. A bar far from 1 means that data like these would mislead the "
+        "model even if its mode were the truth."
     )
     return Picture("self_test", figure, caption)

@@ -1,0 +1,53 @@
+"""The checks fire on planted faults, and not on the same stock without them."""
+
+from functools import cache
+
+import pytest
+
+from tests import stocks
+from tests.diagnostics import faults
+
+FIRING = {
+    "unreported_catch": {
+        *("mohns_rho", "mase", "francis_weight", "production_model"),
+        *("predictive_mean", "composition_residuals"),
+    },
+    "drifting_catchability": {"mase", "runs_test", "predictive_trend"},
+    "disagreeing_indices": {"runs_test", "data_conflict", "leave_one_out", "predictive_spread"},
+}
+
+
+@cache
+def tables_of(fault):
+    return faults.examined(stocks.build(faults.MODEL, getattr(faults, fault)()))
+
+
+def failed(fault):
+    checks = tables_of(fault)["diagnostics"]
+    return set(checks.loc[~checks["passed"].fillna(True), "check"])
+
+
+def test_clean_data_fail_no_check_of_the_fit():
+    """This stock is fished so hard that the cap acts in some draws, as the verdict rightly says."""
+    assert failed("clean") == {"harvest_cap", "verdict"}
+    judged = tables_of("clean")["diagnostics"].dropna(subset="passed")["check"]
+    assert set(judged) >= set().union(*FIRING.values()) - {"production_model"}
+
+
+@pytest.mark.parametrize("fault", FIRING)
+def test_a_fault_fails_its_checks_and_the_verdict_but_not_the_status(fault):
+    assert failed(fault) >= {*FIRING[fault], "verdict", "examination"}
+    summary = tables_of(fault)["scenarios"].iloc[0]
+    assert (summary["status"], summary["verdict"][:13]) == ("ok", "Use with care")
+
+
+def test_unreported_catch_makes_earlier_fits_too_hopeful():
+    checks = tables_of("unreported_catch")["diagnostics"].set_index(["check", "subject"])["value"]
+    assert checks["mohns_rho", "ssb"] > 0.2
+    assert checks["mohns_rho", "harvest_rate"] < -0.15
+
+
+def test_the_stock_looks_worse_without_the_index_that_drifts_up():
+    tables = tables_of("disagreeing_indices")
+    changes = tables["diagnostics"].query("check == 'leave_one_out'").set_index("subject")["value"]
+    assert changes["catch_rate"] < 0 < changes["survey"]
