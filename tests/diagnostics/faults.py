@@ -37,7 +37,7 @@ def clean(seed=0):
 
 def unreported_catch(seed=0):
     """In the late years, half of the catch goes unreported."""
-    return _tables(seed, reported=np.where(YEARS > YEARS[-1] - LATE_YEARS, 0.5, 1))
+    return _tables(seed, reported=np.where(YEARS[-1] - LATE_YEARS < YEARS, 0.5, 1))
 
 
 def drifting_catchability(seed=0):

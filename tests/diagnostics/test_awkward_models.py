@@ -74,8 +74,14 @@ def test_a_series_shorter_than_the_peels_is_not_passed(tmp_path):
     assert "refits" in figures(tmp_path, tables)
 
 
+def test_a_closed_fishery_has_no_rho_of_its_harvest_rate():
+    catch = stocks.data()["catch"].assign(catch=stocks.CATCH * (stocks.YEARS < 2004))
+    fit = fit_model(stocks.build(FREE, {"catch": catch}), Sampling(), np.random.default_rng(0))
+    assert "Mohn's rho of the harvest rate (it is 0 in those years)" in fit.summary["verdict"]
+
+
 def test_lengths_two_sexes_and_baranov_catch_get_every_check():
-    stock = RandomStock(2, method="baranov")
+    stock = RandomStock(12, method="baranov")
     assert stock.two_sexes
     assert stock.settings["length_compositions"]
     tables = faults.examined(stock.model, QUICK, Diagnostics(peels=2))
@@ -88,7 +94,9 @@ def test_lengths_two_sexes_and_baranov_catch_get_every_check():
 def test_a_peel_that_fits_a_series_exactly_says_so():
     """Twenty loose deviations can follow five values, at infinite likelihood."""
     loose = {"recruitment": {"r0": stocks.R0_PRIOR, "deviations": {"sd": 1.0}}}
-    check = peel_check(fit_peels(stocks.build(loose, {"index": stocks.data()["index"][3::3]}), 1, 1))
+    check = peel_check(
+        fit_peels(stocks.build(loose, {"index": stocks.data()["index"][3::3]}), 1, 1)
+    )
     assert check.passed is False
     assert "by fitting survey exactly (give its sigma a min)" in check.problem
 

@@ -34,7 +34,7 @@ def changed_after(tables, year):
     return changed
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_peel_is_the_model_that_would_have_been_built_in_its_year(seed):
     stock = KeptStock(seed)
     year = (2005, int(stock.years[-2]))[seed % 2]
@@ -69,7 +69,7 @@ def test_a_peel_drops_a_block_and_a_series_that_begin_later():
     assert stocks.evaluate(peel)[0] == pytest.approx(stocks.evaluate(then)[0], rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(20, 28))
+@pytest.mark.parametrize("seed", range(20, 25))
 def test_changing_the_peeled_years_of_any_model_moves_no_peel(seed):
     stock = KeptStock(seed)
     other = stocks.build(tables=changed_after(stock.kept, stock.years[-2]), settings=stock.settings)

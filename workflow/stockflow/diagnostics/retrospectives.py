@@ -128,7 +128,7 @@ def peel_check(peels: list[Peel]) -> Check:
         cause = why_unconverged(one.fit for one in peels if one.fit)
         problem = f"refits to data up to {listed(stalled)} did not converge{cause}"
         return Check("peels", "converged", usable, False, problem)
-    problem = f"refits to data up to {listed(empty)} (too few data)"
+    problem = f"refits to data up to {listed(empty)} (too few data)" if empty else ""
     return Check("peels", "converged", usable, None if empty else True, problem)
 
 
@@ -152,7 +152,9 @@ def rho_checks(full: Peel, peels: list[Peel], short_lived: bool) -> list[Check]:
         elif _size_is_on_a_bound(full.fit):
             # Peels on the same bound agree whatever the data say.
             problem = f"Mohn's rho of {name} (r0 is on a bound)"
-        elif full.usable and len(usable) == len(peels) and not np.isnan(rho):
+        elif usable and np.isnan(rho):
+            problem = f"Mohn's rho of {name} (it is 0 in those years)"
+        elif full.usable and len(usable) == len(peels):
             passed = True
         checks.append(Check("mohns_rho", subject, rho, passed, problem))
     return checks

@@ -170,6 +170,8 @@ def _retrospectives(table: pd.DataFrame, values: dict[tuple[str, str], float]) -
                 markersize=5,
                 label=text if last <= MOST_NAMED_PEELS else None,
             )
+        # The margin at the top is then a share of the whole height.
+        axes.update_datalim([(table["year"].max(), 0)])
         rho = values.get(("mohns_rho", quantity), np.nan)
         by_year(axes, label(quantity), f"Mohn's rho {rho:.2f}" if np.isfinite(rho) else "")
     legend(figure, columns=6 if table["converged"].all() else 3)
