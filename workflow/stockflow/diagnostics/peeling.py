@@ -2,7 +2,7 @@
 
 import copy
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -111,7 +111,7 @@ def _kept_samples(model: StockModel, years: range) -> Flags:
 
 
 def _cut(arrays: Parallel, kept: Flags) -> Parallel:
-    return arrays._make(part[kept] for part in arrays)
+    return type(arrays)(*(cast(Any, part)[kept] for part in arrays))
 
 
 def _spread(spread: Spread, series: Flags, counts: Floats) -> Spread:
