@@ -1,0 +1,176 @@
+"""Refits without the last years of data, and Mohn's (1999) rho."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from stockflow.advice.quantities import trajectories
+from stockflow.compilation import Floats
+from stockflow.diagnostics.checks import Check
+from stockflow.diagnostics.peeling import peeled
+from stockflow.diagnostics.refitting import (
+    Refit,
+    refit,
+    source_names,
+    starts_across,
+    why_unconverged,
+)
+from stockflow.errors import listed
+from stockflow.inference.fitting import AT_BOUND, free_coordinates, target_of
+from stockflow.inference.mode import LEAST_CURVATURE, MOST_GRADIENT, descend
+from stockflow.inference.weighting import MOST_ROUNDS, SETTLED, francis_weights, with_multipliers
+from stockflow.model.building.assembly import StockModel
+from stockflow.model.structure import R0
+
+# Hurtado-Ferro and others (2015).
+LONG_LIVED, SHORT_LIVED = (-0.15, 0.20), (-0.22, 0.30)
+SUBJECTS = {"ssb": "spawning biomass", "harvest_rate": "the harvest rate"}
+TABLED = ("ssb", "depletion", "harvest_rate")
+YEARS_BEFORE_PEELS = 10
+
+
+@dataclass(frozen=True)
+class Peel:
+    """The fit to data up to a year, or None if they leave nothing to fit. Peel 0 has them all."""
+
+    number: int
+    last_year: int
+    fit: Refit | None
+    paths: dict[str, Floats]
+    """By year, from the first to the peel's last."""
+
+    @property
+    def usable(self) -> bool:
+        """Whether it has an estimate to compare."""
+        return self.fit is not None and self.fit.converged
+
+
+def peel_of(number: int, fit: Refit) -> Peel:
+    """A fit, with its paths."""
+    paths, years = trajectories(fit.outcomes()), fit.model.years
+    return Peel(number, years[-1], fit, {name: paths[name][0, : len(years)] for name in TABLED})
+
+
+def fit_peels(unweighted: StockModel, count: int, starts: int) -> list[Peel]:
+    """Peels 1 to `count`. `unweighted` is the model before any Francis weighting.
+
+    Nothing of the full fit comes here, since even a starting point could carry later data back.
+    """
+    peels = []
+    for number in range(1, count + 1):
+        last_year = unweighted.years[-1] - number
+        fit = _fit_peel(unweighted, last_year, starts)
+        peels.append(Peel(number, last_year, None, {}) if fit is None else peel_of(number, fit))
+    return peels
+
+
+def _fit_peel(full: StockModel, last_year: int, starts: int) -> Refit | None:
+    if not full.arrays.fleets.amount[:, : max(last_year - full.years[0] + 1, 0)].any():
+        return None
+    model = peeled(full, last_year)
+    if not (model.arrays.indices.weight.any() or model.arrays.compositions.weight.any()):
+        return None
+    fit = _weighted_fit(model, starts)
+    return None if fit.converged and _size_is_arbitrary(fit) else fit
+
+
+def _weighted_fit(model: StockModel, starts: int) -> Refit:
+    """Francis weights begin again from 1, since the full fit's have seen the later years."""
+    asked = np.array([setting.francis_weighting for _, _, setting in model.compositions], bool)
+    if not asked.any():
+        return _fresh_fit(model, starts)
+    multipliers = np.ones(asked.size)
+    for _ in range(MOST_ROUNDS):
+        fit = _fresh_fit(with_multipliers(model, multipliers), starts)
+        wanted = np.where(asked, np.fmin(francis_weights(model, fit.position), 1), 1)
+        if np.allclose(wanted, multipliers, rtol=SETTLED, atol=0):
+            return fit
+        multipliers = wanted
+    return replace(fit, converged=False)
+
+
+def _fresh_fit(model: StockModel, starts: int) -> Refit:
+    """From the priors' medians. The Jacobian keeps the first descent off the bounds."""
+    target, medians = target_of(model, jacobian=True), np.full(model.size, 0.5)
+    peak = descend(target, model.prior_position(medians), free_coordinates(model)).position
+    across = starts_across(model, peak, starts)
+    return refit(model, across, target.hessian(peak), tolerance=MOST_GRADIENT)
+
+
+def _size_is_on_a_bound(fit: Refit) -> bool:
+    if (prior := fit.model.parameters.priors.get(R0)) is None:
+        return False
+    bound = prior.high if fit.position[0] > 0 else prior.low
+    return bool(np.isfinite(bound) and abs(fit.position[0]) > AT_BOUND)
+
+
+def _size_is_arbitrary(fit: Refit) -> bool:
+    """Whether r0 stayed where its search began, because nothing left depends on it."""
+    if R0 not in fit.model.parameters.priors or _size_is_on_a_bound(fit):
+        return False
+    curvature = target_of(fit.model, jacobian=False).hessian(fit.position)[0, 0]
+    return bool(abs(curvature) < LEAST_CURVATURE)
+
+
+def mohns_rho(full: Floats, peels: list[Floats]) -> float:
+    """The mean of (peel - full) / full in each peel's last year, unless the full fit is 0 then."""
+    errors = [peel[-1] / full[peel.size - 1] - 1 for peel in peels if full[peel.size - 1] > 0]
+    return float(np.mean(errors)) if errors else np.nan
+
+
+def peel_check(peels: list[Peel]) -> Check:
+    """The value is the number of peels that can be used. One that does not converge fails."""
+    stalled = [one.last_year for one in peels if one.fit and not one.fit.converged]
+    empty = [one.last_year for one in peels if one.fit is None]
+    usable = len(peels) - len(stalled) - len(empty)
+    if stalled:
+        cause = why_unconverged(one.fit for one in peels if one.fit)
+        problem = f"refits to data up to {listed(stalled)} did not converge{cause}"
+        return Check("peels", "converged", usable, False, problem)
+    problem = f"refits to data up to {listed(empty)} (too few data)" if empty else ""
+    return Check("peels", "converged", usable, None if empty else True, problem)
+
+
+def rho_checks(full: Peel, peels: list[Peel], short_lived: bool) -> list[Check]:
+    """Over the peels that can be used. With any missing, rho can fail but cannot pass."""
+    assert full.fit is not None
+    (low, high), usable = SHORT_LIVED if short_lived else LONG_LIVED, [p for p in peels if p.usable]
+    checks = []
+    for subject, name in SUBJECTS.items():
+        rho = mohns_rho(full.paths[subject], [peel.paths[subject] for peel in usable])
+        passed, problem = None, f"Mohn's rho of {name} ({len(usable)} of {len(peels)} peels)"
+        if not full.fit.model.size:
+            # No peel could differ from the full model, so a pass would mean nothing.
+            rho, problem = np.nan, f"Mohn's rho of {name} (nothing is estimated)"
+        elif rho < low or rho > high:
+            passed = False
+            problem = (
+                f"fits to earlier data put {name} {abs(rho):.0%} "
+                f"{'higher' if rho > 0 else 'lower'} than it now appears (Mohn's rho {rho:.2f})"
+            )
+        elif _size_is_on_a_bound(full.fit):
+            # Peels on the same bound agree whatever the data say.
+            problem = f"Mohn's rho of {name} (r0 is on a bound)"
+        elif usable and np.isnan(rho):
+            problem = f"Mohn's rho of {name} (it is 0 in those years)"
+        elif full.usable and len(usable) == len(peels):
+            passed = True
+        checks.append(Check("mohns_rho", subject, rho, passed, problem))
+    return checks
+
+
+def retrospective_table(full: Peel, peels: list[Peel]) -> pd.DataFrame:
+    """The late years of the full fit and of each peel, with the series that a peel lost whole."""
+    assert full.fit is not None
+    years, everything, rows = full.fit.model.years, source_names(full.fit.model), []
+    first = max(len(years) - len(peels) - YEARS_BEFORE_PEELS, 0)
+    for peel in (full, *peels):
+        if peel.fit is not None:
+            left = source_names(peel.fit.model)
+            lost = ", ".join(name for name in everything if name not in left)
+            rows += [
+                (peel.number, years[y], *(peel.paths[key][y] for key in TABLED), peel.usable, lost)
+                for y in range(first, len(peel.fit.model.years))
+            ]
+    return pd.DataFrame(rows, columns=["peel", "year", *TABLED, "converged", "left_out"])
