@@ -10,20 +10,24 @@ import matplotlib
 import pandas as pd
 
 from stockflow.file_names import file_name
-from stockflow.report.blocks import Block, Picture
+from stockflow.report.blocks import Block, Notice, Picture
 from stockflow.report.drawing import STYLE
 from stockflow.report.results import Results
 from stockflow.report.sections import (
+    advice,
     ages,
     catch_rates,
+    checks,
     examinations,
     fits,
     grid,
     harvest,
     logbooks,
+    pooling,
     projections,
     proportions,
     quota,
+    reference_points,
     samples,
     sampling,
     status,
@@ -46,10 +50,14 @@ SECTIONS = {
     "Survival": survival.blocks,
     "Quota": quota.blocks,
     "Fits": fits.blocks,
+    "Checks": checks.blocks,
     "The fit under test": examinations.blocks,
     "Scenarios": grid.blocks,
+    "Pooled scenarios": pooling.blocks,
+    "Reference points": reference_points.blocks,
     "Stock status": status.blocks,
-    "Projections": projections.blocks,
+    "Advice": advice.blocks,
+    "Projections by fleet": projections.blocks,
     "Sampling": sampling.blocks,
 }
 
@@ -76,6 +84,8 @@ def write_page(
         title=title,
         about=about,
         advice=quota.advice(results),
+        undetermined=summary.undetermined(results),
+        outlook=summary.outlook(results),
         standing=summary.standing(results),
         warnings=summary.warnings(results),
         notes=notes[notes["level"] == "note"].to_dict("records") if len(notes) else [],
@@ -86,6 +96,8 @@ def write_page(
 
 
 def _rendered(block: Block, figures: Path) -> dict[str, Any]:
+    if isinstance(block, Notice):
+        return {"notice": block.caption}
     if isinstance(block, Picture):
         file = figures / f"{file_name(block.name)}.png"
         block.figure.savefig(file, metadata={"Software": None})
