@@ -9,12 +9,15 @@ import operator
 from typing import Any
 
 import numba.extending
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core import cgutils, imputils, types
 from numba.np import arrayobj
 
 WORD = ir.IntType(64)
 extending: Any = numba.extending
+# Loops over age are too short to repay unrolling, which also makes compiling half as slow again.
+for _option in ("-force-vector-interleave=1", "-unroll-runtime=false"):
+    binding.set_option("stockflow", _option)
 
 
 class Field(types.Array):
@@ -34,8 +37,15 @@ class Field(types.Array):
         plain: Any = super().copy(*given, **changes)  # type: ignore[no-untyped-call]
         return Field(plain.dtype, plain.ndim, self.path) if plain.layout == "C" else plain
 
+    def can_convert_to(self, context: Any, other: Any) -> Any:
+        """A field may pass for a plain array, but not for another field."""
+        if isinstance(other, Field):
+            return None
+        return super().can_convert_to(context, other)  # type: ignore[no-untyped-call]
+
 
 extending.register_model(Field)(extending.models.ArrayModel)
+extending.lower_cast(Field, types.Array)(lambda context, builder, source, target, value: value)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -27,7 +27,7 @@ from stockflow.model.objective import objective, unpack_all
 from stockflow.model.removals import fishing_survival
 from stockflow.model.structure import ABSENT, RUN_FROM_VALUES, Workspace
 from stockflow.model.workspace import new_workspace
-from stockflow.references import by_reference
+from stockflow.references import by_reference, prepared
 
 
 @by_reference
@@ -83,14 +83,14 @@ def new_outcomes(model: StockModel, draws: int) -> Outcomes:
 def outcomes_at(model: StockModel, positions: Floats) -> Outcomes:
     """The outcomes of each row of positions."""
     outcomes, work = new_outcomes(model, len(positions)), new_workspace(model.arrays)
-    unpack_all(np.array(positions, order="C"), work, outcomes.values, outcomes.deviation)
+    unpack_all(np.array(positions, order="C"), prepared(work), outcomes.values, outcomes.deviation)
     fill_outcomes(work, policy_of(model), outcomes)
     return outcomes
 
 
 def fill_outcomes(work: Workspace, policy: Policy, out: Outcomes) -> None:
     """Run the model from each row's values and deviations, and fill in the rest of the row."""
-    arguments = (work._replace(task=RUN_FROM_VALUES), policy, out)
+    arguments = [prepared(one) for one in (work._replace(task=RUN_FROM_VALUES), policy, out)]
     _compiled(*map(cast(Any, numba).typeof, arguments))(objective, *arguments)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from stockflow.compilation import Flags, Floats
 from stockflow.inference.kinks import crease_gradient, follow_crease
@@ -16,7 +15,6 @@ NEWTON_STEPS = 25
 LEAST_CURVATURE = 1e-5
 # A flat direction is given the variance of a uniform prior's coordinate.
 FLAT_CURVATURE = 0.3
-IMPOSSIBLE = 1e12
 # A Newton step that gains under this share of its promise has met a crease.
 STALLED = 1e-3
 
@@ -34,24 +32,10 @@ def descend(target: Target, start: Floats, free: Flags, near: Floats | None = No
 
     `near` is the Hessian at a peak nearby. In its standard errors, a descent takes few steps.
     """
-    steps, position = np.eye(start.size)[:, free], start
+    steps = np.eye(start.size)[:, free]
     if near is not None and free.any():
         steps = steps @ normal_steps(near[np.ix_(free, free)])
-
-    def restricted(part: Floats) -> tuple[float, Floats]:
-        value, gradient = target(start + steps @ part)
-        # The line search can back away from a large value, but not from infinity.
-        return (
-            (value, gradient @ steps) if value < IMPOSSIBLE else (IMPOSSIBLE, np.zeros(part.size))
-        )
-
-    if free.any():
-        options = {"maxiter": 2000, "maxcor": 20, "ftol": 1e-11, "gtol": 1e-5}
-        found = optimize.minimize(
-            restricted, np.zeros(free.sum()), jac=True, method="L-BFGS-B", options=options
-        )
-        position = start + steps @ found.x
-    return Optimum(position, target(position)[0])
+    return Optimum(*target.descend(start, steps))
 
 
 def normal_steps(hessian: Floats) -> Floats:

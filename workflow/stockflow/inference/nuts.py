@@ -18,6 +18,7 @@ from stockflow.inference.transport import (
     new_mapped,
     potential,
 )
+from stockflow.references import by_reference
 
 MOST_DOUBLINGS = 10
 DIVERGENT_ENERGY = 1000.0
@@ -27,6 +28,7 @@ POSITION, MOMENTUM, GRADIENT = range(3)
 FIRST, LAST, SUM = range(3)
 
 
+@by_reference
 class Scratch(NamedTuple):
     """Work arrays of one chain."""
 
@@ -37,6 +39,7 @@ class Scratch(NamedTuple):
     mapped: Mapped
 
 
+@by_reference
 class Record(NamedTuple):
     """What each iteration leaves."""
 

@@ -8,6 +8,7 @@ import numba
 import numpy as np
 
 from stockflow.compilation import Floats, entry_point
+from stockflow.inference.descent import ROWS, minimise
 from stockflow.inference.nuts import new_record, new_scratch, run_chain
 from stockflow.inference.transport import Objective, Transport, locate, new_mapped
 from stockflow.references import prepared
@@ -32,6 +33,7 @@ class Compiled(NamedTuple):
 
     objective: Objective
     evaluate_rows: Callable[..., None]
+    minimise: Callable[..., float]
     run_chain: Callable[..., float]
 
 
@@ -53,6 +55,15 @@ class Target:
         positions = np.ascontiguousarray(positions, dtype=float)
         self.compiled.evaluate_rows(self.objective, self.data, positions, values, gradients)
         return values, gradients
+
+    def descend(
+        self, start: Floats, steps: Floats, tolerance: float = 1e-10
+    ) -> tuple[Floats, float]:
+        """Where a descent ends, and its value. The columns of `steps` guess at standard errors."""
+        position, work = np.array(start, dtype=float), np.zeros((ROWS, start.size))
+        search = (position, steps @ steps.T, tolerance, work)
+        value = self.compiled.minimise(self.objective, self.data, *search)
+        return position, value
 
     def hessian(self, position: Floats) -> Floats:
         """Central differences of the exact gradient. In a crease, the mean of its two sides'."""
@@ -87,5 +98,6 @@ def _compile(objective: Any, data_type: Any) -> Compiled:
     return Compiled(
         objective.compile(signature.args),
         cast(Any, evaluate_rows).compile((*common, matrix, vector, matrix)),
+        cast(Any, minimise).compile((*common, vector, matrix, number, matrix)),
         cast(Any, run_chain).compile((*common, *map(typeof, chain))),
     )

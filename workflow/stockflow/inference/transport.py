@@ -15,11 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stockflow.compilation import Floats, entry_point, kernel
+from stockflow.references import by_reference
 
 Objective = Callable[[Floats, Floats, Any], float]
 """Takes a position, a gradient to fill in and its data, and returns minus the log density."""
 
 
+@by_reference
 class Transport(NamedTuple):
     """straight = whitened x metric, and then the bend, as cubic B-splines in s."""
 
@@ -31,6 +33,7 @@ class Transport(NamedTuple):
     factors: Floats  # row, knot, column: upper triangles, whose first row and column are 0
 
 
+@by_reference
 class Mapped(NamedTuple):
     """Work arrays, for the point that was last mapped."""
 
@@ -89,7 +92,8 @@ def bend(transport: Transport, work: Mapped) -> tuple[float, float]:
     log_jacobian, jacobian_slope = math.log(work.velocity[0]), curvature / work.velocity[0]
     for i in range(1, size):
         rows, along = transport.factors[i], work.straight[i]
-        for j in range(size):
+        # From a whole vector's start, so that the loop needs no odd first steps.
+        for j in range(i // 4 * 4, size):
             entry = blend(rows, k, weights, j)
             work.factor[i, j] = entry
             work.position[j] += along * entry
