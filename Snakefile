@@ -8,10 +8,14 @@ from threadpoolctl import threadpool_limits
 
 min_version("9.0")
 
-# Jobs use the library beside this file, whatever else is installed.
-LIBRARY = os.path.join(workflow.basedir, "workflow")
-sys.path.insert(0, LIBRARY)
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")])))
+# In a checkout, jobs use the library beside this file, whatever else is installed.
+HOME = str(workflow.current_basedir)
+LIBRARY = os.path.join(HOME, "workflow")
+if os.path.isdir(os.path.join(LIBRARY, "stockflow")):
+    sys.path.insert(0, LIBRARY)
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")]))
+# For the status command of profiles/pbs.
+os.environ["STOCKFLOW_PYTHON"] = sys.executable
 # Each job has one core, and results must not depend on how many there are.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
@@ -19,6 +23,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 threadpool_limits(1)
 
 
+include: "workflow/rules/control.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/logbooks.smk"
@@ -42,9 +47,5 @@ rule all:
         RUN.reports(),
 
 
-onsuccess:
-    RUN.announce_results()
-
-
-onerror:
-    RUN.announce_stops()
+keep_light_jobs_local()
+supervise()

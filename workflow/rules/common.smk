@@ -1,10 +1,8 @@
 from stockflow.stages import job_settings
 from stockflow.stages.catalogue import PUBLISHED, code_digest
 from stockflow.stages.plan import Plan
-from stockflow.stages.run import Run
 
-RUN = Run(config, workflow.basedir)
-ENVIRONMENT = os.path.join(workflow.basedir, "envs", "environment.yaml")
+ENVIRONMENT = os.path.join(HOME, "envs", "environment.yaml")
 
 
 wildcard_constraints:
@@ -12,14 +10,25 @@ wildcard_constraints:
     key="[^/]+",
 
 
+def answer(question, wildcards, *details):
+    adjust_once()
+    plan = RUN.plans[wildcards.assessment]
+    found = question(plan, *details)
+    if not isinstance(found, list):
+        return found
+    # A module's prefix is for results, and not for the user's own files.
+    own = lambda item: isinstance(item, str) and not item.startswith(f"{plan.folder}/")
+    return [local(item) if IS_MODULE and own(item) else item for item in found]
+
+
 def ask(question, *details):
     """What the job's assessment answers to a method of Plan, or a function of one."""
-    return lambda wildcards: question(RUN.plans[wildcards.assessment], *details)
+    return lambda wildcards: answer(question, wildcards, *details)
 
 
 def ask_by_key(question):
     """The same, for the job's own logbook, index or scenario."""
-    return lambda wildcards: question(RUN.plans[wildcards.assessment], wildcards.key)
+    return lambda wildcards: answer(question, wildcards, wildcards.key)
 
 
 def published(stage):

@@ -1,5 +1,9 @@
 from stockflow.stages.jobs import job
 from stockflow.stages.report import write_report
+from stockflow.writing import replacing
 
-with job("report", snakemake.log[0], snakemake.params.settings) as this:
-    write_report(this, snakemake.input, snakemake.output.figures, snakemake.output.page)
+with (
+    job("report", snakemake.log[0], snakemake.params.settings) as this,
+    replacing(snakemake.output.page) as page,
+):
+    write_report(this, snakemake.input, snakemake.output.figures, str(page))

@@ -1,19 +1,15 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""How kernels are compiled."""
 
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
-from platformdirs import user_cache_path
 
-from stockflow.digests import LIBRARY, kernel_files, source_digest
+from stockflow.kernel_cache import cache_folder as cache_folder
+from stockflow.kernel_cache import own_cache
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -22,20 +18,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered and fused. The rest of fastmath would assume that nothing is infinite.
 OPTIONS = {"error_model": "numpy", "fastmath": {"arcp", "contract", "nsz", "reassoc"}}
-
-
-@cache
-def cache_folder() -> Path:
-    """A folder named by the kernels' source, since numba misses edits to a callee's file."""
-    name = "kernels-" + source_digest(*kernel_files())
-    for parent in (LIBRARY / "__pycache__", user_cache_path("stockflow")):
-        try:
-            (parent / name).mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(parent / name, os.W_OK):
-            return parent / name
-    return Path(tempfile.mkdtemp(prefix=name))
 
 
 def kernel(function: Function) -> Function:
@@ -50,13 +32,9 @@ def kernel(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A compiled function for Python to call. It is cached, and lets other threads run."""
-    configuration: Any = numba.config
-    before, configuration.CACHE_DIR = configuration.CACHE_DIR, str(cache_folder())
-    try:
-        decorate: Any = numba.njit
+    decorate: Any = numba.njit
+    with own_cache():
         return cast(Function, decorate(cache=True, nogil=True, _nrt=False, **OPTIONS)(function))
-    finally:
-        configuration.CACHE_DIR = before
 
 
 @kernel

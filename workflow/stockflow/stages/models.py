@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from stockflow.errors import InputError
-from stockflow.model.building.assembly import build_model
+from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.building.context import Sources
 from stockflow.settings.model import Model
+from stockflow.settings.runs import Projections
 from stockflow.stages.jobs import Job
 from stockflow.tables.bundles import collect
 from stockflow.tables.notes import Notes
@@ -26,26 +27,33 @@ def read_sources(bundles: Sequence[str]) -> Sources:
 
 def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
     """Build every scenario, so that bad data stops the run early, and notes are made once."""
-    sources, projections = read_sources(bundles), job.settings["projections"]
+    sources, given = read_sources(bundles), job.settings["projections"]
+    projections = Projections(**given) if given else None
     for number, (name, content) in enumerate(job.settings["models"].items()):
         try:
-            last = build_model(Model(**content), sources, job.notes).years[-1]
+            model = build_model(Model(**content), sources, job.notes)
         except InputError as error:
             raise InputError(f"{error} (Scenario {name}.)" if number else str(error)) from None
-        if projections and not last < projections["until"] <= last + MOST_PROJECTED_YEARS:
-            raise InputError(
-                f"projections.until: the catch ends in {last}.\n"
-                f"Give a year from {last + 1} to {last + MOST_PROJECTED_YEARS}."
-            )
+        check_horizon(model, projections)
     job.save(results, {})
+
+
+def check_horizon(model: StockModel, projections: Projections | None) -> None:
+    """Refuse projections that end before the catch does, or far after."""
+    last = model.years[-1]
+    if projections and not last < projections.until <= last + MOST_PROJECTED_YEARS:
+        raise InputError(
+            f"projections.until: the catch ends in {last}.\n"
+            f"Give a year from {last + 1} to {last + MOST_PROJECTED_YEARS}."
+        )
 
 
 def compile_kernels(job: Job, marker: str, sampler: str = "nuts") -> None:
     """Fill the cache from a toy stock, so that the grid's jobs do not each compile."""
     from stockflow.advice.outcomes import outcomes_at
-    from stockflow.compilation import cache_folder
     from stockflow.inference.metropolis import Walker
     from stockflow.inference.target import Target
+    from stockflow.kernel_cache import cache_folder
     from stockflow.model.objective import objective
     from stockflow.model.workspace import new_workspace
 

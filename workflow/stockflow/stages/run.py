@@ -3,7 +3,8 @@
 import re
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Mapping
+from os.path import isfile
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,23 @@ LIST_FILE = Path("config/config.yaml")
 
 
 class Run:
-    """Loads every assessment, or exits with a short message."""
+    """Loads every assessment, or exits with a short message.
 
-    def __init__(self, config: Mapping[str, Any], workflow_folder: str) -> None:
+    `placed` gives the path that a result has under a module's prefix.
+    """
+
+    def __init__(
+        self,
+        config: Mapping[str, Any],
+        workflow_folder: str,
+        is_module: bool = False,
+        placed: Callable[[str], str] = str,
+    ) -> None:
         # File times can lag the clock.
-        self.began = time.time() - 1
+        self.began, self.placed = time.time() - 1, placed
+        if is_module and config:
+            # Its other keys belong to the workflow that uses this one.
+            config = {"assessments": config.get("assessments")}
         try:
             self.plans = _plans(assessment_files(config, Path(workflow_folder)))
         except InputError as error:
@@ -32,19 +45,35 @@ class Run:
         """What the run makes by default."""
         return [f"{plan.folder}/report.html" for plan in self.plans.values()]
 
-    def announce_results(self) -> None:
-        """Say where each report is, and which scenarios failed."""
-        for plan, report in zip(self.plans.values(), self.reports(), strict=True):
-            table = Path(plan.folder, "tables", "scenarios.csv")
-            if Path(report).exists():
-                lines = scenario_summary(table) if table.exists() else ()
-                print(report, *lines, sep="\n    ", file=sys.stderr)
+    def announce_results(self, outputs: Container[str] | None = None) -> None:
+        """Say which scenarios failed, and then where each report is.
+
+        Files that are not among the run's `outputs` may be stale, and so are passed over.
+        """
+
+        def current(name: str) -> Path | None:
+            name = str(self.placed(name))
+            return Path(name) if (outputs is None or name in outputs) and isfile(name) else None
+
+        for plan in self.plans.values():
+            if table := current(f"{plan.folder}/tables/scenarios.csv"):
+                print(f"{plan.name}:", "\n    ".join(scenario_summary(table)), file=sys.stderr)
+        for report in filter(None, map(current, self.reports())):
+            print(f"Report: {report.absolute()}", file=sys.stderr)
+
+    def stops(self) -> list[str]:
+        """The reasons why this run's jobs stopped."""
+        folders = {f"The assessment {p.file}": f"{p.folder}/logs" for p in self.plans.values()}
+        return [
+            f"{subject} stopped.\n{message}"
+            for subject, folder in (folders | {"Compiling": "results/.kernels"}).items()
+            for message in stop_messages(Path(self.placed(folder)), self.began)
+        ]
 
     def announce_stops(self) -> None:
-        """Give the reasons why jobs stopped, after all that Snakemake says of them."""
-        for plan in self.plans.values():
-            for message in stop_messages(Path(plan.folder, "logs"), self.began):
-                print(f"\nThe assessment {plan.file} stopped.\n{message}\n", file=sys.stderr)
+        """Print those reasons."""
+        for stop in self.stops():
+            print(f"\n{stop}\n", file=sys.stderr)
 
 
 def assessment_files(config: Mapping[str, Any], workflow_folder: Path) -> list[Path]:

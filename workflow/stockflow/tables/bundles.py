@@ -1,10 +1,8 @@
 """Writing results. A bundle is one job's tables in one file: a zip of Parquet files."""
 
 import io
-import os
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -12,20 +10,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pandas.api.types import is_string_dtype
 
+from stockflow.writing import replacing as replacing
+
 TableSet = dict[str, pd.DataFrame]
-
-
-@contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
-    """A temporary name that becomes `path` when it is whole, so no reader sees half a file."""
-    path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        yield partial
-        os.replace(partial, path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write_bundle(path: str | Path, tables: Mapping[str, pd.DataFrame]) -> None:

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from stockflow.errors import InputError
-from stockflow.tables.bundles import replacing
+from stockflow.writing import replacing
 
 FORMAT_VERSION = 1
 VERSION_KEY = b"stockflow_posterior_format"

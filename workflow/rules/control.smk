@@ -1,0 +1,49 @@
+# All that reaches into Snakemake's own objects. tests/workflow/test_recovery.py depends on each.
+
+from functools import cache
+from pathlib import Path
+
+from snakemake.logging import logger as snakemake_logger
+
+from stockflow.stages.journal import Journal
+from stockflow.stages.run import Run
+from stockflow.stages.supervision import Supervisor
+from stockflow.writing import refuse_if_superseded
+
+IS_MODULE = not workflow.modifier.is_main_snakefile()
+RUN = Run(config, workflow.basedir, IS_MODULE, workflow.modifier.modify_path)
+
+
+def planned_outputs(only_unmade):
+    jobs = workflow.dag.needrun_jobs() if only_unmade else workflow.dag.jobs
+    return [str(file) for job in jobs for file in job.output]
+
+
+def supervise():
+    settings = workflow.output_settings
+    if not workflow.is_main_process:
+        refuse_if_superseded()
+    elif not settings.dryrun:
+        supervisor = Supervisor(RUN, planned_outputs)
+        # The console of a workflow that uses this one as a module is its own.
+        if not (IS_MODULE or settings.verbose or settings.printshellcmds):
+            quiet = {one.name for one in settings.quiet or ()}
+            supervisor.speak_for(snakemake_logger.handlers, not quiet & {"ALL", "PROGRESS"})
+        snakemake_logger.addHandler(supervisor)
+
+
+@cache
+def adjust_once():
+    """Called from input functions, since what it changes does not exist until they are."""
+    if workflow.is_main_process:
+        workflow.dag.forcefiles.update(Journal(Path()).unmade())
+    elif workflow.remote_exec:
+        # Profiles do not reach a group, each of whose fits would start a Snakemake of its own.
+        workflow.execution_settings.use_threads = True
+
+
+def keep_light_jobs_local():
+    """These take a second or two, which is less than a cluster takes to start them."""
+    for name, proxy in vars(rules)["_rules"].items():
+        if name.startswith("gather_") or name in ("read_tables", "set_quota"):
+            workflow.localrules(proxy.rule.name)

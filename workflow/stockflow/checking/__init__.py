@@ -1,0 +1,1 @@
+"""Finding every fault of an assessment without running it."""

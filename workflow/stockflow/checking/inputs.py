@@ -1,0 +1,136 @@
+"""Reading every input as its job would, and going on past each fault."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from stockflow.ages.samples import read_fish
+from stockflow.biology.gonads import gonad_tables
+from stockflow.biology.lengths import read_lengths
+from stockflow.checking.columns import NUMERIC, check_columns
+from stockflow.checking.findings import Findings
+from stockflow.errors import InputError
+from stockflow.logbooks.grooming import groom
+from stockflow.logbooks.ledger import Ledger
+from stockflow.logbooks.reading import read_joins, read_links, read_logbook
+from stockflow.logbooks.surveys import effort_series, survey_harvest
+from stockflow.monitoring.periods import Periods
+from stockflow.monitoring.polls import read_polls
+from stockflow.monitoring.published import read_published
+from stockflow.monitoring.samples import read_tows
+from stockflow.settings.assessment import Assessment
+from stockflow.settings.harvest import SurveyHarvest
+from stockflow.settings.logbooks import Logbook
+from stockflow.settings.sources import FishingYear, RecordFiles
+from stockflow.survival.estimation import read_otoliths
+from stockflow.tables.notes import Notes
+from stockflow.tables.series import read_at_age, read_series
+
+
+@dataclass(frozen=True)
+class Source:
+    """A setting, at `place`, whose `key` lists files, and the function that reads it."""
+
+    place: str
+    setting: Any
+    read: Callable[[Any], Any]
+    key: str = "file"
+
+
+def check_inputs(settings: Assessment, findings: Findings) -> dict[str, pd.DataFrame | None]:
+    """Record the faults of every file. Returns each ready table, or None where it has a fault."""
+    year, notes = settings.fishing_year, findings.notes
+    tables = {}
+    for kind in settings.tables.files():
+        read = partial(_read_table, kind, year, notes)
+        tables[kind] = _check(Source("tables", settings.tables, read, kind), year, findings)
+    for name, logbook in settings.logbooks.items():
+        _check_logbook(name, logbook, year, findings)
+    for source in _other_sources(settings, notes):
+        _check(source, year, findings)
+    return tables
+
+
+def _read_table(kind: str, year: FishingYear, notes: Notes, tables: Any) -> pd.DataFrame:
+    return read_at_age(tables) if kind == "at_age" else read_series(kind, tables, year, notes)
+
+
+def _check(source: Source, year: FishingYear, findings: Findings) -> Any:
+    """What the reader gives. If it meets a fault, each file and column is looked at alone."""
+    setting, files = source.setting, getattr(source.setting, source.key)
+    findings.files.update(files)
+    result = findings.attempt(source.read, setting)
+    if result is not None:
+        return result
+    is_mapped = isinstance(setting, RecordFiles)
+    columns = setting.columns if is_mapped else {name: name for name in ("year", *sorted(NUMERIC))}
+    for file in files:
+        try:
+            source.read(setting.model_copy(update={source.key: [file]}))
+        except InputError as error:
+            # A fault that names no file may only come of reading this one without the others.
+            if file in str(error):
+                findings.add(str(error))
+                check_columns(file, columns, setting, source.place, year, findings, is_mapped)
+    return None
+
+
+def _check_logbook(name: str, logbook: Logbook, year: FishingYear, findings: Findings) -> None:
+    place = f"logbooks.{name}"
+    raw = _check(Source(place, logbook, lambda one: read_logbook(name, one, year)), year, findings)
+
+    def attached(key: str, reader: Callable[..., list[pd.DataFrame]]) -> list[Any]:
+        def read(number: int, setting: Any) -> pd.DataFrame:
+            try:
+                return reader(name, logbook.model_copy(update={key: [setting]}), year)[0]
+            except InputError as error:
+                # Read alone, it was taken for the first of the list.
+                message = str(error).replace(f"{place}.{key}.0", f"{place}.{key}.{number}")
+                raise InputError(message) from None
+
+        return [
+            _check(Source(f"{place}.{key}.{number}", one, partial(read, number)), year, findings)
+            for number, one in enumerate(getattr(logbook, key))
+        ]
+
+    joins = attached("join", read_joins)
+    links = attached("links", read_links)
+    if all(table is not None for table in (raw, *joins, *links)):
+        ledger = Ledger(name, "all uses", logbook.catch_unit)
+        findings.attempt(groom, raw, joins, logbook, year, ledger, findings.notes, links)
+
+
+def _other_sources(settings: Assessment, notes: Notes) -> Iterator[Source]:
+    year = settings.fishing_year
+    samples: dict[str, Callable[..., Any]] = {
+        "ages": read_fish,
+        "length_frequencies": read_lengths,
+        "gonads": gonad_tables,
+        "survival": read_otoliths,
+    }
+    for place, reader in samples.items():
+        if setting := getattr(settings, place):
+            yield Source(place, setting, _with(reader, year, notes))
+    for name, harvest in settings.harvest.items():
+        if isinstance(harvest, SurveyHarvest):
+            place = f"harvest.{name}"
+            yield Source(place, harvest, _with(survey_harvest, year, place), "survey")
+    for name, effort in settings.effort.items():
+        yield Source(f"effort.{name}", effort, _with(effort_series, year, f"effort.{name}"))
+    for name, tracks in settings.vessel_tracks.items():
+        place = f"vessel_tracks.{name}"
+        yield Source(place, tracks, _with(read_polls, place, notes))
+    for name, split in settings.species_proportions.items():
+        place = f"species_proportions.{name}"
+        details = (split.species, Periods(split.period, year), place, notes)
+        if split.samples:
+            yield Source(f"{place}.samples", split.samples, _with(read_tows, *details))
+        if split.published:
+            yield Source(f"{place}.published", split.published, _with(read_published, *details))
+
+
+def _with(reader: Callable[..., Any], *details: Any) -> Callable[[Any], Any]:
+    return lambda setting: reader(setting, *details)

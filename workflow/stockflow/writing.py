@@ -1,0 +1,57 @@
+"""Writing a file so that it is either whole or absent."""
+
+import errno
+import os
+import sys
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+PARTIAL_FILES = ".*.partial"
+# Names a file that exists once a later run has taken over from this one.
+SUPERSEDED_VARIABLE = "STOCKFLOW_SUPERSEDED"
+NO_ROOM = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "your disk quota is used up",
+    errno.EFBIG: "it is over the limit on a file's size",
+}
+ROOM_CURE = "Make room, and run the same command again. Finished results are kept."
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """A temporary name that becomes `path` when it is whole, so no reader sees half a file."""
+    path = Path(path)
+    # A job can outlive its run, and so must not share a name with the job that replaces it.
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield partial
+        # Without this a power cut could keep the name and lose the content.
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        refuse_if_superseded()
+        os.replace(partial, path)
+    except OSError as error:
+        if error.errno in NO_ROOM:
+            error.filename = str(path)
+        raise
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def refuse_if_superseded() -> None:
+    """A job that outlived a killed run may have older settings than the run that followed."""
+    if os.path.exists(os.environ.get(SUPERSEDED_VARIABLE, "")):
+        print("This job's run was killed and another has begun, so it stops.", file=sys.stderr)
+        # An exception would have Snakemake delete the outputs, which are now the other run's.
+        os._exit(1)
+
+
+def lack_of_room(error: BaseException) -> str | None:
+    """What to tell the user, if this error comes of a full disk."""
+    if not isinstance(error, OSError) or error.errno not in NO_ROOM:
+        return None
+    place = error.filename or "A file"
+    return f"{place} could not be written: {NO_ROOM[error.errno]}.\n{ROOM_CURE}"
