@@ -36,7 +36,9 @@ def run(assessment: Path, folder: Path, arguments: Sequence[str]) -> Path:
 def differences(ours: Path, theirs: Path) -> list[str]:
     """The tables and posteriors that differ in any digit between two folders of results."""
     patterns = ("tables/*.csv", "posteriors/*.parquet")
-    files = [file.relative_to(one) for one in (ours, theirs) for p in patterns for file in one.glob(p)]
+    files = [
+        file.relative_to(one) for one in (ours, theirs) for p in patterns for file in one.glob(p)
+    ]
     if not files:
         return ["there are no results"]
     names = sorted(name for name in set(files) if name.stem not in ABOUT_THE_RUN)

@@ -72,7 +72,9 @@ def cluster() -> Iterator[None]:
         with CONFIGURATION.open("x") as file:
             stack.callback(CONFIGURATION.unlink)
             host, memory = socket.gethostname().split(".")[0], psutil.virtual_memory().total >> 20
-            file.write(TEMPLATE.format(host=host, folder=folder, cores=os.cpu_count(), memory=memory))
+            file.write(
+                TEMPLATE.format(host=host, folder=folder, cores=os.cpu_count(), memory=memory)
+            )
         log = stack.enter_context((folder / "daemons.log").open("w"))
 
         def start(*command: str) -> None:

@@ -49,7 +49,9 @@ groups:
   fit_scenario: fits
   project_scenario: projections
   examine_scenario: examinations
+  give_advice: advice
 group-components:
   fits: 16
   projections: 16
   examinations: 4
+  advice: 4

@@ -9,9 +9,9 @@ from tests.conftest import REPOSITORY
 
 
 def snakemake(folder, assessment, cores=2, succeeds=True):
-    """Everything that the run printed."""
+    """Everything that the run printed, with Snakemake's own account of each job."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", REPOSITORY / "Snakefile"]
-    command += ["--cores", str(cores), "--config", f"assessments={assessment}"]
+    command += ["--printshellcmds", "--cores", str(cores), "--config", f"assessments={assessment}"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     assert (done.returncode == 0) == succeeds, done.stderr
     return done.stdout + done.stderr

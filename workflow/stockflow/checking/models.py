@@ -44,7 +44,9 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
     findings.add_by_scenario(faulty, len(sound.models))
     if waiting:
         until = "the tables are mended" if unread else "a run has made those series"
-        findings.unchecked.append(f"the model against the years and ages of its series, until {until}")
+        findings.unchecked.append(
+            f"the model against the years and ages of its series, until {until}"
+        )
 
 
 def _made_series(settings: Assessment) -> dict[str, list[str]]:

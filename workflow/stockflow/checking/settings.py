@@ -144,7 +144,9 @@ def _check_scenarios(
 ) -> dict[str, Model]:
     models: dict[str, Model] = {}
     combinations: dict[str, dict[str, str]] = {}
-    for keys, message in _faults(lambda: combinations.update(level_combinations(settings.scenarios))):
+    for keys, message in _faults(
+        lambda: combinations.update(level_combinations(settings.scenarios))
+    ):
         findings.add(f"{document.place(keys)}: {message}")
     faulty: dict[str, list[str]] = {}
     for name, levels in combinations.items():

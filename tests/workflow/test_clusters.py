@@ -1,0 +1,114 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from scripts.compare_cluster import differences
+from scripts.loopback_slurm import obstacle
+from stockflow.commands.main import main
+from stockflow.commands.pbs_status import status
+from tests.workflow.installed import POSTERIORS, RESULTS
+
+# Stand-ins for PBS. The first job is killed, as if for its time, and the second is run at once.
+QSUB = """#!/bin/sh
+echo "$@" >> submitted
+number=$(grep -c . submitted)
+for script; do :; done
+if [ "$number" = 1 ]; then echo 271; else sh "$script" > job.log 2>&1; echo $?; fi > "$number.pbs"
+echo "$number.pbs"
+"""
+QSTAT = """#!/bin/sh
+printf 'Job Id: %s\\n    job_state = F\\n    Exit_status = %s\\n' "$3" "$(cat "$3")"
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-ins for PBS are shell scripts")
+def test_pbs_takes_the_fits_as_one_job_and_tries_a_killed_one_again(
+    installed, undisturbed, finished, tmp_path
+):
+    for name, text in {"qsub": QSUB, "qstat": QSTAT}.items():
+        (tmp_path / name).write_text(text)
+        (tmp_path / name).chmod(0o755)
+    with (finished / "Snakefile").open("a") as file:
+        file.write('\nprint("started", file=open("starts", "a"), flush=True)\n')
+    shutil.rmtree(finished / RESULTS / "posteriors")
+    arguments = [*POSTERIORS, "--profile", "profiles/pbs", "--seconds-between-status-checks", 1]
+    path = {"PATH": os.pathsep.join([str(tmp_path), os.environ["PATH"]])}
+    installed.run("snakemake", finished, *arguments, variables=path)
+
+    requests = re.findall(r"-l (\S+) -l walltime=(\d+)", (finished / "submitted").read_text())
+    # Two fits of 4 minutes, one after the other. Then twice the memory and the time.
+    assert requests == [
+        ("select=1:ncpus=1:mem=1200mb", "480"),
+        ("select=1:ncpus=1:mem=2400mb", "960"),
+    ]
+    # One Snakemake here and one in the job, and none for each fit.
+    assert (finished / "starts").read_text().count("started") == 2
+    for name in POSTERIORS:
+        assert (finished / name).read_bytes() == (undisturbed[0] / name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("printed", "expected"),
+    [
+        ("    job_state = Q\n", "running"),
+        ("    job_state = E\n    Exit_status = 0\n", "running"),
+        ("    job_state = F\n    Exit_status = 0\n", "success"),
+        ("    job_state = F\n    Exit_status = -29\n", "failed"),
+        ("    job_state = F\n", "failed"),
+        ("qstat: Unknown Job Id 7.pbs\n", "failed"),
+        ("qstat: cannot connect to server pbs (errno=15010)\n", "running"),
+    ],
+)
+def test_the_state_of_a_pbs_job(printed, expected):
+    assert status(printed) == expected
+
+
+def test_both_profiles_ask_alike_and_group_every_job_of_a_scenario(repository):
+    slurm, pbs = (
+        yaml.safe_load((repository / "profiles" / name / "config.yaml").read_text())
+        for name in ("slurm", "pbs")
+    )
+    for key in ("default-resources", "set-resources", "groups", "group-components"):
+        assert slurm[key] == pbs[key]
+    text = "".join(file.read_text() for file in repository.glob("workflow/rules/*.smk"))
+    rules = re.split(r"(?m)^rule ", text)[1:]
+    threaded = {one.partition(":")[0] for one in rules if "{key}" in one and "    run:" in one}
+    assert "fit_scenario" in threaded
+    assert threaded <= set(slurm["groups"])
+    assert set(slurm["groups"].values()) == set(slurm["group-components"])
+
+
+def test_the_comparison_sees_a_changed_digit_or_a_missing_file_but_not_a_time(tmp_path):
+    files = {"same": ("1.5,2", "1.5,9"), "other": ("1.5,2", "1.5000001,2"), "lone": ("1,2",)}
+    for name, rows in files.items():
+        for side, row in zip("ab", rows, strict=False):
+            (tmp_path / side / "tables").mkdir(parents=True, exist_ok=True)
+            (tmp_path / side / "tables" / f"{name}.csv").write_text(f"mode,seconds\n{row}\n")
+    assert differences(tmp_path / "a", tmp_path / "b") == ["tables/lone.csv", "tables/other.csv"]
+    assert differences(tmp_path / "c", tmp_path / "d")
+
+
+def test_a_grid_through_a_real_slurm_gives_the_local_estimates(repository, tmp_path):
+    if reason := obstacle():
+        pytest.skip(reason)
+    if not os.environ.get("STOCKFLOW_TEST_SLURM"):
+        pytest.skip("it starts a SLURM, which only STOCKFLOW_TEST_SLURM=1 allows")
+    main(["init", str(tmp_path)])
+    settings = tmp_path / "config" / "my_stock.yaml"
+    axis = "scenarios:\n  steepness: {usual: {}, low: {recruitment: {steepness: 0.6}}}\n"
+    settings.write_text(settings.read_text().replace("\nscenarios:\n", f"\n{axis}"))
+    command = [sys.executable, repository / "scripts" / "loopback_slurm.py", sys.executable]
+    command += [repository / "scripts" / "compare_cluster.py", settings, tmp_path]
+    done = subprocess.run(
+        [*command, "--group-components", "fits=2"], capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "4 posteriors are the same" in done.stdout
+    (log,) = tmp_path.glob("slurm/.snakemake/log/*.snakemake.log")
+    assert len(re.findall(r"submitted with SLURM jobid.*group_fits", log.read_text())) == 2
+    assert obstacle() is None
