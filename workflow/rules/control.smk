@@ -1,4 +1,4 @@
-# All that reaches into Snakemake's own objects. tests/workflow/test_recovery.py depends on each.
+# All that reaches into Snakemake's own objects. The tests in tests/workflow cover each.
 
 from functools import cache
 from pathlib import Path
@@ -24,7 +24,9 @@ def supervise():
     if not workflow.is_main_process:
         refuse_if_superseded()
     elif not settings.dryrun:
-        supervisor = Supervisor(RUN, planned_outputs)
+        known = [one for one in snakemake_logger.handlers if isinstance(one, Supervisor)]
+        supervisor = known[0] if known else Supervisor(planned_outputs)
+        supervisor.follow(RUN)
         # The console of a workflow that uses this one as a module is its own.
         if not (IS_MODULE or settings.verbose or settings.printshellcmds):
             quiet = {one.name for one in settings.quiet or ()}

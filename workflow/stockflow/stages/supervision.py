@@ -24,14 +24,19 @@ COMPILING = "Compiling the model. The first time, this takes a minute or two."
 class Supervisor(logging.Handler):
     """`outputs(True)` gives the files that the run has yet to make, and `outputs(False)` all."""
 
-    def __init__(self, run: Run, outputs: Callable[[bool], Iterable[str]]) -> None:
+    def __init__(self, outputs: Callable[[bool], Iterable[str]]) -> None:
         super().__init__()
-        self.run, self.outputs = run, outputs
+        self.outputs = outputs
+        self.runs: dict[tuple[str, ...], Run] = {}
         self.journal, self.progress = Journal(Path()), Progress()
         self.console: logging.Handler | None = None
         self.log_file, self.shows_progress = "", False
         self.started = self.failed = False
         self.errors: list[logging.LogRecord] = []
+
+    def follow(self, run: Run) -> None:
+        """Add assessments. A module is loaded again for each `use rule`, and counts once."""
+        self.runs[tuple(map(run.placed, run.reports()))] = run
 
     def speak_for(self, handlers: Iterable[logging.Handler], shows_progress: bool) -> None:
         """Keep Snakemake's account of each job off the console. Its log file still has it."""
@@ -74,13 +79,14 @@ class Supervisor(logging.Handler):
         # On a full disk the longer entry stays, which serves as well.
         with suppress(OSError):
             self.journal.end()
-        if self.failed or sys.exc_info()[0]:
+        if self.failed or sys.exc_info()[0] or any(self.outputs(True)):
             self._explain()
         else:
-            self.run.announce_results(set(self.outputs(False)))
+            for run in self.runs.values():
+                run.announce_results(set(self.outputs(False)))
 
     def _explain(self) -> None:
-        stops = self.run.stops()
+        stops = [stop for run in self.runs.values() for stop in run.stops()]
         if not any(ROOM_CURE in stop for stop in stops) and self._disk_is_full():
             stops.append(f"The run stopped, since the disk of {Path.cwd()} is full.\n{ROOM_CURE}")
         if self.console and not stops:
