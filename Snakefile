@@ -13,9 +13,10 @@ HOME = str(workflow.current_basedir)
 LIBRARY = os.path.join(HOME, "workflow")
 if os.path.isdir(os.path.join(LIBRARY, "stockflow")):
     sys.path.insert(0, LIBRARY)
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")]))
+    paths = filter(None, [LIBRARY, os.getenv("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join(paths))
 # For the status command of profiles/pbs.
-os.environ["STOCKFLOW_PYTHON"] = sys.executable
+os.environ.update(STOCKFLOW_PYTHON=sys.executable)
 # Each job has one core, and results must not depend on how many there are.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"

@@ -1,4 +1,5 @@
-# For `snakemake --software-deployment-method conda`.
+# The pinned packages in a conda environment: conda env create -n stockflow -f envs/environment.yaml
+# Run Snakemake inside it. Fits run in Snakemake's own process, so --sdm conda cannot supply theirs.
 channels:
   - conda-forge
 dependencies:

@@ -28,7 +28,7 @@ set-resources:
     mem_mb: (1000 + 30 * input.size_mb) * attempt
   locate_fishing: *records
   allocate_species: &stored_records
-    mem_mb: (1000 + 150 * input.size_mb) * attempt
+    mem_mb: (1000 + 100 * input.size_mb) * attempt
   standardise_catch_rates:
     <<: *stored_records
     runtime: (30 + 5 * input.size_mb) * attempt

@@ -105,10 +105,19 @@ def test_a_grid_through_a_real_slurm_gives_the_local_estimates(repository, tmp_p
     command = [sys.executable, repository / "scripts" / "loopback_slurm.py", sys.executable]
     command += [repository / "scripts" / "compare_cluster.py", settings, tmp_path]
     done = subprocess.run(
-        [*command, "--group-components", "fits=2"], capture_output=True, text=True, check=False
+        [*command, "--group-components", "fits=2", "--slurm-keep-successful-logs"],
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert "4 posteriors are the same" in done.stdout
     (log,) = tmp_path.glob("slurm/.snakemake/log/*.snakemake.log")
     assert len(re.findall(r"submitted with SLURM jobid.*group_fits", log.read_text())) == 2
+    steps = "".join(
+        file.read_text()
+        for file in tmp_path.glob("slurm/.snakemake/slurm_logs/group_fits*/**/*.log")
+    )
+    # In each submission both fits share one step, and keep to its one core.
+    assert steps.count("Provided cores: 1 ") == 2
     assert obstacle() is None

@@ -40,8 +40,20 @@ def adjust_once():
     if workflow.is_main_process:
         workflow.dag.forcefiles.update(Journal(Path()).unmade())
     elif workflow.remote_exec:
-        # Profiles do not reach a group, each of whose fits would start a Snakemake of its own.
-        workflow.execution_settings.use_threads = True
+        share_one_process()
+
+
+def share_one_process():
+    """Profiles do not reach a submission, each of whose fits would start a Snakemake of its own."""
+    workflow.execution_settings.use_threads = True
+    if not workflow.local_exec:
+        # This is SLURM's middle process, which starts a step for each job unless they are a group.
+        names = [one.name for one in workflow.rules if one.is_run]
+        workflow.group_settings.overwrite_groups = {name: name for name in names}
+        workflow.group_settings.group_components = dict.fromkeys(names, 1_000_000)
+    elif cores := os.getenv("SLURM_CPUS_PER_TASK"):
+        # A step is told to use every core that it can see, which may be more than it was given.
+        workflow.register_resource("_cores", int(cores))
 
 
 def keep_light_jobs_local():
