@@ -6,7 +6,7 @@ import pandas as pd
 from stockflow.locations import STARTER
 from stockflow.simulate import population
 
-YEARS, AGES = np.arange(2000, 2025), np.arange(1, 11)
+YEARS, AGES = np.arange(2000, 2025), np.arange(1.0, 11.0)
 CV, CATCHABILITY = 0.15, 0.4
 
 
