@@ -10,6 +10,7 @@ from stockflow.settings.samples import FishFiles
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import select
+from stockflow.tables.extracts import fish_once
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import (
     Kind,
@@ -19,14 +20,16 @@ from stockflow.tables.records import (
     refuse_repeats,
     refuse_rows,
 )
+from stockflow.tables.spellings import settle_spellings
 
+LABELS = ("fish", "sample", "area", "vessel", "sex")
 MEASURES = ("length", "weight", "otolith_weight", "catch", "sample_weight")
 KINDS: dict[str, Kind] = {
     "date": "date",
     "year": "year",
     "age": "age",
     "count": "whole",
-    **dict.fromkeys(("fish", "sample", "area", "vessel", "sex"), "label"),
+    **dict.fromkeys(LABELS, "label"),
     **dict.fromkeys((*MEASURES, "gonad_weight"), "number"),
 }
 # A slip of a decimal point or a unit is at least this many times the median.
@@ -46,6 +49,8 @@ def read_samples(
         place,
         year,
         fingerprint=setting.drop_duplicates,
+        notes=notes,
+        chooses_columns=True,
     )
 
     def leave_out(unwanted: pd.Series, why: str) -> pd.DataFrame:
@@ -53,12 +58,14 @@ def read_samples(
             notes.inform(f"{unwanted.sum()} of {len(rows)} rows {why}, and are left out.")
         return rows[~unwanted]
 
-    if setting.drop_duplicates:
-        rows = leave_out(rows.duplicated("fingerprint"), "repeat another")
     refuse_blanks(rows, ["year" if "year" in rows else "date"])
     rows["year"] = (rows["year"] if "year" in rows else fishing_years(rows["date"], year)).astype(
         int
     )
+    rows = settle_spellings(rows, LABELS, place, notes)
+    rows = fish_once(rows, setting, rows["year"], place, notes)
+    if setting.drop_duplicates:
+        rows = leave_out(rows.duplicated("fingerprint"), "repeat another")
     for name in needed:
         rows = leave_out(rows[name].isna(), f"have no {name.replace('_', ' ')}")
     if setting.where:
