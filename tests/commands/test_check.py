@@ -92,6 +92,11 @@ def test_the_model_is_checked_against_its_data():
     assert_problems('"trawl" has no catch for 2001')
 
 
+def test_each_column_of_a_wide_table_is_read():
+    CATCH.write_text("year,trawl,line\n2000,1,x\n2001,y,2\n2002,3,3\n")
+    assert_problems('row 2, column "line"', 'row 3, column "trawl"')
+
+
 def test_every_extract_and_joined_table_is_read():
     change(SETTINGS, ("\nmodel:", f"{LOGBOOK}\nmodel:"))
     files = {

@@ -10,7 +10,7 @@ import pandas as pd
 from stockflow.ages.samples import read_fish
 from stockflow.biology.gonads import gonad_tables
 from stockflow.biology.lengths import read_lengths
-from stockflow.checking.columns import NUMERIC, check_columns
+from stockflow.checking.columns import check_record_columns, check_table_columns
 from stockflow.checking.findings import Findings
 from stockflow.errors import InputError
 from stockflow.logbooks.grooming import groom
@@ -24,7 +24,7 @@ from stockflow.monitoring.samples import read_tows
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.harvest import SurveyHarvest
 from stockflow.settings.logbooks import Logbook
-from stockflow.settings.sources import FishingYear, RecordFiles
+from stockflow.settings.sources import FishingYear, RecordFiles, Tables
 from stockflow.survival.estimation import read_otoliths
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import read_at_age, read_series
@@ -55,7 +55,9 @@ def check_inputs(settings: Assessment, findings: Findings) -> dict[str, pd.DataF
 
 
 def _read_table(kind: str, year: FishingYear, notes: Notes, tables: Any) -> pd.DataFrame:
-    return read_at_age(tables) if kind == "at_age" else read_series(kind, tables, year, notes)
+    if kind == "at_age":
+        return read_at_age(tables, notes)
+    return read_series(kind, tables, year, notes)
 
 
 def _check(source: Source, year: FishingYear, findings: Findings) -> Any:
@@ -65,27 +67,30 @@ def _check(source: Source, year: FishingYear, findings: Findings) -> Any:
     result = findings.attempt(source.read, setting)
     if result is not None:
         return result
-    is_mapped = isinstance(setting, RecordFiles)
-    columns = setting.columns if is_mapped else {name: name for name in ("year", *sorted(NUMERIC))}
     for file in files:
         try:
             source.read(setting.model_copy(update={source.key: [file]}))
         except InputError as error:
-            # A fault that names no file may only come of reading this one without the others.
-            if file in str(error):
-                findings.add(str(error))
-                check_columns(file, columns, setting, source.place, year, findings, is_mapped)
+            # A fault of a setting may only come of reading this one without the others.
+            if not str(error).startswith(file):
+                continue
+            findings.add(str(error))
+            if isinstance(setting, RecordFiles):
+                check_record_columns(file, setting, source.place, year, findings)
+            elif isinstance(setting, Tables):
+                check_table_columns(file, source.key, setting, year, findings)
     return None
 
 
 def _check_logbook(name: str, logbook: Logbook, year: FishingYear, findings: Findings) -> None:
-    place = f"logbooks.{name}"
-    raw = _check(Source(place, logbook, lambda one: read_logbook(name, one, year)), year, findings)
+    place, notes = f"logbooks.{name}", findings.notes
+    extracts = Source(place, logbook, lambda one: read_logbook(name, one, year, notes))
+    raw = _check(extracts, year, findings)
 
     def attached(key: str, reader: Callable[..., list[pd.DataFrame]]) -> list[Any]:
         def read(number: int, setting: Any) -> pd.DataFrame:
             try:
-                return reader(name, logbook.model_copy(update={key: [setting]}), year)[0]
+                return reader(name, logbook.model_copy(update={key: [setting]}), year, notes)[0]
             except InputError as error:
                 # Read alone, it was taken for the first of the list.
                 message = str(error).replace(f"{place}.{key}.0", f"{place}.{key}.{number}")
@@ -100,7 +105,7 @@ def _check_logbook(name: str, logbook: Logbook, year: FishingYear, findings: Fin
     links = attached("links", read_links)
     if all(table is not None for table in (raw, *joins, *links)):
         ledger = Ledger(name, "all uses", logbook.catch_unit)
-        findings.attempt(groom, raw, joins, logbook, year, ledger, findings.notes, links)
+        findings.attempt(groom, raw, joins, logbook, year, ledger, notes, links)
 
 
 def _other_sources(settings: Assessment, notes: Notes) -> Iterator[Source]:
