@@ -13,6 +13,7 @@ LAYERS = (
     *("settings", "tables", "regression", "logbooks", "monitoring", "catch_rates", "ages"),
     *("biology", "survival", "quotas"),
     *("model", "inference", "advice", "diagnostics", "report", "stages"),
+    *("checking", "commands"),
 )
 
 

@@ -20,8 +20,8 @@ class Findings:
     files: set[str] = field(default_factory=set)
 
     def add(self, problem: str) -> None:
-        """Record a problem, unless it is known."""
-        if problem not in self.problems:
+        """Record a problem, unless it is known. Its first line says what and where it is."""
+        if problem.partition("\n")[0] not in (one.partition("\n")[0] for one in self.problems):
             self.problems.append(problem)
 
     def attempt(self, step: Callable[..., Result], *arguments: Any) -> Result | None:
