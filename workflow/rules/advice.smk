@@ -14,11 +14,10 @@ rule pool_scenarios:
         settings=ask(job_settings.for_pooling),
         code=code_digest("pooling"),
     run:
-        from stockflow.stages.jobs import job
-        from stockflow.stages.pooling import pool_scenarios
+        from stockflow.stages import jobs, pooling
 
-        with job("pooling", log[0], params.settings) as this:
-            pool_scenarios(this, dict(input.items()), input.posteriors, output.results)
+        with jobs.job("pooling", log[0], params.settings) as this:
+            pooling.pool_scenarios(this, dict(input.items()), input.posteriors, output.results)
 
 
 rule give_advice:

@@ -169,7 +169,7 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
             random = scenario_random(settings["seed"], name)
             diagnostics = Diagnostics(**settings["diagnostics"])
             result = fit_model(model, Sampling(**settings["sampling"]), random, diagnostics)
-    except (FitError, np.linalg.LinAlgError) as error:
+    except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
         result = _unfitted(f"it could not be fitted: {error}")
     write_posterior(posterior, result.draws, CHAINS)
     for table in result.tables.values():
