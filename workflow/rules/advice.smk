@@ -17,7 +17,7 @@ rule pool_scenarios:
         from stockflow.stages import jobs, pooling
 
         with jobs.job("pooling", log[0], params.settings) as this:
-            pooling.pool_scenarios(this, dict(input.items()), input.posteriors, output.results)
+            pooling.pool_scenarios(this, input, input.posteriors, output.results)
 
 
 rule give_advice:
