@@ -74,3 +74,8 @@ def test_a_fish_that_would_spoil_a_series_is_refused(analyse, row, expected):
 
 def test_sectors_that_differ_only_in_punctuation_give_a_warning(analyse):
     assert '"line" and "line." are separate' in warnings_of(analyse(FISH + "2000,Line.,F,30,1"))
+
+
+def test_a_length_in_millimetres_among_centimetres_brings_a_warning(analyse):
+    fish = {"year": 2020, "length": [20, 30, 37, 420, 45], "age": [1, 2, 3, 4, 5]}
+    assert "row 5: a length of 420 is far from the median, 37" in warnings_of(analyse(fish))

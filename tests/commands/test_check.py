@@ -124,6 +124,49 @@ def test_a_fault_is_not_listed_again_by_what_refers_to_it():
     assert_problems("logbooks.line.file: No file matches")
 
 
+SAMPLED = """
+ages: {file: ../fish.csv, columns: {year: Year, sector: Gear, length: Cm, age: Age}}
+logbooks:
+  line: {file: ../log.csv, columns: {date: Day, vessel: Boat, catch: Kg}}
+catch_rates:
+  line: {logbook: line, family: gaussian, where: vessel != "b", formula: log(catch) ~ year + vessel}
+advice: {target_year: 2030}
+model:
+  age_compositions: {trawl: {series: net, fleet: trawl}}"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        ("+ vessel", "+ Boat", 'line.formula: there is no column "Boat"'),
+        ("year + vessel", "vessel", "line.formula: there is no year effect"),
+        ('!= "b"', '!= "c"', 'line.where: no record has vessel "c"'),
+        ("series: net", "series: nets", 'age_compositions.trawl.series.*Did you mean "net"'),
+        ("first: 1,", "first: 0,", '"weight" of the at_age table has no value for age 0'),
+        ("target_year: 2030", "target_year: 2020", "advice.target_year: the catch ends in 2024"),
+        ("../fish.csv", "fish.csv", r'Did you mean "\.\./fish.csv"'),
+        ("../fish.csv", "../fihs.csv", r'Did you mean "\.\./fish.csv"'),
+        ("advice: {target_year: 2030}", "indices: {}", "Put it under model"),
+        ("{natural_mortality: 0.3}", "{steepness: 0.6}", "Put it under recruitment"),
+    ],
+)
+def test_a_newcomers_slip_is_found_before_any_series_is_made(old, new, problem):
+    Path("fish.csv").write_text("Year,Gear,Cm,Age\n2020,Net,30,2\n2020,Net,40,3\n")
+    Path("log.csv").write_text("Day,Boat,Kg\n2020-01-30,A,5\n2021-01-30,B,6\n")
+    change(SETTINGS, ("\nmodel:", SAMPLED), (old, new))
+    assert_problems(problem)
+
+
+def test_a_catch_that_no_fleet_takes_brings_a_warning():
+    def warnings():
+        return [text for _, level, text in examine(SETTINGS).notes.rows if level == "warning"]
+
+    assert warnings() == []
+    CATCH.write_text(CATCH.read_text() + "line,2000,50\n")
+    (warning,) = warnings()
+    assert warning.startswith("No fleet takes the catch of line.")
+
+
 @pytest.mark.parametrize("text", ["", "a: [", "title: Only", "model: 3", "tables: [1]", "\x00"])
 def test_a_file_with_no_assessment_is_a_problem_and_no_crash(text):
     SETTINGS.write_text(text)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from stockflow.ages.slips import warn_of_slips
 from stockflow.errors import InputError
 from stockflow.logbooks.covariates import fishing_years
 from stockflow.settings.ages import AgeSamples
@@ -67,6 +68,7 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
         raise InputError(
             f"{settings.file[0]}: no fish has a length and an age.\nCheck ages.columns."
         )
+    warn_of_slips(fish, "ages", notes)
     if "sector" in fish:
         _note_like_sectors(fish, notes)
     if settings.by_sex:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from stockflow.ages.slips import warn_of_slips
 from stockflow.errors import InputError
 from stockflow.logbooks.covariates import fishing_years
 from stockflow.settings.samples import FishFiles
@@ -14,7 +15,6 @@ from stockflow.tables.extracts import fish_once
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import (
     Kind,
-    origin,
     read_records,
     refuse_blanks,
     refuse_repeats,
@@ -32,8 +32,6 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(LABELS, "label"),
     **dict.fromkeys((*MEASURES, "gonad_weight"), "number"),
 }
-# A slip of a decimal point or a unit is at least this many times the median.
-IMPLAUSIBLE = 5
 
 
 def read_samples(
@@ -79,7 +77,8 @@ def read_samples(
     rows = rows[rows["count"] > 0].reset_index(drop=True)
     if rows.empty:
         raise InputError(f"{setting.file[0]}: no fish are left to use.\nCheck {place}.columns.")
-    _warn_of_slips(rows, place, notes)
+    if "length" in rows:
+        warn_of_slips(rows, place, notes)
     return rows
 
 
@@ -91,13 +90,3 @@ def _check_values(rows: pd.DataFrame, place: str) -> None:
     for name in (name for name in (*MEASURES, "count", "gonad_weight") if name in rows):
         wrong = rows[name] <= 0 if name in MEASURES else rows[name] < 0
         refuse_rows(rows, wrong, f"the {name} is {{{name}:g}}", cure)
-
-
-def _warn_of_slips(rows: pd.DataFrame, place: str, notes: Notes) -> None:
-    if "length" in rows:
-        ratio = rows["length"] / rows["length"].median()
-        if len(odd := rows[~ratio.between(1 / IMPLAUSIBLE, IMPLAUSIBLE)]):
-            notes.warn(
-                f"{origin(odd)}: a length of {odd['length'].iloc[0]:g} is far from the median, "
-                f"{rows['length'].median():g}. Correct it, or leave it out with {place}.where."
-            )

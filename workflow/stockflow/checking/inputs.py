@@ -10,6 +10,7 @@ import pandas as pd
 from stockflow.ages.samples import read_fish
 from stockflow.biology.gonads import gonad_tables
 from stockflow.biology.lengths import read_lengths
+from stockflow.checking.catch_rates import check_catch_rates
 from stockflow.checking.columns import check_record_columns, check_table_columns
 from stockflow.checking.findings import Findings
 from stockflow.errors import InputError
@@ -48,7 +49,8 @@ def check_inputs(settings: Assessment, findings: Findings) -> dict[str, pd.DataF
         read = partial(_read_table, kind, year, notes)
         tables[kind] = _check(Source("tables", settings.tables, read, kind), year, findings)
     for name, logbook in settings.logbooks.items():
-        _check_logbook(name, logbook, year, findings)
+        if (records := _check_logbook(name, logbook, year, findings)) is not None:
+            check_catch_rates(settings, name, records, findings)
     for source in _other_sources(settings, notes):
         _check(source, year, findings)
     return tables
@@ -82,7 +84,10 @@ def _check(source: Source, year: FishingYear, findings: Findings) -> Any:
     return None
 
 
-def _check_logbook(name: str, logbook: Logbook, year: FishingYear, findings: Findings) -> None:
+def _check_logbook(
+    name: str, logbook: Logbook, year: FishingYear, findings: Findings
+) -> pd.DataFrame | None:
+    """The groomed records, unless there is a fault."""
     place, notes = f"logbooks.{name}", findings.notes
     extracts = Source(place, logbook, lambda one: read_logbook(name, one, year, notes))
     raw = _check(extracts, year, findings)
@@ -105,7 +110,8 @@ def _check_logbook(name: str, logbook: Logbook, year: FishingYear, findings: Fin
     links = attached("links", read_links)
     if all(table is not None for table in (raw, *joins, *links)):
         ledger = Ledger(name, "all uses", logbook.catch_unit)
-        findings.attempt(groom, raw, joins, logbook, year, ledger, notes, links)
+        return findings.attempt(groom, raw, joins, logbook, year, ledger, notes, links)
+    return None
 
 
 def _other_sources(settings: Assessment, notes: Notes) -> Iterator[Source]:

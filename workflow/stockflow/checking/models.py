@@ -4,44 +4,63 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from stockflow.ages.samples import read_fish
+from stockflow.ages.sexes import split_by_sex
 from stockflow.checking.findings import Findings
 from stockflow.checking.settings import SoundSettings
-from stockflow.errors import InputError
+from stockflow.errors import InputError, listed
 from stockflow.model.building.assembly import build_model
+from stockflow.model.building.biology import build_stock
+from stockflow.model.building.compositions import KINDS
+from stockflow.model.building.context import Context
+from stockflow.model.building.fishing import read_drivers
+from stockflow.model.building.parameters import ParameterList
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.model import Model
+from stockflow.stages.advice import forecast_years
 from stockflow.stages.models import check_horizon
 from stockflow.tables.files import fold
+from stockflow.tables.notes import Notes
 from stockflow.tables.series import made_series, select_series
 
 Tables = Mapping[str, pd.DataFrame | None]
 
 
 def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) -> None:
-    """Find series that nothing gives, and build each model whose data are all ready tables."""
+    """Find series that nothing gives, and build as much of each model as ready tables allow."""
     settings = sound.settings
     if settings is None or not sound.models or sound.cut:
         return
     sources = {kind: [table] for kind, table in tables.items() if table is not None}
     made, unread = _made_series(settings), tables.keys() - sources.keys()
+    if settings.ages and not made["ages"]:
+        unread |= {"ages", "lengths"}
     offered = {kind: [*sources.get(kind, ()), *_stubs(names)] for kind, names in made.items()}
+    advised = settings.advice.scenarios or list(sound.models)[:1]
     faulty: dict[str, list[str]] = {}
     waiting = 0
     for name, model in sound.models.items():
         own, needs = Findings(), list(_needs(model))
         for kind, series, place in (need for need in needs if need[0] not in unread):
             own.attempt(select_series, offered[kind], series, kind, place)
-        is_made = any(fold(series) in map(fold, made[kind]) for kind, series, _ in needs)
-        if unread or is_made or (settings.ages and model.compositions()):
-            waiting += 1
-        elif not own.problems:
-            try:
-                check_horizon(build_model(model, sources, findings.notes), settings.projections)
-            except InputError as error:
-                own.add(str(error))
+        later = unread | {kind for kind, one, _ in needs if fold(one) in map(fold, made[kind])}
+        waiting += bool(later)
+        context = Context(sources, range(model.ages.first, model.ages.last + 1), findings.notes)
+        if "at_age" not in later:
+            own.attempt(build_stock, model, context, ParameterList())
+        if not (own.problems or later & {"catch", "effort"}):
+            drivers = own.attempt(read_drivers, model, context)
+            if drivers and name in advised:
+                own.attempt(forecast_years, settings.advice, drivers[0][-1])
+        if not (own.problems or later):
+            built = own.attempt(build_model, model, sources, findings.notes)
+            if built:
+                own.attempt(check_horizon, built, settings.projections)
         for problem in own.problems:
             faulty.setdefault(problem, []).append(name)
     findings.add_by_scenario(faulty, len(sound.models))
+    if not faulty and "catch" in sources:
+        _warn_of_unused_catch(settings, sound.models, sources["catch"][0], findings.notes)
     if waiting:
         until = "the tables are mended" if unread else "a run has made those series"
         findings.unchecked.append(
@@ -55,7 +74,19 @@ def _made_series(settings: Assessment) -> dict[str, list[str]]:
         "catch": [*settings.harvest, *(share for one in splits for share in one.shares)],
         "effort": [*settings.effort],
         "index": [*settings.catch_rates, *settings.combined_catch_rates],
-    }
+    } | dict.fromkeys(KINDS.values(), _sampled_series(settings))
+
+
+def _sampled_series(settings: Assessment) -> list[str]:
+    """The names come from the fish. There are none where those cannot be read."""
+    if settings.ages is None:
+        return []
+    try:
+        fish = read_fish(settings.ages, settings.fishing_year, Notes("ages"))
+        parts = [fish, *(split_by_sex(fish) if settings.ages.by_sex else ())]
+    except InputError:
+        return []
+    return [name for part in parts for name in part["sector"].unique()]
 
 
 def _stubs(names: list[str]) -> list[pd.DataFrame]:
@@ -67,5 +98,24 @@ def _needs(model: Model) -> Iterator[tuple[str, str, str]]:
         for kind in ("catch", "effort"):
             if getattr(fleet, kind) not in (None, "0"):
                 yield kind, getattr(fleet, kind), f"model.fleets.{name}.{kind}"
+        if observed := fleet.observed_catch:
+            yield "catch", observed.series, f"model.fleets.{name}.observed_catch.series"
     for name, index in model.indices.items():
         yield "index", index.series, f"model.indices.{name}.series"
+    for (section, name), samples in model.compositions().items():
+        yield KINDS[section], samples.series, f"model.{section}.{name}.series"
+
+
+def _warn_of_unused_catch(
+    settings: Assessment, models: Mapping[str, Model], catch: pd.DataFrame, notes: Notes
+) -> None:
+    """A fleet that was forgotten would leave its catch out of the stock, with no error."""
+    if settings.harvest or settings.species_proportions or settings.quota:
+        return
+    needs = (need for model in models.values() for need in _needs(model))
+    used = {fold(series) for kind, series, _ in needs if kind == "catch"}
+    if unused := [name for name in catch["series"].unique() if name not in used]:
+        notes.warn(
+            f"No fleet takes the catch of {listed(unused)}. "
+            "If it came from this stock, add a fleet under model.fleets."
+        )

@@ -3,8 +3,9 @@
 import glob
 import os
 from collections.abc import Callable
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -54,8 +55,23 @@ class Section(BaseModel):
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
                 advice = suggestion(str(key), cls.model_fields)
+                if owners := cls._sections_with(key):
+                    advice = f"Put it under {' or '.join(owners)}."
                 raise SettingError(f'"{key}" is not a setting here. {advice}', key)
         return given
+
+    @classmethod
+    def _sections_with(cls, key: object) -> list[str]:
+        """Those one level down that have this key, which may only lack its indent."""
+        return [
+            name
+            for name, field in cls.model_fields.items()
+            if get_origin(field.annotation) not in (dict, list)
+            and any(
+                key in getattr(form, "model_fields", ())
+                for form in (field.annotation, *get_args(field.annotation))
+            )
+        ]
 
 
 def require_name(name: str, names: Any, what: str, *keys: str | int) -> None:
@@ -76,6 +92,17 @@ def chosen_by(choose: Callable[[Any], str | None], advice: str) -> Discriminator
     return Discriminator(tag, custom_error_type="form", custom_error_message=advice)
 
 
+def _where_else(folder: Path, pattern: str) -> str:
+    """The path may start from the working folder, or be misspelt."""
+    advice, path = "Paths are relative to the folder of this file.", Path(pattern)
+    if os.path.isfile(path):
+        return f'{advice} Did you mean "{Path(os.path.relpath(path, folder)).as_posix()}"?'
+    beside = glob.glob("*", root_dir=folder / path.parent)
+    if near := get_close_matches(path.name, beside, n=1, cutoff=0.8):
+        return f'Did you mean "{(path.parent / near[0]).as_posix()}"?'
+    return advice
+
+
 def _find_files(given: Any, info: ValidationInfo) -> Any:
     patterns = [given] if isinstance(given, str) else given
     if not isinstance(patterns, list) or not info.context:
@@ -86,9 +113,7 @@ def _find_files(given: Any, info: ValidationInfo) -> Any:
         names = [pattern] if (folder / pattern).is_file() else glob.glob(pattern, root_dir=folder)
         files = sorted(folder / name for name in names if (folder / name).is_file())
         if not files:
-            raise ValueError(
-                f'No file matches "{pattern}". Paths are relative to the folder of this file.'
-            )
+            raise ValueError(f'No file matches "{pattern}". {_where_else(folder, pattern)}')
         found += [short_path(file) for file in files]
     return list(dict.fromkeys(found))
 
