@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import special
 
 from stockflow.catch_rates.parts import Part
+from stockflow.logbooks.vessels import BEHIND
 from stockflow.regression.residuals import box_cox_profile, residuals
 from stockflow.tables.bundles import stack
 
@@ -19,11 +20,17 @@ def residual_table(part: Part, random: np.random.Generator) -> pd.DataFrame:
     reach = -special.ndtri(0.5 / values.size)
     expected = np.linspace(-reach, reach, NORMAL_POINTS)
     observed = np.quantile(values, special.ndtr(expected), method="hazen")
-    tables = [pd.DataFrame({"view": "normal", "at": expected, "median": observed})]
+    # The outermost quantiles are single records, so each counts the vessels at or beyond it.
+    tails = [
+        part.vessels.within(values <= one if at < 0 else values >= one)
+        for at, one in zip(expected, observed, strict=True)
+    ]
+    tables = [pd.DataFrame({"view": "normal", "at": expected, "median": observed, BEHIND: tails})]
     fitted = pd.Series(part.model.fitted())
     tenths = fitted.groupby(np.ceil(FITTED_BINS * fitted.rank(pct=True))).transform("mean")
     for view, at in (("year", part.rows["year"]), ("fitted", tenths)):
         quartiles = pd.Series(values).groupby(at.to_numpy()).quantile(list(QUARTILES)).unstack()
+        quartiles[BEHIND] = part.vessels.by(at)
         tables.append(quartiles.rename(columns=QUARTILES).reset_index(names="at").assign(view=view))
     return stack(tables).assign(part=part.name, kind=kind)
 

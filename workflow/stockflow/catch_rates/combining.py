@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockflow.catch_rates.index import index_table
 from stockflow.errors import InputError, listed
+from stockflow.logbooks.vessels import BEHIND, fewest, yearly_vessels
 from stockflow.settings.catch_rates import CombinedCatchRate
 from stockflow.tables.bundles import TableSet
 from stockflow.tables.notes import Notes
@@ -42,5 +43,8 @@ def combine(
     records = pd.concat([index["records"] for index in indices.values()]).groupby("year").sum()
     table.insert(5, "records", records.to_numpy())
     table.insert(0, "series", name)
+    # With the other indices, a year's mean would give back the one that rests on few vessels.
+    counts = (yearly_vessels(tables["catch_rates"]).reindex(years) for tables in parts.values())
+    table[BEHIND] = fewest(*counts)
     # Its indices may be in different units, so it has none of its own.
     return table.assign(catch_rate=np.nan)

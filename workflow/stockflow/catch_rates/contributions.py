@@ -10,6 +10,7 @@ from stockflow.catch_rates.index import NORMAL_975
 from stockflow.catch_rates.parts import Part
 from stockflow.errors import InputError, suggestion
 from stockflow.logbooks.reading import PRIVATE_COLUMNS
+from stockflow.logbooks.vessels import BEHIND
 from stockflow.regression.design import Vector
 from stockflow.regression.fitting import FittedModel, Mask
 from stockflow.settings.syntax import expression_columns
@@ -88,10 +89,17 @@ def contribution_tables(part: Part) -> TableSet:
     effects, shares, influences = [], [], []
     for one in contributions(part):
         codes, bins = _bins(one, part)
-        effects.append(bins.assign(**_effects(one, codes, part)).assign(term=one.name))
+        bins = bins.assign(**_effects(one, codes, part), term=one.name)
+        bins[BEHIND] = bins["vessels_with_label"] = part.vessels.by(codes).to_numpy()
+        is_level = bins["at"].isna() & ~bins["level"].str.startswith("rank ")
+        effects.append(
+            bins.assign(label_columns=np.where(is_level, min(one.columns, default=""), ""))
+        )
         counts = pd.DataFrame({"year": part.rows["year"].to_numpy(), "bin": codes})
         by_year = counts.groupby("year")["bin"].value_counts(normalize=True, sort=False)
-        shares.append(by_year.reset_index(name="share").assign(term=one.name))
+        share = by_year.reset_index(name="share").assign(term=one.name)
+        behind = part.vessels.by(counts["year"], codes)
+        shares.append(share.join(behind.rename(BEHIND), on=["year", "bin"]))
         influences.append(
             influence(part, one.values).reset_index(name="influence").assign(term=one.name)
         )
@@ -103,7 +111,7 @@ def contribution_tables(part: Part) -> TableSet:
 def _bins(one: Contribution, part: Part) -> tuple[np.ndarray, pd.DataFrame]:
     """A factor's levels, a number's deciles, or else the records ranked by the effect itself."""
     column = part.rows[min(one.columns)] if len(one.columns) == 1 else None
-    if column is not None and not one.columns & PRIVATE_COLUMNS:
+    if column is not None and not one.columns & part.private:
         is_factor = column.name in part.model.design.levels or one.name.endswith("(random)")
         if is_factor and column.nunique() <= MOST_LEVELS:
             codes, levels = pd.factorize(column, sort=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from stockflow.logbooks.reading import PRIVATE_COLUMNS
+from stockflow.logbooks.vessels import Vessels, fewest, vessel_column
 from stockflow.tables.bundles import TableSet
 from stockflow.tables.units import TONNES_PER_UNIT
 
@@ -13,7 +13,7 @@ CONTROL_SDS = 3
 
 def fleet_tables(records: pd.DataFrame, unit: str) -> TableSet:
     """The control chart, and the overlap of years if the records name their vessels."""
-    named = [name for name in ("vessel", *sorted(PRIVATE_COLUMNS)) if name in records][:1]
+    named = [column] if (column := vessel_column(records)) else []
     tables = {"control_chart": control_chart(records, named, unit)}
     return tables | ({"vessel_overlap": vessel_overlap(records, named[0])} if named else {})
 
@@ -36,7 +36,9 @@ def control_chart(records: pd.DataFrame, vessel: list[str], unit: str) -> pd.Dat
         "upper_limit": limit,
         "days_above_limit": (catch > limit).groupby(records["year"]).sum(),
     }
-    return pd.DataFrame(columns).reset_index()
+    highest = catch >= records["year"].map(columns["percentile_99"])
+    tail = Vessels.of(records[highest]).by(records["year"][highest])
+    return pd.DataFrame(columns).assign(vessels_in_tail=tail).reset_index()
 
 
 def vessel_overlap(records: pd.DataFrame, vessel: str) -> pd.DataFrame:
@@ -48,4 +50,6 @@ def vessel_overlap(records: pd.DataFrame, vessel: str) -> pd.DataFrame:
     )
     both = (fished @ fished.T).toarray()
     table = pd.MultiIndex.from_product([years, years], names=["year", "other_year"]).to_frame(False)
-    return table.assign(vessels=both.ravel(), share=(both / np.diag(both)[:, None]).ravel())
+    own = np.diag(both)
+    table = table.assign(vessels=both.ravel(), share=(both / own[:, None]).ravel())
+    return table.assign(vessels_in_years=fewest(own[:, None], own).ravel())

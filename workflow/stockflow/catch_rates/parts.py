@@ -8,10 +8,12 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from stockflow.catch_rates.counting import coefficient_counts
 from stockflow.catch_rates.scales import Scale, scale_of
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.logbooks.reading import PRIVATE_COLUMNS
+from stockflow.logbooks.vessels import PUBLIC_COLUMNS, Vessels, is_identifying, without_names
 from stockflow.regression.design import term_names
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.regression.glm import pearson
@@ -38,6 +40,9 @@ class Part:
     formula: str
     """With the terms that any stepwise selection chose."""
     selection: pd.DataFrame | None
+    vessels: Vessels
+    private: frozenset[str]
+    """The columns whose labels are names."""
 
     def nominal(self) -> pd.Series:
         """The plain yearly mean of the response as a rate, with no term allowed for.
@@ -58,13 +63,24 @@ class Part:
         tables = {
             title: stack(make(model).assign(part=name) for name, model in models.items() if model)
             for title, make in (
-                ("catch_rate_coefficients", _coefficients),
+                ("catch_rate_coefficients", self._coefficients),
                 ("catch_rate_terms", drop_one),
             )
         }
         if self.selection is not None:
             tables["catch_rate_selection"] = self.selection.assign(part=self.name)
         return tables | {"catch_rate_models": self._summary()}
+
+    def _coefficients(self, model: FittedModel) -> pd.DataFrame:
+        """The fixed effects, on the link's scale, but for those of single vessels or fishers."""
+        columns = {
+            "term": np.array(model.design.names)[model.kept],
+            "estimate": model.estimates.coefficients,
+            "standard_error": np.sqrt(np.diag(model.estimates.covariance)),
+        }
+        counts = coefficient_counts(model.design, self.rows, self.vessels, self.private)
+        table = pd.DataFrame(columns).join(counts[model.kept].reset_index(drop=True))
+        return table[_public(model, self.private)[model.kept]]
 
     def _summary(self) -> pd.DataFrame:
         estimates = self.model.estimates
@@ -86,8 +102,12 @@ def fit_part(
     areas: Areas | None,
     place: str,
     notes: Notes,
+    vessels: Vessels | None = None,
 ) -> Part:
-    """Fit a model, and check that it has a year effect worth the name."""
+    """Fit a model, and check that it has a year effect worth the name.
+
+    `vessels` is for rows that are not records.
+    """
     by_days = isinstance(setting, Presence) and setting.unit == "days_in_month"
     place, formula, selection = f"{place}.formula", setting.formula, None
     scale = scale_of(split_formula(formula).response, setting.family, place)
@@ -110,31 +130,40 @@ def fit_part(
     if not any("year" in term for term in model.design.term_of):
         raise InputError(f"{place}: there is no year effect.\nAdd year, and use two or more years.")
     imputed = frozenset({"year", areas.column}) if areas and areas.least_records else None
-    _warn_of_aliases(model, imputed, place, notes)
+    private = _private(model, rows)
+    _warn_of_aliases(model, imputed, private, place, notes)
     _warn_of_unlinked_years(model, rows, place, notes)
     _warn_of_extreme_years(model, rows, place, notes)
     _warn_of_overdispersion(model, place, notes)
-    return Part(name, setting, model, rows, place, scale, formula, selection)
-
-
-def _coefficients(model: FittedModel) -> pd.DataFrame:
-    """The fixed effects, on the link's scale, but for those of single vessels or fishers."""
-    columns = {
-        "term": np.array(model.design.names)[model.kept],
-        "estimate": model.estimates.coefficients,
-        "standard_error": np.sqrt(np.diag(model.estimates.covariance)),
-    }
-    return pd.DataFrame(columns)[_public(model)[model.kept]]
+    return Part(
+        name,
+        setting,
+        model,
+        rows,
+        place,
+        scale,
+        formula,
+        selection,
+        vessels or Vessels.of(rows),
+        private,
+    )
 
 
 def _warn_of_aliases(
-    model: FittedModel, imputed: frozenset[str] | None, place: str, notes: Notes
+    model: FittedModel,
+    imputed: frozenset[str] | None,
+    private: frozenset[str],
+    place: str,
+    notes: Notes,
 ) -> None:
     """Columns of years and areas without records are expected, where those are imputed."""
     dropped = ~model.kept & np.array([term != imputed for term in model.design.term_of])
     if dropped.any():
-        named = np.array(model.design.names)[dropped & _public(model)].tolist()
-        hidden = dropped.sum() - len(named)
+        design = model.design
+        # Notes are published whole, so they give only labels that cannot be names.
+        plain = [used & set(design.levels) <= PUBLIC_COLUMNS for used in design.term_of]
+        shown = np.where(plain, design.names, design.terms)[dropped & _public(model, private)]
+        named, hidden = list(dict.fromkeys(map(without_names, shown))), dropped.sum() - len(shown)
         named += [f"{hidden} of single vessels or fishers"] if hidden else []
         notes.warn(
             f"{place}: these columns repeat others and are dropped: {listed(named, 20)}. "
@@ -153,8 +182,14 @@ def _warn_of_overdispersion(model: FittedModel, place: str, notes: Notes) -> Non
             )
 
 
-def _public(model: FittedModel) -> np.ndarray:
-    return np.array([not term & PRIVATE_COLUMNS for term in model.design.term_of])
+def _private(model: FittedModel, rows: pd.DataFrame) -> frozenset[str]:
+    factors = {name for one in (model, model.log_variance) if one for name in one.design.levels}
+    factors |= {name for group in model.parts.groups for name in group}
+    return PRIVATE_COLUMNS | {name for name in factors if is_identifying(rows, name)}
+
+
+def _public(model: FittedModel, private: frozenset[str]) -> np.ndarray:
+    return np.array([not term & private for term in model.design.term_of])
 
 
 def _warn_of_unlinked_years(

@@ -24,6 +24,15 @@ from stockflow.catch_rates.steps import step_table
 from stockflow.errors import InputError, listed
 from stockflow.logbooks.harvest import harvested
 from stockflow.logbooks.ledger import Ledger
+from stockflow.logbooks.vessels import (
+    BEHIND,
+    Vessels,
+    fewest,
+    is_identifying,
+    unnamed,
+    vessel_count,
+    without_names,
+)
 from stockflow.regression.design import Vector
 from stockflow.settings.catch_rates import Areas, CatchRate, Presence
 from stockflow.settings.logbooks import Logbook
@@ -33,6 +42,8 @@ from stockflow.tables.bundles import TableSet, stack
 from stockflow.tables.expressions import require_columns
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import by_label, refuse_rows
+
+OF_ALL_RECORDS = ("catch_rate_models", "catch_rate_terms", "catch_rate_selection", "box_cox")
 
 
 @dataclass(frozen=True)
@@ -67,6 +78,8 @@ def standardise(
     if setting.presence:
         index["probability"] = adding @ predictions[1].value
     index["catch_rate"] = level
+    counts = (part.vessels.by(part.rows["year"]).reindex(years) for part in parts)
+    index[BEHIND] = fewest(*counts)
 
     found: list[Mapping[str, pd.DataFrame | None]] = [{"catch_rates": index}]
     found += [part.tables() for part in parts]
@@ -79,13 +92,13 @@ def standardise(
             records=predictors[0].records,
             imputed=~np.all([one.known for one in predictors], axis=0),
         )
-        found.append({"catch_rate_areas": by_area})
+        found.append({"catch_rate_areas": _counted_areas(by_area, cells, parts[0])})
         if count := by_area["imputed"].sum():
             notes.inform(f'{count} of {len(cells)} cells of year and area in "{name}" are imputed.')
     if setting.diagnostics:
         found += _diagnostics(parts, logbook.settings, np.random.default_rng(seed))
         found.append({"catch_rate_steps": step_table(predictors, adding, years)})
-    return _published(name, found) | {
+    return _counted(_published(name, found), index, vessel_count(records)) | {
         "grooming": stack(ledger.table() for ledger in ledgers),
         "index_covariance": covariance_table(level, covariance),
     }
@@ -110,8 +123,8 @@ def _fit_parts(
         refuse_rows(records, empty, problem, f"Add `catch > 0` to {place}.where.")
         ledgers.append(replace(ledgers[0], purpose=f"{name} (presence)", rows=[]))
         place = f"{place}.presence"
-        rows = _presence_rows(presence, areas, logbook, ledgers[1], place)
-        parts.append(fit_part("presence", presence, rows, setting.areas, place, notes))
+        rows, vessels = _presence_rows(presence, areas, logbook, ledgers[1], place)
+        parts.append(fit_part("presence", presence, rows, setting.areas, place, notes, vessels))
         if unseen := sorted(set(rows["year"].unique()) - set(records["year"].unique())):
             notes.warn(f"{name} has no value for {listed(unseen)}, when no catch was recorded.")
     return parts, ledgers
@@ -140,13 +153,40 @@ def _published(name: str, found: list[Mapping[str, pd.DataFrame | None]]) -> Tab
     return tables
 
 
+def _counted(tables: TableSet, index: pd.DataFrame, vessels: float) -> TableSet:
+    """With the vessels of each row's year, and no name that a formula holds."""
+    yearly = index.set_index("year")[BEHIND]
+    for title, table in tables.items():
+        if title in OF_ALL_RECORDS:
+            table[BEHIND] = vessels
+        elif "year" in table and title != "catch_rates":
+            table["vessels_in_year"] = table["year"].map(yearly)
+        for column in table.columns.intersection(["term", "formula", "step"]):
+            table[column] = table[column].map(
+                {text: without_names(text) for text in table[column].unique()}
+            )
+    return tables
+
+
+def _counted_areas(table: pd.DataFrame, cells: pd.DataFrame, part: Part) -> pd.DataFrame:
+    column = cells.columns[1]
+    behind = part.vessels.by(part.rows["year"], part.rows[column])
+    return table.assign(
+        area=unnamed(table["area"]) if is_identifying(part.rows, column) else table["area"],
+        **{BEHIND: behind.reindex(pd.MultiIndex.from_frame(cells), fill_value=0.0).to_numpy()},
+        vessels_with_label=cells[column].map(part.vessels.by(part.rows[column])),
+        label_columns=column,
+    )
+
+
 def _presence_rows(
     presence: Presence, areas: list[str], logbook: GroomedLogbook, ledger: Ledger, place: str
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, Vessels]:
     records = chosen_records(logbook.records, logbook.settings, presence.where, ledger, place)
     if presence.unit == "records":
         effort = logbook.settings.effort_columns
-        return usable_records(records, presence.widest_formula, effort, areas, ledger, place)
+        rows = usable_records(records, presence.widest_formula, effort, areas, ledger, place)
+        return rows, Vessels.of(rows)
     require_columns(records, ["date"], f"{place}.unit")
     records = without_blanks(records, areas, ledger)
     area = areas[0] if areas else None
@@ -161,7 +201,11 @@ def _presence_rows(
         place,
     )
     ledger.change("counted as days with a catch, by month", months, len(records))
-    return usable_records(months, presence.widest_formula, [], areas, ledger, place)
+    rows = usable_records(months, presence.widest_formula, [], areas, ledger, place)
+    own, kept = (
+        pd.MultiIndex.from_frame(one[[*areas, "year", "month"]]) for one in (records, rows)
+    )
+    return rows, Vessels.of(records, kept.get_indexer(own), len(rows))
 
 
 def _area_weights(

@@ -6,6 +6,7 @@ import pandas as pd
 from stockflow.errors import InputError
 from stockflow.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.logbooks.ratios import fixed_shares
+from stockflow.logbooks.vessels import BEHIND, catching, fewest
 from stockflow.regression.design import Vector, formula_columns, offset_of, rows_not_finite
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.settings.logbooks import Allocation
@@ -57,6 +58,11 @@ def allocation_table(records: pd.DataFrame, logbook: str, unit: str) -> pd.DataF
     table = records.groupby("year")[list(names)].sum().rename(columns=names) * TONNES_PER_UNIT[unit]
     table["remaining"] = table["unspecified"] - table["allocated"]
     table["total"] = table["recorded"] + table["allocated"]
+    table[BEHIND] = catching(
+        records, records["catch"] + records["allocated_catch"], records["year"]
+    )
+    parts = (catching(records, records[name], records["year"]) for name in names)
+    table["vessels_in_part"] = fewest(*parts)
     table = table.reset_index()
     table.insert(0, "logbook", logbook)
     return table

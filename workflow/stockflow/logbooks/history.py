@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from stockflow.errors import InputError
+from stockflow.logbooks.vessels import BEHIND, yearly_vessels
 from stockflow.regression.design import Vector
 from stockflow.regression.fitting import fit_formula
 from stockflow.settings.harvest import ReconstructedHarvest
@@ -43,7 +44,9 @@ def reconstructed_harvest(
                 "table."
             )
     made = pd.DataFrame({"year": years, "catch": tonnes, "basis": "reconstructed"})
-    known = rows[["year", "catch"]].assign(basis=rows.get("basis", "table"))
+    # The trend rests on all its years' vessels, who are at least those of its busiest year.
+    made[BEHIND] = yearly_vessels(trend).max()
+    known = rows.filter(["year", "catch", BEHIND]).assign(basis=rows.get("basis", "table"))
     return pd.concat([made, known], ignore_index=True)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from stockflow.errors import InputError, listed
+from stockflow.logbooks.vessels import BEHIND, fewest, yearly_vessels
 from stockflow.settings.harvest import Dockets, InflatedHarvest
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import refuse_rows
@@ -18,16 +19,18 @@ def inflated_harvest(
     rows = select_series(catches, setting.inflates, "catch", f"{place}.inflates")
     cure = "Write 0 if there was none: a blank is not zero."
     refuse_rows(rows, rows["catch"].isna(), 'the catch of "{series}" in {year} is blank', cure)
-    rows = rows.set_index("year")
+    vessels, rows = yearly_vessels(rows).to_numpy(), rows.set_index("year")
     raised = pd.Series(1.0, index=rows.index)
     basis = pd.Series("inflated", index=rows.index)
     if setting.dockets:
         shares = _docket_shares(rows["catch"], setting.dockets, catches, f"{place}.dockets", notes)
         raised += shares.reindex(rows.index).fillna(shares.mean())
         basis[shares.index] = "with dockets"
+        dockets = select_series(catches, setting.dockets.series, "catch", place)
+        vessels = fewest(vessels, yearly_vessels(dockets)[shares.index].reindex(rows.index))
     raised *= setting.factor or 1.0
     amounts = {name: rows[name] * raised for name in ("catch", "number") if name in rows}
-    return rows.filter(["cv"]).assign(**amounts, basis=basis).reset_index()
+    return rows.filter(["cv"]).assign(**amounts, basis=basis, **{BEHIND: vessels}).reset_index()
 
 
 def _docket_shares(

@@ -4,9 +4,17 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from stockflow.logbooks.vessels import (
+    BEHIND,
+    from_vessels,
+    vessel_column,
+    vessel_count,
+    without_names,
+)
 from stockflow.tables.notes import Notes
 from stockflow.tables.units import TONNES_PER_UNIT
 
+ALL_USES = "all uses"
 CATCH_COLUMNS = ("catch", "unspecified_catch", "other_catch")
 COLUMNS = (
     "logbook",
@@ -20,6 +28,8 @@ COLUMNS = (
     "catch_left",
     "records_merged",
     "records_unweighed",
+    BEHIND,
+    "vessels_left",
 )
 
 
@@ -40,6 +50,8 @@ class Ledger:
     purpose: str
     unit: str
     rows: list[tuple[object, ...]] = field(default_factory=list)
+    names_vessels: bool = False
+    """Whether the records gain a column of vessels, if only from a later link or join."""
 
     @property
     def setting(self) -> str:
@@ -51,11 +63,18 @@ class Ledger:
         total = sum(records[name].sum() for name in CATCH_COLUMNS if name in records)
         return float(total) * TONNES_PER_UNIT[self.unit]
 
+    def vessels(self, records: pd.DataFrame) -> float:
+        """Those with a catch in some records. Until they are known, there may be just one."""
+        caught = records[(records.filter(CATCH_COLUMNS) > 0).any(axis=1)]
+        if self.names_vessels and vessel_column(records) is None:
+            return min(len(caught), 1)
+        return vessel_count(caught)
+
     def amount(self, records: pd.DataFrame) -> str:
         """Their catch in brackets, for a warning. Until rows are filled, tonnes are only a part."""
         tonnes = self.tonnes(records)
         unweighed = count_unweighed(records)
-        parts = [f"{tonnes:.3g} t"] if tonnes else []
+        parts = [f"{tonnes:.3g} t{from_vessels(self.vessels(records))}"] if tonnes else []
         if unweighed:
             parts.append(f"the unweighed fish or cartons of {unweighed}")
         return f" ({', and '.join(parts)})" if parts else ""
@@ -64,7 +83,7 @@ class Ledger:
         """The records without the unwanted ones."""
         kept = records[~unwanted] if unwanted.any() else records.copy(deep=False)
         dropped = self.tonnes(records[unwanted])
-        self._add(step, (int(unwanted.sum()), 0, dropped, 0.0), kept, 0)
+        self._add(step, (int(unwanted.sum()), 0, dropped, 0.0), kept, 0, records[unwanted])
         return kept
 
     def drop_harvest(
@@ -78,18 +97,37 @@ class Ledger:
 
     def supersede(self, step: str, earlier: pd.DataFrame, revised: int, left: pd.DataFrame) -> None:
         """Count the rows that gave way to later copies, of which `revised` have other values."""
-        self._add(step, (len(earlier), revised, self.tonnes(earlier), 0.0), left, 0)
+        self._add(step, (len(earlier), revised, self.tonnes(earlier), 0.0), left, 0, earlier)
 
     def change(
-        self, step: str, left: pd.DataFrame, records: int = 0, tonnes: float = 0.0, merged: int = 0
+        self,
+        step: str,
+        left: pd.DataFrame,
+        records: int = 0,
+        tonnes: float = 0.0,
+        merged: int = 0,
+        among: pd.Series | None = None,
     ) -> None:
-        """Count a step that dropped nothing. It added `tonnes`, and left `merged` fewer records."""
-        self._add(step, (0, records, 0.0, tonnes), left, merged)
+        """Count a step that dropped nothing. It left `merged` fewer records.
+
+        It added `tonnes` to the records that `among` marks.
+        """
+        touched = left.iloc[:0] if among is None else left[among]
+        self._add(step, (0, records, 0.0, tonnes), left, merged, touched)
 
     def table(self) -> pd.DataFrame:
         """A row a step."""
         return pd.DataFrame(self.rows, columns=list(COLUMNS))
 
-    def _add(self, step: str, counts: tuple[float, ...], left: pd.DataFrame, merged: int) -> None:
+    def _add(
+        self,
+        step: str,
+        counts: tuple[float, ...],
+        left: pd.DataFrame,
+        merged: int,
+        touched: pd.DataFrame,
+    ) -> None:
         remaining, unweighed = (len(left), self.tonnes(left)), count_unweighed(left)
-        self.rows.append((self.logbook, self.purpose, step, *counts, *remaining, merged, unweighed))
+        about = (self.logbook, self.purpose, without_names(step))
+        vessels = (self.vessels(touched), vessel_count(left))
+        self.rows.append((*about, *counts, *remaining, merged, unweighed, *vessels))

@@ -17,7 +17,7 @@ def as_whole_weight(records: pd.DataFrame, logbook: Logbook, ledger: Ledger) -> 
     whole = records.assign(catch=records["catch"] * factor)
     added = ledger.tonnes(whole) - ledger.tonnes(records)
     changed = (factor != 1) & records["catch"].notna()
-    ledger.change("converted to whole weight", whole, int(changed.sum()), added)
+    ledger.change("converted to whole weight", whole, int(changed.sum()), added, among=changed)
     return whole
 
 
@@ -41,7 +41,7 @@ def filled(records: pd.DataFrame, logbook: Logbook, ledger: Ledger) -> pd.DataFr
             catch = records["catch"].mask(chosen, records[name] * weights[name])
             records = records.assign(catch=catch)
             added = ledger.tonnes(records) - before
-            ledger.change(f"weight from {name}", records, int(chosen.sum()), added)
+            ledger.change(f"weight from {name}", records, int(chosen.sum()), added, among=chosen)
     nothing = undecided & (records[order] == 0).any(axis=1)
     records = records.assign(catch=records["catch"].mask(nothing, 0.0))
     for name, weight in weights.items():

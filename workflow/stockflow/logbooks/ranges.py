@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockflow.logbooks.eligibility import OUT_OF_RANGE, marked
-from stockflow.logbooks.ledger import Ledger
+from stockflow.logbooks.ledger import CATCH_COLUMNS, Ledger
 from stockflow.logbooks.linking import link_column
 from stockflow.settings.grooming import Range
 from stockflow.settings.logbooks import Logbook
@@ -31,7 +31,8 @@ def rescaled(
             records = records.assign(**{name: _in_unit(records[name], limits)})
             step = f"{name} divided by {limits.rescale.divide_by:g}"
             changed = int((values >= limits.rescale.at_least).sum())
-            ledger.change(step, records, changed, ledger.tonnes(records) - before)
+            among = values >= limits.rescale.at_least if name in CATCH_COLUMNS else None
+            ledger.change(step, records, changed, ledger.tonnes(records) - before, among=among)
     return records
 
 

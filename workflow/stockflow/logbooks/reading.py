@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 from pandas.api.types import is_string_dtype
 
+from stockflow.logbooks.vessels import VESSEL_COLUMNS
 from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
 from stockflow.settings.sources import Extracts, FishingYear, RecordFiles
@@ -20,7 +21,7 @@ from stockflow.tables.records import (
 from stockflow.tables.spellings import settle_spellings
 
 # These name people, and so stay out of published tables.
-PRIVATE_COLUMNS = frozenset({"vessel", "fisher", "boat", "licence", "skipper"})
+PRIVATE_COLUMNS = frozenset(VESSEL_COLUMNS)
 LABELS = (
     *PRIVATE_COLUMNS,
     *("region", "area", "zone", "port"),

@@ -4,7 +4,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from stockflow.errors import InputError
-from stockflow.logbooks.reading import PRIVATE_COLUMNS
+from stockflow.logbooks.vessels import is_identifying
 from stockflow.monitoring.positions import mean_positions
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.tracks import VesselTracks
@@ -92,7 +92,7 @@ def _gears(records: pd.DataFrame, column: str | None, place: str) -> pd.Series |
         raise InputError(
             f'{place}.gear: "{column}" holds numbers.\nList it under the logbook\'s factors.'
         )
-    if column in PRIVATE_COLUMNS:
+    if is_identifying(records, column):
         raise InputError(f'{place}.gear: "{column}" would be published.\nUse a column of gears.')
     return records[column].astype(str)
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from stockflow.logbooks.vessels import BEHIND, Vessels, vessel_count
+
 EARTH_RADIUS_KM = 6371.0088
 DISTANCE_CLASSES_KM = (0, 1, 2, 5, 10, 20, 50, 100, 200, np.inf)
 
@@ -56,6 +58,7 @@ def agreement(days: pd.DataFrame, grid_minutes: float) -> dict[str, float]:
         "distance_95": both["distance"].quantile(0.95),
         "median_north": (north * km_per_degree).median(),
         "median_east": (east * km_per_degree * np.cos(np.radians(both["latitude"]))).median(),
+        BEHIND: vessel_count(both),
     }
 
 
@@ -63,7 +66,11 @@ def distance_classes(days: pd.DataFrame) -> pd.DataFrame:
     """How many days fall in each class of distance (km)."""
     edges = np.array(DISTANCE_CLASSES_KM)
     counts = np.histogram(days["distance"].dropna(), edges)[0]
-    return pd.DataFrame({"nearest": edges[:-1], "farthest": edges[1:], "days": counts})
+    distance = days["distance"].to_numpy()
+    vessels = Vessels.of(days).among((distance >= edges[:-1, None]) & (distance < edges[1:, None]))
+    return pd.DataFrame(
+        {"nearest": edges[:-1], "farthest": edges[1:], "days": counts, BEHIND: vessels}
+    )
 
 
 def grid_cells(rows: pd.DataFrame, centre: float, grid_minutes: float) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockflow.errors import InputError
+from stockflow.logbooks.vessels import BEHIND, Vessels, fewest, from_vessels
 from stockflow.monitoring.estimation import (
     Trip,
     bootstrap_error,
@@ -26,6 +27,7 @@ FILLED = ("interpolated", "extended")
 CATCH_COLUMNS = [
     *("split", "series", "year", "mixed_catch", "proportion", "catch"),
     *("cv", "lower", "upper", "filled_catch"),
+    *(BEHIND, "vessels_fishing", "vessels_in_part"),
 ]
 
 
@@ -46,14 +48,21 @@ def species_proportions(
     mixed: pd.Series,
     seed: int,
     notes: Notes,
+    fleet: pd.DataFrame | None = None,
 ) -> TableSet:
-    """The published tables, and each share by period. `mixed` is tonnes by period, or empty."""
+    """The published tables, and each share by period.
+
+    `mixed` is tonnes by period, or empty, and `fleet` has the counts of `logbook_vessels`.
+    """
+    fleet = pd.DataFrame(columns=["period", "year"], dtype=float) if fleet is None else fleet
+    observed = pd.DataFrame({"period": pd.Series(dtype=int)})
     place = f"species_proportions.{name}"
     # Species and shares are estimated alike, each as a sum of species.
     groups = [*([label] for label in setting.species), *setting.shares.values()]
     adding = np.array([[label in group for group in groups] for label in setting.species], float)
     if setting.samples:
         tows = read_tows(setting.samples, setting.species, periods, place, notes)
+        observed = tows.catches
         tows = Tows(tows.catches, tows.proportions @ adding)
         entropy = [seed, int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])]
         known = _from_tows(tows, mixed, setting.samples.bootstrap_samples, entropy)
@@ -65,21 +74,23 @@ def species_proportions(
 
     proportion, basis = filled(known.proportion, mixed.index)
     basis = basis.fillna("sampled" if setting.samples else "published")
-    _check_filling(basis, mixed, setting.extend_ends, periods, place, notes)
+    _check_filling(basis, mixed, fleet["period"], setting.extend_ends, periods, place, notes)
     error, counts = (table.reindex(basis.index) for table in (known.error, known.counts))
     freedom = counts["trips"] - 1
+    in_period, in_year = _vessel_counts(observed, fleet, basis.index, periods)
     by_species = [
         periods.describe(basis.index)
         .assign(species=label, proportion=proportion[column], basis=basis)
         .join(uncertainty(proportion[column], error[column], freedom))
         .assign(tow_cv=known.tow_cv[column], **counts, mixed_catch=mixed)
+        .join(in_period)
         for column, label in enumerate(setting.species)
     ]
     columns = dict(enumerate(setting.shares, len(setting.species)))
     yearly = [
-        _yearly(proportion[column], error[column], freedom, basis, mixed, periods).assign(
-            split=name, series=share
-        )
+        _yearly(proportion[column], error[column], freedom, basis, mixed, periods)
+        .assign(split=name, series=share)
+        .join(in_year, on="year")
         for column, share in columns.items()
     ]
     table = stack(by_species)
@@ -107,6 +118,24 @@ def filled(known: pd.DataFrame, needed: pd.Index) -> tuple[pd.DataFrame, pd.Seri
     basis = pd.Series(np.where(inside, *FILLED), index=spread.index)
     means = (before.fillna(after) + after.fillna(before)) / 2
     return means, basis.mask(spread.index.isin(known.index))
+
+
+def _vessel_counts(
+    tows: pd.DataFrame, fleet: pd.DataFrame, index: pd.Index, periods: Periods
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By period and by year: the vessels that were observed, and those that fished."""
+    observed, years = Vessels.of(tows), index // periods.per_year
+    own = observed.by(tows["period"]).reindex(index)
+    # A filled period gives back its neighbours.
+    behind = pd.Series(fewest(own.ffill(), own.bfill()), index=index)
+    fleet = fleet.reindex(index)
+    yearly = observed.by(tows["period"] // periods.per_year).reindex(years.unique())
+    by_year = {
+        BEHIND: yearly.fillna(behind.groupby(years).max()),
+        "vessels_fishing": fleet["year"].groupby(years).max(),
+        "vessels_in_part": fleet["period"].replace(0, np.nan).groupby(years).min(),
+    }
+    return pd.DataFrame({BEHIND: behind, "vessels_fishing": fleet["period"]}), pd.DataFrame(by_year)
 
 
 def _from_tows(tows: Tows, mixed: pd.Series, resamples: int, entropy: list[int]) -> Estimates:
@@ -156,7 +185,13 @@ def _note_sampling(
 
 
 def _check_filling(
-    basis: pd.Series, mixed: pd.Series, extend: bool, periods: Periods, place: str, notes: Notes
+    basis: pd.Series,
+    mixed: pd.Series,
+    vessels: pd.Series,
+    extend: bool,
+    periods: Periods,
+    place: str,
+    notes: Notes,
 ) -> None:
     caught = mixed[mixed > 0]
     for how in FILLED:
@@ -168,9 +203,10 @@ def _check_filling(
                 "to use the nearest period's."
             )
         if len(catch):
+            whose = from_vessels(vessels.reindex(catch.index).max(), "at least ")
             notes.warn(
                 f"{place}: proportions are {how} for {periods.names(catch.index)}, with "
-                f"{100 * catch.sum() / caught.sum():.3g} % of the mixed catch."
+                f"{100 * catch.sum() / caught.sum():.3g} % of the mixed catch{whose}."
             )
 
 

@@ -29,7 +29,7 @@ class Tows:
     """Sampled tows, in two tables with the same rows."""
 
     catches: pd.DataFrame
-    """trip, period, tow_catch, and trip_catch: the trip's whole catch in that period (t)."""
+    """trip, vessel, period, tow_catch, and trip_catch: all its trip caught in that period (t)."""
     proportions: pd.DataFrame
     """A column a species."""
 
@@ -67,14 +67,23 @@ def read_tows(
             f"{place}: {(~covered).sum()} tows are not used, since their trips have no sample "
             f"in the same {periods.kind}."
         )
-    catches = tows.loc[weights.index, ["trip", "period", "tow_catch", "trip_catch"]]
+    if "vessel" not in tows:
+        notes.inform(
+            f"{place}: the samples have no vessel column, so each trip counts as a vessel where "
+            "values are withheld. Name it under samples.columns, or check the tables yourself."
+        )
+        tows["vessel"] = tows["trip"]
+    catches = tows.loc[weights.index, ["trip", "vessel", "period", "tow_catch", "trip_catch"]]
     catches[["tow_catch", "trip_catch"]] *= TONNES_PER_UNIT[samples.catch_unit]
     proportions = weights.div(weights.sum(axis=1), axis=0)
     return Tows(catches.reset_index(drop=True), proportions.reset_index(drop=True))
 
 
-def _read_rows(samples: ObserverSamples, periods: Periods, place: str, notes: Notes) -> pd.DataFrame:
+def _read_rows(
+    samples: ObserverSamples, periods: Periods, place: str, notes: Notes
+) -> pd.DataFrame:
     kinds: dict[str, Kind] = {"trip": "label", "tow": "label", "species": "label", "date": "date"}
+    kinds["vessel"] = "label"
     kinds |= dict.fromkeys(WEIGHTS, "number")
     rows = read_records(samples.file, samples.columns, kinds, samples, place, periods.fishing_year)
     refuse_blanks(rows, [name for name in rows if name not in ("species", "sample_weight")])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from stockflow.errors import InputError
+from stockflow.logbooks.vessels import catching
 from stockflow.monitoring.periods import Periods
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.syntax import expression_columns
@@ -34,6 +35,16 @@ def logbook_catch(records: pd.DataFrame, unit: str, periods: Periods, place: str
     """Tonnes in each period that has records."""
     by_period = records["catch"].groupby(record_periods(records, periods, place))
     return by_period.sum() * TONNES_PER_UNIT[unit]
+
+
+def logbook_vessels(records: pd.DataFrame, periods: Periods, place: str) -> pd.DataFrame:
+    """For each period that has records, the vessels with a catch in it and in its year."""
+    period = record_periods(records, periods, place)
+    counts = catching(records, records["catch"], period)
+    yearly = catching(records, records["catch"], period // periods.per_year)
+    return counts.to_frame("period").assign(
+        year=yearly[counts.index // periods.per_year].to_numpy()
+    )
 
 
 def series_catch(catches: Sequence[pd.DataFrame], name: str, place: str) -> pd.Series:

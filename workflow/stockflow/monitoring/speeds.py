@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import special
 
 from stockflow.errors import InputError, suggestion
+from stockflow.logbooks.vessels import BEHIND, Vessels
 from stockflow.monitoring.mixtures import best_mixture, recording_step
 from stockflow.settings.tracks import SpeedRange, VesselTracks
 from stockflow.tables.bundles import stack
@@ -90,11 +91,13 @@ def speed_rules(
 def speed_histogram(polls: pd.DataFrame, components: pd.DataFrame) -> pd.DataFrame:
     """By gear and class of speed: polls, and as many as the vessels' mixtures expect."""
     parts = []
-    for gear, speeds in polls.groupby("gear")["speed"]:
+    for gear, rows in polls.groupby("gear"):
+        speeds = rows["speed"]
         step = recording_step(speeds.to_numpy())
         width = max(step, BIN_KNOTS)
         # Rounding first keeps a speed such as 0.6 out of the class below it.
-        counts = np.bincount(np.floor(np.round(speeds / width, 6)).astype(int))
+        classes = np.floor(np.round(speeds / width, 6)).astype(int)
+        counts = np.bincount(classes)
         edges = np.arange(counts.size + 1) * width
         own = components[components["gear"] == gear]
         # Recorded speeds are rounded, so a class begins half a step below its first speed.
@@ -108,6 +111,8 @@ def speed_histogram(polls: pd.DataFrame, components: pd.DataFrame) -> pd.DataFra
             "polls": counts,
             "fitted": expected.sum(axis=1),
             "fitted_fishing": expected @ own["dominant"].to_numpy(),
+            BEHIND: Vessels.of(rows).by(classes).reindex(range(counts.size), fill_value=0.0),
+            "vessels_fitted": own["vessel"].nunique(),
         }
         parts.append(pd.DataFrame(columns))
     return stack(parts)

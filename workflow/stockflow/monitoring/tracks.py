@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from stockflow.logbooks.vessels import BEHIND
 from stockflow.monitoring.polls import DAY, POSITION, linked_polls, logbook_days, read_polls
 from stockflow.monitoring.positions import (
     agreement,
@@ -46,11 +47,15 @@ def fishing_positions(
         "fishing_speeds": rules.reset_index(),
         "track_speeds": speed_histogram(polls, components),
         "track_agreement": agreed,
-        "track_distances": distances[["gear", "nearest", "farthest", "days"]],
+        "track_distances": distances[["gear", "nearest", "farthest", "days", BEHIND]],
         "fishing_grounds": _grounds(polls, days, tracks, place, notes),
     }
+    tracked = polls.groupby("gear")["vessel"].nunique()
     for table in published.values():
         table.insert(0, "series", name)
+        if "gear" in table:
+            table["vessels_with_label"] = table["gear"].map(tracked).fillna(1)
+            table["label_columns"] = tracks.gear or "gear"
     return published, {"polls": polls, "days": days, "mixtures": components}
 
 
@@ -73,16 +78,18 @@ def _grounds(
         "fishing polls": polls[polls["fishing"]],
         "logbook": reported.dropna(),
     }
+    # One vessel's cells never leave the confidential folder. Publishing withholds more.
+    least = tracks.fewest_vessels or 2
     centre, maps = central_longitude(polls["longitude"]), []
     for source, rows in sources.items():
         cells = grid_cells(rows, centre, tracks.grid_minutes)
         cells.insert(0, "source", source)
-        few = cells["vessels"] < tracks.fewest_vessels
+        few = cells["vessels"] < least
         maps.append(cells[~few])
         if few.any():
             notes.inform(
                 f"{place}: the map of {source} leaves out {few.sum()} cells with fewer than "
-                f"{tracks.fewest_vessels} vessels, and "
+                f"{least} vessels, and "
                 f"{100 * cells['days'][few].sum() / cells['days'].sum():.3g} % of the days."
             )
-    return stack(maps)
+    return stack(maps).assign(vessels_needed=tracks.fewest_vessels or float("nan"))

@@ -47,7 +47,7 @@ def read_indicator(
     target = _target(rows, setting, f"{place}.target")
     if not 1 / FAR_FROM_TARGET < value / target < FAR_FROM_TARGET:
         notes.warn(
-            f"{place} is {value:.3g}, against a target of {target:.3g}. "
+            f"{place} and its target differ by a factor of {FAR_FROM_TARGET} or more. "
             "Check that they are in one unit."
         )
     if "cv" in rows and len(vague := rows[rows["year"].isin(years) & (rows["cv"] > MOST_CV)]):

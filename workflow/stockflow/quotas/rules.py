@@ -5,8 +5,9 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from stockflow.logbooks.vessels import BEHIND, fewest, yearly_vessels
 from stockflow.quotas.indicators import mean_over, read_indicator
-from stockflow.settings.quota import OVERALL, RULES, MeanCatch, Quota
+from stockflow.settings.quota import OVERALL, RULES, MeanCatch, Quota, ReferenceYears
 from stockflow.tables.bundles import TableSet
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import select_series
@@ -15,6 +16,7 @@ COLUMNS = [
     *("rule", "root", "indicator", "target", "multiplier", "quota", "basis", "source", "series"),
     *("first_year", "last_year", "value", "tonnage", "capped", "advised"),
 ]
+COUNTS = [BEHIND, "vessels_in_target", "vessels_in_tonnage"]
 
 
 def quota_tables(
@@ -29,10 +31,19 @@ def quota_tables(
         # Only rows from a user's file have a row number.
         source = "given" if rows["source_row"].notna().any() else "estimated"
         about = {"basis": basis, "indicator": name, "source": source, "series": indicator.series}
-        readings.append(about | asdict(reading))
-        used.append(rows[["year", "value"]].assign(series=indicator.series, source=source))
-    series = pd.concat(used).drop_duplicates()[["series", "source", "year", "value"]]
+        recent = range(reading.first_year, reading.last_year + 1)
+        reference = indicator.target.years if isinstance(indicator.target, ReferenceYears) else []
+        counts = {BEHIND: _vessels(rows, recent), "vessels_in_target": _vessels(rows, reference)}
+        readings.append(about | asdict(reading) | counts)
+        used.append(rows.assign(series=indicator.series, source=source))
+    columns = ["series", "source", "year", "value", BEHIND]
+    series = pd.concat(used).reindex(columns=columns).drop_duplicates()
     quotas = apply_rules(pd.DataFrame(readings), _tonnages(setting, catches), setting)
+    if isinstance(mean := setting.mean_catch, MeanCatch):
+        rows = select_series(catches, mean.series, "catch", "quota.mean_catch.series")
+        quotas.loc[quotas["rule"] == "mean_catch", "vessels_in_tonnage"] = _vessels(
+            rows, mean.years
+        )
     return {"quota": quotas, "quota_series": series}
 
 
@@ -61,7 +72,14 @@ def apply_rules(readings: pd.DataFrame, tonnages: pd.Series, setting: Quota) -> 
     if setting.advice:
         chosen = pd.Series(setting.advice.model_dump() | {"indicator": OVERALL})
         table["advised"] = (table[chosen.index] == chosen).all(axis=1)
-    return table[COLUMNS].astype({"first_year": "Int64", "last_year": "Int64"})
+    return table.reindex(columns=[*COLUMNS, *COUNTS]).astype(
+        {"first_year": "Int64", "last_year": "Int64"}
+    )
+
+
+def _vessels(rows: pd.DataFrame, years: Sequence[int]) -> float:
+    """Of the thinnest year, since a mean less the published years gives that one back."""
+    return float(fewest(float("nan"), *yearly_vessels(rows).reindex(years)))
 
 
 def _tonnages(setting: Quota, catches: Sequence[pd.DataFrame]) -> pd.Series:

@@ -47,8 +47,8 @@ class VesselTracks(RecordFiles):
     """Speeds to use instead of the mixtures', for labels of the gear column or else for `all`."""
     grid_minutes: Annotated[Number, Field(ge=1, le=600)] = 30.0
     """The side of a grid cell, in minutes of latitude and longitude."""
-    fewest_vessels: Annotated[int, Field(ge=2)] = 3
-    """A cell with fewer vessels is left off the published map."""
+    fewest_vessels: Annotated[int, Field(ge=2)] | None = None
+    """A cell with fewer is left off the map. By default confidentiality.fewest_vessels, or 2."""
 
     @model_validator(mode="after")
     def _columns_are_read(self) -> Self:

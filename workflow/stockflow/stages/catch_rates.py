@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from stockflow.catch_rates.combining import combine
 from stockflow.catch_rates.standardisation import GroomedLogbook, standardise
+from stockflow.logbooks.vessels import BEHIND
 from stockflow.settings.catch_rates import CatchRate, CombinedCatchRate
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.sources import FishingYear
@@ -35,5 +36,5 @@ def combine_catch_rates(job: Job, bundles: Sequence[str], results: str) -> None:
 
 def _save(job: Job, results: str, section: str, tables: TableSet) -> None:
     name = job.settings["name"]
-    values = tables["catch_rates"][["year", "value", "cv", "catch_rate"]]
+    values = tables["catch_rates"][["year", "value", "cv", "catch_rate", BEHIND]]
     job.save(results, tables | {"series_index": made_series(name, f"{section}.{name}", values)})

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 from pydantic import TypeAdapter
 
-from stockflow.logbooks.harvest import logbook_harvest
+from stockflow.logbooks.harvest import PART_COLUMNS, logbook_harvest
 from stockflow.logbooks.history import reconstructed_harvest
 from stockflow.logbooks.inflation import inflated_harvest
 from stockflow.logbooks.surveys import effort_series, survey_harvest
+from stockflow.logbooks.vessels import BEHIND
 from stockflow.settings.harvest import (
     Effort,
     Harvest,
@@ -23,8 +24,8 @@ from stockflow.tables.files import fold
 from stockflow.tables.series import made_series
 
 COLUMNS = {
-    "harvest": ["series", "year", "catch", "basis", "number", "kept", "released"],
-    "harvest_parts": ["series", "by", "part", "year", "catch"],
+    "harvest": ["series", "year", "catch", "basis", "number", "kept", "released", BEHIND],
+    "harvest_parts": ["series", *PART_COLUMNS],
     "effort": ["series", "year", "effort"],
 }
 

@@ -1,10 +1,13 @@
 """The jobs that groom a logbook and allocate its unspecified catch."""
 
+import pandas as pd
+
 from stockflow.logbooks.allocation import allocate, allocation_table
 from stockflow.logbooks.grooming import groom
-from stockflow.logbooks.ledger import Ledger
+from stockflow.logbooks.ledger import ALL_USES, Ledger
 from stockflow.logbooks.ranges import mended
 from stockflow.logbooks.reading import read_joins, read_links, read_logbook
+from stockflow.logbooks.vessels import VESSEL_COLUMNS, catching
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.sources import FishingYear
 from stockflow.stages.jobs import Job
@@ -18,7 +21,13 @@ def groom_logbook(job: Job, groomed: str, results: str) -> None:
     raw = read_logbook(name, logbook, year, job.notes)
     joins = read_joins(name, logbook, year, job.notes)
     links = read_links(name, logbook, year, job.notes)
-    ledger = Ledger(name, "all uses", logbook.catch_unit)
+    columns = {
+        *logbook.row_columns,
+        *logbook.derive,
+        *(n for one in logbook.join for n in one.added),
+    }
+    named = not columns.isdisjoint(VESSEL_COLUMNS)
+    ledger = Ledger(name, ALL_USES, logbook.catch_unit, names_vessels=named)
     records = groom(raw, joins, logbook, year, ledger, job.notes, links)
     # Days without a record take their covariates from these tables.
     pairs = zip(joins, logbook.join, strict=True)
@@ -26,7 +35,13 @@ def groom_logbook(job: Job, groomed: str, results: str) -> None:
     write_bundle(
         groomed, {"records": records} | {f"join_{i}": table for i, table in enumerate(joins)}
     )
-    job.save(results, {"grooming": ledger.table()})
+    job.save(results, {"grooming": ledger.table().assign(vessels_in_year=_thinnest_year(records))})
+
+
+def _thinnest_year(records: pd.DataFrame) -> float:
+    """The logbook's total, less the published years, would give away a year of few vessels."""
+    counts = catching(records, records["catch"], records["year"])
+    return float(counts[counts > 0].min())
 
 
 def allocate_species(job: Job, groomed: str, allocated: str, results: str) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from stockflow.logbooks.vessels import BEHIND
 from stockflow.monitoring.periods import Periods
 from stockflow.monitoring.proportions import species_proportions
-from stockflow.monitoring.shares import logbook_catch, series_catch, shared_records
+from stockflow.monitoring.shares import logbook_catch, logbook_vessels, series_catch, shared_records
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.proportions import SpeciesProportions
 from stockflow.settings.sources import FishingYear
@@ -20,16 +21,20 @@ def estimate_proportions(job: Job, catches: Sequence[str], results: str) -> None
     name, setting = job.settings["name"], SpeciesProportions(**job.settings["proportions"])
     periods = Periods(setting.period, FishingYear(**job.settings["fishing_year"]))
     place, mixed = f"species_proportions.{name}", pd.Series(index=pd.Index([], int), dtype=float)
+    fleet = None
     if setting.logbook:
         records = read_bundle(catches[0], ["records"])["records"]
         mixed = logbook_catch(records, job.settings["unit"], periods, place)
+        fleet = logbook_vessels(records, periods, place)
     elif setting.catch_series:
         given = collect(catches, ["series_catch"])["series_catch"]
         mixed = series_catch(given, setting.catch_series, place)
-    tables = species_proportions(name, setting, periods, mixed, job.settings["seed"], job.notes)
+    tables = species_proportions(
+        name, setting, periods, mixed, job.settings["seed"], job.notes, fleet
+    )
     if setting.catch_series and setting.shares:
         tables["series_catch"] = stack(
-            made_series(share, f"{place}.shares.{share}", rows[["year", "catch"]])
+            made_series(share, f"{place}.shares.{share}", rows[["year", "catch", BEHIND]])
             for share, rows in tables["species_catch"].groupby("series")
         )
     if setting.shares:

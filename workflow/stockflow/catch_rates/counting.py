@@ -1,0 +1,37 @@
+"""The vessels behind a model's coefficients, which are contrasts with a reference level."""
+
+import numpy as np
+import pandas as pd
+
+from stockflow.logbooks.vessels import BEHIND, Vessels, fewest
+from stockflow.regression.design import Design
+
+
+def coefficient_counts(
+    design: Design, rows: pd.DataFrame, vessels: Vessels, private: frozenset[str]
+) -> pd.DataFrame:
+    """For each column of the design: its own vessels, and those of the cells it is set against."""
+    factors = {used: sorted(used & set(design.levels)) for used in design.term_of}
+    limits = {}
+    for used, names in factors.items():
+        if used & private:
+            limits[used] = 1.0
+        elif len(names) > 1:
+            # An interaction's coefficients, with those of its parts, give every cell.
+            limits[used] = vessels.by(*(rows[name] for name in names)).min()
+        elif names:
+            limits[used] = vessels.within(rows[names[0]] == design.levels[names[0]][0])
+    columns = design.matrix.T.tocsr()
+    own, against = vessels.among(columns), []
+    for place, used in enumerate(design.term_of):
+        wider = [limit for other, limit in limits.items() if used <= other]
+        if used and not factors[used] and (columns[[place]].data == 1).all():
+            wider.append(vessels.within(columns[[place]].toarray()[0] == 0))
+        against.append(fewest(np.nan, *wider))
+    return pd.DataFrame(
+        {
+            BEHIND: fewest(own, np.array(against)),
+            "vessels_with_label": own,
+            "label_columns": [" ".join(factors[used]) for used in design.term_of],
+        }
+    )
