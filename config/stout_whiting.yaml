@@ -11,6 +11,8 @@ about:
     - every quota whose basis is named simulated
   assumed: [the rule and root that are advised, the weights of the New South Wales zones]
 
+confidentiality: {fewest_vessels: 2}   # the fleet is small
+
 fishing_year: {first_month: 7, named_by: second_year}   # 2015 is July 2014 to June 2015
 
 tables:

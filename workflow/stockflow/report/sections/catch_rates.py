@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stockflow.report.blocks import Block, Picture, Table
-from stockflow.report.drawing import GREY, band, by_year, legend, panels, whole_numbers
+from stockflow.report.drawing import BLUE, GREY, by_year, legend, panels, whole_numbers
+from stockflow.report.gaps import line, marked, remark, shade
 from stockflow.report.results import Results
 from stockflow.report.sections import fleet, standardisation
 from stockflow.report.wording import label, words
@@ -20,47 +21,57 @@ def blocks(results: Results) -> Iterator[Block]:
     series = rates.groupby("series", sort=False)
     figure, grid = panels(len(series), columns=3, height=2.5, sharex=True, sharey=True)
     for axes, (_, rows) in zip(grid, series, strict=True):
-        band(axes, rows, "value", "Standardised")
+        line(axes, rows, "value", color=BLUE, label="Standardised")
+        axes.fill_between(rows["year"], rows["lower"], rows["upper"], color=BLUE, alpha=0.2, lw=0)
+        shade(axes, rows, "value")
         if rows["nominal"].notna().any():
             axes.plot(rows["year"], rows["nominal"], "o", color=GREY, label="Nominal")
     for axes, (name, _) in zip(grid, series, strict=True):
         by_year(axes, title=words(name))
     # One all but infinite interval would flatten every panel.
-    grid[0].set_ylim(top=min(grid[0].get_ylim()[1], 2 * rates[["value", "nominal"]].max().max()))
+    if rates["value"].notna().any():
+        grid[0].set_ylim(
+            top=min(grid[0].get_ylim()[1], 2 * rates[["value", "nominal"]].max().max())
+        )
     figure.supylabel(UNIT)
     legend(figure)
     caption = (
         "Standardised catch rates with 95 % intervals. The nominal values are plain yearly means, "
         "which follow changes in the fleet as well as in the stock."
     )
-    yield Picture("catch_rates", figure, caption + _warning_of_shares(results))
+    yield Picture("catch_rates", figure, caption + _warning_of_shares(results) + remark(rates))
 
     if len(series) > 1:
         figure, (axes,) = panels(1, height=3.3)
         for name, rows in series:
-            axes.plot(rows["year"], rows["value"], label=words(name))
+            line(axes, rows, "value", label=words(name))
         by_year(axes, UNIT)
         legend(figure, columns=3)
-        yield Picture("catch_rates_compared", figure, "The indices together.")
+        yield Picture("catch_rates_compared", figure, "The indices together." + remark(rates))
 
-    if "probability" in rates and len(two_part := rates.dropna(subset="probability")):
+    if "probability" in rates and rates["probability"].notna().any():
+        two_part = rates[rates.groupby("series")["probability"].transform("count") > 0]
         figure, (axes,) = panels(1)
         for name, rows in two_part.groupby("series", sort=False):
-            axes.plot(rows["year"], rows["probability"], label=words(name))
+            line(axes, rows, "probability", label=words(name))
         by_year(axes, "Probability of a catch")
         legend(figure, columns=3)
         caption = "The probability part of each two-part index. Those that share it overlap."
-        yield Picture("catch_probability", figure, caption)
+        yield Picture("catch_probability", figure, caption + remark(two_part))
 
     models = results["catch_rate_models"].set_index(["series", "part", "family", "formula"])
-    table = models.pivot_table("value", models.index.names, "quantity", sort=False).reset_index()
-    table = table.assign(series=table["series"].map(words)).astype({"rows": int})
-    yield Table(table.rename(columns=label), "The models behind the indices.", folded=True)
+    if models["value"].notna().any():
+        table = models.pivot_table(
+            "value", models.index.names, "quantity", sort=False
+        ).reset_index()
+        table = table.assign(series=table["series"].map(words)).astype({"rows": int})
+        caption = "The models behind the indices." + remark(models)
+        yield Table(table.rename(columns=label), caption, folded=True)
     yield from _tests_of_terms(results)
-    if len(power := results["fishing_power"]):
+    if len(power := results["fishing_power"]) and power["value"].notna().any():
         figure, (axes,) = panels(1)
         for name, rows in power.groupby("series", sort=False):
-            axes.plot(rows["year"], rows["value"], label=words(name))
+            line(axes, rows, "value", label=words(name))
         whole_numbers(axes)
         axes.set_ylabel("Fishing power (mean 1)")
         legend(figure, columns=3)
@@ -68,8 +79,8 @@ def blocks(results: Results) -> Iterator[Block]:
             "The fleet's fishing power: what each year's mix of vessels, and the columns named "
             "under fishing_power, multiply the catch by. Indices that share it overlap."
         )
-        yield Picture("fishing_power", figure, caption)
-    for name in rates["series"].unique():
+        yield Picture("fishing_power", figure, caption + remark(power))
+    for name in rates.dropna(subset="value")["series"].unique():
         own = {title: _rows_of(table, name) for title, table in results.tables.items()}
         yield from standardisation.blocks(str(name), own)
         yield from fleet.blocks(str(name), own)
@@ -103,5 +114,5 @@ def _tests_of_terms(results: Results) -> Iterator[Table]:
     }
     for name, caption in captions.items():
         if len(table := results[name]):
-            table = table.assign(series=table["series"].map(words)).rename(columns=headings)
+            table = marked(table).assign(series=table["series"].map(words)).rename(columns=headings)
             yield Table(table.rename(columns=label), caption, folded=True)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, band, by_year, legend, panels, whole_numbers
+from stockflow.report.gaps import remark, shade
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -41,6 +42,7 @@ def _indices(fits: pd.DataFrame) -> Picture:
         if (rows["error"] == "lognormal").all():
             reach = [-observed * np.expm1(-rows["sigma"]), observed * np.expm1(rows["sigma"])]
         axes.errorbar(rows["year"], observed, reach, fmt="ko", ecolor=GREY, lw=0.8, label="Data")
+        shade(axes, rows, "observed", "Fitted, but withheld")
         measures = rows["measures"].iloc[0]
         unit = label(measures) if measures.startswith("catch") else f"Index of {measures}"
         by_year(axes, unit, words(name) + ("" if rows["weight"].any() else " (not fitted)"))
@@ -49,7 +51,7 @@ def _indices(fits: pd.DataFrame) -> Picture:
         "Data with one standard deviation of their error, and the model at its mode "
         "with the posterior's 95 % interval."
     )
-    return Picture("index_fits", figure, caption)
+    return Picture("index_fits", figure, caption + remark(fits))
 
 
 def _samples(key: str, name: str, fits: pd.DataFrame) -> Picture:

@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from stockflow.report.blocks import Block, Picture
 from stockflow.report.drawing import GREEN, RED, by_year, legend, panels, whole_numbers
+from stockflow.report.gaps import SHADE, line, remark, shade
 from stockflow.report.wording import words
 
 
@@ -18,6 +19,7 @@ def blocks(name: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
         figure, (axes,) = panels(1, height=4.2)
         shares = overlap.pivot(index="year", columns="other_year", values="share")
         cells = axes.pcolormesh(shares.columns, shares.index, shares, vmin=0, vmax=1)
+        axes.set_facecolor(SHADE)
         figure.colorbar(cells, label="Share of the year's vessels")
         whole_numbers(axes)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -27,16 +29,18 @@ def blocks(name: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
             f"Overlap of vessels or fishers between the years of {words(name)}. Where it is dark, "
             "the two years are compared only through other years."
         )
-        yield Picture(f"vessel_overlap_{name}", figure, caption)
+        yield Picture(f"vessel_overlap_{name}", figure, caption + remark(overlap))
 
 
 def _control_chart(name: str, chart: pd.DataFrame) -> Picture:
     figure, (sizes, beyond) = panels(2)
-    sizes.plot(chart["year"], chart["median"], label="Median")
-    sizes.plot(chart["year"], chart["percentile_99"], label="99th percentile")
-    sizes.axhline(chart["centre"].iloc[0], color=GREEN, linestyle="--", label="Overall mean")
-    sizes.axhline(chart["upper_limit"].iloc[0], color=RED, linestyle=":", label="Control limit")
+    line(sizes, chart, "median", label="Median")
+    line(sizes, chart, "percentile_99", label="99th percentile")
+    sizes.axhline(chart["centre"].max(), color=GREEN, linestyle="--", label="Overall mean")
+    sizes.axhline(chart["upper_limit"].max(), color=RED, linestyle=":", label="Control limit")
     beyond.bar(chart["year"], 100 * chart["days_above_limit"] / chart["days"], color=RED)
+    for axes in (sizes, beyond):
+        shade(axes, chart, "days")
     by_year(sizes, "Daily catch (kg)")
     by_year(beyond, "Days above the limit (%)")
     legend(figure)
@@ -44,4 +48,4 @@ def _control_chart(name: str, chart: pd.DataFrame) -> Picture:
         f"Control chart of the daily catches of {words(name)}. The limit is three standard "
         "deviations above the mean. A year with many days above it may hold bulk or wrong entries."
     )
-    return Picture(f"control_chart_{name}", figure, caption)
+    return Picture(f"control_chart_{name}", figure, caption + remark(chart))

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from stockflow.report.blocks import Block, Picture
 from stockflow.report.drawing import COLOURS, by_year, legend, panels
+from stockflow.report.gaps import remark, shade
 from stockflow.report.results import Results
 from stockflow.report.wording import words
 
@@ -29,12 +30,12 @@ def blocks(results: Results) -> Iterator[Block]:
         yield Picture("effort", figure, "Effort series.")
     if len(removals := results.of_featured("removals")):
         figure, (axes,) = panels(1)
-        fishing = removals[removals.groupby("fleet")["catch"].transform("any")]
+        fishing = removals[removals["catch"].ne(0).groupby(removals["fleet"]).transform("any")]
         _stack(axes, fishing, "fleet")
         by_year(axes, "Catch (t)")
         legend(figure)
         caption = "Catch of the model's fleets. That of a fleet driven by effort is an estimate."
-        yield Picture("removals", figure, caption)
+        yield Picture("removals", figure, caption + remark(removals))
 
 
 def _harvest(harvest: pd.DataFrame) -> Picture:
@@ -44,9 +45,11 @@ def _harvest(harvest: pd.DataFrame) -> Picture:
     for axes, (name, rows) in zip(grid, series, strict=True):
         for basis, years in rows.groupby("basis", sort=False):
             axes.bar(years["year"], years["catch"], color=colours[basis], label=words(basis))
+        shade(axes, rows, "catch")
         by_year(axes, "Harvest (t)", words(name))
     legend(figure)
-    return Picture("harvest", figure, "Harvest series, coloured by where each year comes from.")
+    caption = "Harvest series, coloured by where each year comes from."
+    return Picture("harvest", figure, caption + remark(harvest))
 
 
 def _parts(parts: pd.DataFrame) -> Picture:
@@ -56,11 +59,15 @@ def _parts(parts: pd.DataFrame) -> Picture:
         _stack(axes, rows, "part")
         by_year(axes, "Harvest (t)", words(f"{series}, by {column}"))
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    return Picture("harvest_parts", figure, "The harvest, split by columns of the logbooks.")
+    caption = "The harvest, split by columns of the logbooks."
+    return Picture("harvest_parts", figure, caption + remark(parts))
 
 
 def _stack(axes: Axes, rows: pd.DataFrame, column: str) -> None:
     """Bars of catch by year. The smallest parts are merged if colours run out."""
+    shade(axes, rows, "catch", "Withheld in part or whole")
+    if (rows := rows.dropna(subset="catch")).empty:
+        return
     table = rows.pivot_table("catch", "year", column, aggfunc="sum", fill_value=0.0, sort=False)
     if table.shape[1] > len(COLOURS):
         small = table.sum().nsmallest(table.shape[1] - len(COLOURS) + 1).index

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, ORANGE, by_year, legend, panels, whole_numbers
+from stockflow.report.gaps import SHADE, WITHHELD, is_withheld, marked, remark, shade
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -38,7 +39,7 @@ def blocks(results: Results) -> Iterator[Block]:
             period = rows["period"].iloc[0]
             within = {"month": ["first_month"], "quarter": ["number"]}.get(period, [])
             shown = ["species", "year", *within, "basis", "proportion", "cv", "tow_cv", "trips"]
-            table = rows[[*shown, "tows", "observed_catch", "mixed_catch"]]
+            table = rows.filter([*shown, "tows", "observed_catch", "mixed_catch", WITHHELD])
             table = table.rename(columns=dict.fromkeys(within, period))
             yield Table(_readable(table), f"Proportions by weight: {words(name)}.", folded=True)
     if len(catch := results["species_catch"]):
@@ -48,9 +49,11 @@ def blocks(results: Results) -> Iterator[Block]:
 
 
 def _readable(table: pd.DataFrame) -> pd.DataFrame:
-    table = table.dropna(axis=1, how="all").astype({"year": str})
+    lost = is_withheld(table)
+    table = marked(table).dropna(axis=1, how="all").astype({"year": str})
     for name in (name for name in ("trips", "tows") if name in table):
-        table[name] = table[name].fillna(0).astype(int)
+        counts, blank = table[name].fillna(0).astype(int), lost & table[name].isna()
+        table[name] = counts.astype(str).mask(blank, "") if blank.any() else counts
     return table.rename(columns=lambda name: HEADINGS.get(name, label(name)))
 
 
@@ -69,14 +72,17 @@ def _proportions(name: str, rows: pd.DataFrame) -> Picture:
     grid[-1].set_xlabel("Fishing year" + f", marked at its first {period}" * (period != "year"))
     legend(figure)
     caption = f"Each species' part of the mixed catch by weight, in each {period}: {words(name)}."
-    return Picture(f"species_proportions_{name}", figure, caption)
+    return Picture(f"species_proportions_{name}", figure, caption + remark(rows))
 
 
 def _series(axes: Axes, rows: pd.DataFrame) -> None:
     axes.plot(rows["time"], rows["proportion"], color=GREY, linewidth=0.6)
     axes.vlines(rows["time"], rows["lower"], rows["upper"], color=BLUE, linewidth=1)
+    half = 0.5 / PER_YEAR[rows["period"].iloc[0]]
+    for time in rows.loc[is_withheld(rows, "proportion"), "time"]:
+        axes.axvspan(time - half, time + half, color=SHADE, lw=0, zorder=0, label="Withheld")
     for mark, (name, colour, shape, face) in MARKS.items():
-        if len(own := rows[rows["mark"] == mark]):
+        if len(own := rows[(rows["mark"] == mark) & rows["proportion"].notna()]):
             time, value = own["time"], own["proportion"]
             axes.plot(time, value, shape, color=colour, mfc=face, markersize=4.5, label=name)
     whole_numbers(axes, 10)
@@ -86,8 +92,14 @@ def _catch(catch: pd.DataFrame) -> Picture:
     shares = catch.groupby("series", sort=False)
     figure, grid = panels(len(shares), height=2.4)
     for axes, (name, rows) in zip(grid, shares, strict=True):
-        year, known = rows["year"], rows["catch"] - rows["filled_catch"]
-        axes.bar(year, rows["mixed_catch"], color="#DDDDDD", label="Rest of the mixed catch")
+        year, known = rows["year"], rows["catch"] - rows["filled_catch"].fillna(0.0)
+        shade(axes, rows, "catch")
+        axes.bar(
+            year,
+            rows["mixed_catch"].where(known.notna()),
+            color="#DDDDDD",
+            label="Rest of the mixed catch",
+        )
         axes.bar(year, known, color=BLUE, label="From known periods")
         if rows["filled_catch"].any():
             filled = "From interpolated or extended periods"
@@ -97,4 +109,4 @@ def _catch(catch: pd.DataFrame) -> Picture:
         by_year(axes, "Catch (t)", words(name))
     legend(figure)
     caption = "Each share of the mixed catch. A year with no interval has an unknown error."
-    return Picture("species_catch", figure, caption)
+    return Picture("species_catch", figure, caption + remark(catch))

@@ -17,6 +17,7 @@ from stockflow.report.drawing import (
     name_rows,
     panels,
 )
+from stockflow.report.gaps import remark, shade
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 from stockflow.settings.quota import OVERALL
@@ -37,9 +38,12 @@ def advice(results: Results) -> str:
         return ""
     row = quotas[quotas["advised"]].iloc[0]
     limit = ", held to the maximum" if row["capped"] else ""
+    product = f"of {row['tonnage']:,.0f} t times {row['multiplier']:.3f}"
+    if pd.isna(row["tonnage"]):
+        product = "times a multiplier, both withheld"
     return (
-        f"The advised quota is {row['quota']:,.0f} t: the {words(row['rule'])} of "
-        f"{row['tonnage']:,.0f} t times {row['multiplier']:.3f} ({_root(row['root'])}){limit}. "
+        f"The advised quota is {row['quota']:,.0f} t: the {words(row['rule'])} "
+        f"{product} ({_root(row['root'])}){limit}. "
         f'It rests on the basis "{words(row["basis"])}", whose indicators are '
         f"{SOURCES[row['source']]}."
     )
@@ -78,9 +82,9 @@ def blocks(results: Results) -> Iterator[Block]:
             }
         )
         folded = place > 0 and not rows["advised"].any()
-        yield Table(table, f"The basis {name}.", folded)
+        yield Table(table, f"The basis {name}.{remark(own)}", folded)
         table = _by_rule(rows, pd.DataFrame({"Indicator": rows["indicator"].map(label)}))
-        caption = f'Quotas (t) on the basis "{words(basis)}".{_capped(rows)}'
+        caption = f'Quotas (t) on the basis "{words(basis)}".{_capped(rows)}{remark(rows)}'
         yield Table(table, caption, folded, decimals=0)
 
 
@@ -89,7 +93,7 @@ def _root(root: int) -> str:
 
 
 def _capped(rows: pd.DataFrame) -> str:
-    held = rows.loc[rows["capped"], "quota"]
+    held = rows.loc[rows["capped"], "quota"].dropna()
     return f" The maximum holds some to {held.iloc[0]:,.0f} t." if len(held) else ""
 
 
@@ -111,16 +115,18 @@ def _series(series: pd.DataFrame, readings: pd.DataFrame) -> Picture:
         axes.plot(
             rows["year"], rows["value"], color=BLUE, marker="o", ms=2, zorder=3, label="Series"
         )
-        for target in own["target"].unique():
+        for target in own["target"].dropna().unique():
             axes.axhline(target, color=GREEN, linestyle="--", linewidth=1, label="Target")
-        for one in own.drop_duplicates("last_year").itertuples():
+        for one in own.dropna(subset="value").drop_duplicates("last_year").itertuples():
             span = [one.first_year - 0.5, one.last_year + 0.5]
             axes.plot(span, [one.value] * 2, "-", color=ORANGE, lw=3, label="Recent mean")
-        axes.set_ylim(top=1.15 * max(rows["value"].max(), own["target"].max()))
+        shade(axes, rows, "value")
+        if (top := pd.concat([rows["value"], own["target"]]).max()) > 0:
+            axes.set_ylim(top=1.15 * top)
         by_year(axes, title=f"{words(name)} ({rows['source'].iloc[0]})")
     legend(figure)
     caption = "Each indicator's series. A recent mean below its target lowers the quota."
-    return Picture("quota_indicators", figure, caption)
+    return Picture("quota_indicators", figure, caption + remark(series))
 
 
 def _compared(quotas: pd.DataFrame) -> Picture:
@@ -130,7 +136,7 @@ def _compared(quotas: pd.DataFrame) -> Picture:
     for axes, (rule, rows) in zip(grid, rules, strict=True):
         tonnage = rows["tonnage"].iloc[0]
         axes.axvline(tonnage, color=GREY, linestyle="--", linewidth=1, label="No change")
-        if rows["capped"].any():
+        if rows.loc[rows["capped"], "quota"].notna().any():
             axes.axvline(rows["quota"].max(), color=RED, ls=":", linewidth=1, label="Maximum")
         for i, (root, own) in enumerate(rows.groupby("root", sort=False)):
             marker, colour = MARKERS[i % len(MARKERS)], COLOURS[i % len(COLOURS)]
@@ -138,8 +144,9 @@ def _compared(quotas: pd.DataFrame) -> Picture:
         for place in (names["indicator"].to_numpy() == OVERALL).nonzero()[0]:
             axes.axhspan(place - 0.5, place + 0.5, color="#EEEEEE", zorder=0, linewidth=0)
         name_rows(axes, [f"{words(basis)}: {words(name)}" for basis, name in names.to_numpy()])
-        axes.set(title=f"From the {words(rule)}, {tonnage:,.0f} t", xlabel="Quota (t)")
+        amount = f", {tonnage:,.0f} t" * bool(pd.notna(tonnage))
+        axes.set(title=f"From the {words(rule)}{amount}", xlabel="Quota (t)")
         axes.locator_params(axis="x", nbins=6)
     legend(figure, columns=5)
     caption = "Quotas by basis and indicator. The overall one takes the mean of the multipliers."
-    return Picture("quota", figure, caption)
+    return Picture("quota", figure, caption + remark(quotas))

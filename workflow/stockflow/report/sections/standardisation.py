@@ -19,6 +19,7 @@ from stockflow.report.drawing import (
     tick,
     whole_numbers,
 )
+from stockflow.report.gaps import line, remark, shade
 from stockflow.report.wording import words
 
 MOST_PANELS = 24
@@ -48,16 +49,18 @@ def _areas(name: str, cells: pd.DataFrame) -> Picture:
     shown = areas[:MOST_PANELS]
     figure, grid = panels(len(shown), columns=4, height=1.8, sharex=True, sharey=True)
     for axes, (_, rows) in zip(grid, shown, strict=True):
-        axes.plot(rows["year"], rows["value"], label="Predicted")
-        if len(imputed := rows[rows["imputed"].astype(bool)]):
+        line(axes, rows, "value", label="Predicted")
+        shade(axes, rows, "value")
+        if len(imputed := rows[rows["imputed"].astype(bool) & rows["value"].notna()]):
             axes.plot(imputed["year"], imputed["value"], "o", color=ORANGE, label="Imputed")
     for axes, (area, rows) in zip(grid, shown, strict=True):
-        by_year(axes, title=f"{words(area)} ({rows['weight'].iloc[0]:.0%})")
+        weight = rows["weight"].iloc[0]
+        by_year(axes, title=words(area) + f" ({weight:.0%})" * bool(pd.notna(weight)))
         whole_numbers(axes, most=4)
     figure.supylabel("Catch rate / the index's mean")
     legend(figure)
     caption = f"The index {words(name)} in {len(shown)} of {len(areas)} areas, with their weights."
-    return Picture(f"catch_rate_areas_{name}", figure, caption)
+    return Picture(f"catch_rate_areas_{name}", figure, caption + remark(cells))
 
 
 def _steps(name: str, table: pd.DataFrame) -> Picture:
@@ -66,15 +69,16 @@ def _steps(name: str, table: pd.DataFrame) -> Picture:
     for place, (axes, (_, rows)) in enumerate(zip(grid, steps, strict=True)):
         if place:
             before = steps[place - 1][1]
-            axes.plot(before["year"], before["value"], color=GREY, lw=1, label="The step before")
-        axes.plot(rows["year"], rows["value"], color=BLUE, label="This step")
+            line(axes, before, "value", color=GREY, lw=1, label="The step before")
+        line(axes, rows, "value", color=BLUE, label="This step")
+        shade(axes, rows, "value")
     for axes, (step, _) in zip(grid, steps, strict=True):
         by_year(axes, title=str(step).replace("_", " "))
         whole_numbers(axes, most=4)
     figure.supylabel("Index (mean 1)")
     legend(figure)
     caption = f"Step plot of {words(name)}. A term matters where its two lines part."
-    return Picture(f"catch_rate_steps_{name}", figure, caption)
+    return Picture(f"catch_rate_steps_{name}", figure, caption + remark(table))
 
 
 def _draw_effect(axes: Axes, rows: pd.DataFrame, places: pd.Series) -> None:
@@ -90,6 +94,8 @@ def _name_bins(axes: Axes, rows: pd.DataFrame) -> None:
     # Every name gets the same room, so the longest decides.
     crowded = len(names) * max(map(len, names)) > 22
     axes.set_xticks(rows["bin"], names, rotation=90 if crowded else 0, fontsize=7)
+    if rows["effect"].isna().any():
+        axes.set_xlim(rows["bin"].min() - 0.5, rows["bin"].max() + 0.5)
 
 
 def _effects(name: str, table: pd.DataFrame) -> Picture:
@@ -107,7 +113,7 @@ def _effects(name: str, table: pd.DataFrame) -> Picture:
         "terms. Those of presence multiply the odds of a catch. Vessels and other large groupings "
         "are shown in ranks, from the least effect to the greatest."
     )
-    return Picture(f"catch_rate_effects_{name}", figure, caption)
+    return Picture(f"catch_rate_effects_{name}", figure, caption + remark(table))
 
 
 def _influence(name: str, tables: Mapping[str, pd.DataFrame]) -> Picture:
@@ -128,6 +134,8 @@ def _influence(name: str, tables: Mapping[str, pd.DataFrame]) -> Picture:
         top.set_title(words(key[1])[:28] + ("" if key[0] == "catch" else f" ({key[0]})"))
         area = 70 * share["share"] / share["share"].max()
         bubbles.scatter(share["bin"], share["year"], s=area, color=BLUE, alpha=0.6, linewidths=0)
+        # Withheld years keep their place on the axis.
+        bubbles.update_datalim(share[["bin", "year"]].to_numpy(dtype=float))
         bubbles.yaxis.get_major_locator().set_params(integer=True)
         bubbles.margins(x=0.12)
         _name_bins(bubbles, effect)
@@ -143,7 +151,9 @@ def _influence(name: str, tables: Mapping[str, pd.DataFrame]) -> Picture:
         "of records (circles), and its influence (right). Where influence is above 1, the term "
         "raised that year's plain catch rate, and standardising lowers it."
     )
-    return Picture(f"catch_rate_influence_{name}", figure, caption)
+    return Picture(
+        f"catch_rate_influence_{name}", figure, caption + remark(tables["catch_rate_distributions"])
+    )
 
 
 def _residuals(name: str, table: pd.DataFrame) -> Picture:
@@ -168,7 +178,7 @@ def _residuals(name: str, table: pd.DataFrame) -> Picture:
         f"Residuals of {words(name)}: against normal quantiles, then medians and quartiles. Under "
         "the right model they follow the grey lines. Deviance residuals need only stay level."
     )
-    return Picture(f"catch_rate_residuals_{name}", figure, caption)
+    return Picture(f"catch_rate_residuals_{name}", figure, caption + remark(table))
 
 
 def _box_cox(name: str, profile: pd.DataFrame) -> Picture:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, ORANGE, RED, legend, panels
+from stockflow.report.gaps import marked, remark
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -31,7 +32,9 @@ def blocks(results: Results) -> Iterator[Block]:
     """The speeds that mark fishing, and how well the logbooks agree with the tracks."""
     if (rules := results["fishing_speeds"]).empty:
         return
-    yield _speeds(results["track_speeds"], rules.set_index(KEYS))
+    speeds = results["track_speeds"]
+    if len(shown := speeds[speeds.groupby(KEYS)["polls"].transform("any")]):
+        yield _speeds(shown, rules.set_index(KEYS))
     yield Table(_readable(rules), "Fishing speeds (knots): the mean over vessels, and the range.")
     agreement = results["track_agreement"].drop(columns=["median_north", "median_east"])
     caption = "Each day's mean fishing position by its track, against that in the logbook."
@@ -44,7 +47,7 @@ def blocks(results: Results) -> Iterator[Block]:
 
 
 def _readable(table: pd.DataFrame) -> pd.DataFrame:
-    shown = table.dropna(axis=1, how="all")
+    shown = marked(table).dropna(axis=1, how="all")
     return shown.rename(columns=lambda name: HEADINGS.get(name, label(name)))
 
 
@@ -58,7 +61,8 @@ def _speeds(speeds: pd.DataFrame, rules: pd.DataFrame) -> Picture:
     for axes, (key, rows) in zip(grid, gears, strict=True):
         edges = [*rows["slowest"], rows["fastest"].iloc[-1]]
         ends = rules.loc[key, ["slowest", "fastest"]]
-        axes.axvspan(*ends, color=ORANGE, alpha=0.25, lw=0, label="Taken as fishing")
+        if ends.notna().all():
+            axes.axvspan(*ends, color=ORANGE, alpha=0.25, lw=0, label="Taken as fishing")
         axes.stairs(rows["polls"], edges, fill=True, color="#A9B4BC", label="Polls")
         if rows["fitted"].any():
             middles = (rows["slowest"] + rows["fastest"]) / 2
@@ -68,7 +72,7 @@ def _speeds(speeds: pd.DataFrame, rules: pd.DataFrame) -> Picture:
         axes.set_xlim(left=0)
     legend(figure)
     caption = "Speeds on the logbook's days. The shaded range should hold the peak of fishing."
-    return Picture("track_speeds", figure, caption)
+    return Picture("track_speeds", figure, caption + remark(speeds))
 
 
 def _distances(distances: pd.DataFrame) -> Picture:
@@ -79,7 +83,7 @@ def _distances(distances: pd.DataFrame) -> Picture:
         axes.set_xticks(range(len(rows)), [f"{edge:g}" for edge in rows["nearest"]])
         axes.set(title=_title(*key), xlabel="Distance (km)", ylabel="Vessel-days")
     caption = "How far logbook positions lie from the day's fishing. The last class has no end."
-    return Picture("track_distances", figure, caption)
+    return Picture("track_distances", figure, caption + remark(distances))
 
 
 def _grounds(name: str, cells: pd.DataFrame) -> Picture:

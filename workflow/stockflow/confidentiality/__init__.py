@@ -1,0 +1,1 @@
+"""What is withheld from the published tables, since it rests on few vessels."""

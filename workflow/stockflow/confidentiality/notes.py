@@ -1,0 +1,68 @@
+"""Notes as they are published, and those that say what is withheld."""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from stockflow.confidentiality.thin_rows import Custodian
+from stockflow.errors import listed
+from stockflow.logbooks.ledger import ALL_USES
+from stockflow.tables.notes import Notes
+
+# What `logbooks.vessels.from_vessels` adds to an amount.
+AMOUNT = re.compile(r"-?\d[\d.e+-]* (?:t|%)([a-z ]*?) from (?:at least )?(\d+) vessels?")
+WORD = re.compile(r"[^\W_]+")
+
+
+def without_amounts(text: str, fewest: int) -> str:
+    """A note without the amounts that it says are from few vessels."""
+
+    def shown(found: re.Match[str]) -> str:
+        return f"a withheld amount{found[1]}" if int(found[2]) < fewest else found[0]
+
+    return AMOUNT.sub(shown, text)
+
+
+def without_labels(texts: pd.Series, labels: Iterable[str]) -> pd.Series:
+    """Notes without these names, which a file or a sheet may have.
+
+    Numbers and short codes stay, since they cannot be told from years, counts and plain words.
+    """
+    present = {word for text in texts for word in WORD.findall(text.casefold())}
+    names = (WORD.findall(label.casefold()) for label in labels if len(label) > 3)
+    found = [words for words in names if set(words) <= present and re.search(r"\D", "".join(words))]
+    if not found:
+        return texts
+    either = "|".join(r"[\W_]*".join(words) for words in sorted(found, key=len, reverse=True))
+    pattern = re.compile(rf"(?<![^\W_])(?:{either})(?![^\W_])", re.IGNORECASE)
+    return texts.map(lambda text: pattern.sub("(a name)", text))
+
+
+def note_withheld(lost: dict[str, tuple[int, int]], fewest: int, notes: Notes) -> None:
+    """From each table's rows that lost a value, and all its rows."""
+    if tables := [f"{name} ({some} of {rows})" for name, (some, rows) in lost.items() if some]:
+        notes.inform(
+            f"Values that rest on fewer than {fewest} vessels, or that would give one away, are "
+            f"withheld from rows of {listed(tables, len(tables))}. Every estimate still uses them."
+        )
+
+
+def note_uncounted(grooming: pd.DataFrame, fewest: int, notes: Notes) -> None:
+    """Warn of each logbook whose groomed records have no vessel to count."""
+    last = grooming[grooming["purpose"] == ALL_USES].drop_duplicates("logbook", keep="last")
+    for name in last.loc[last["vessels_left"] == "", "logbook"] if fewest > 1 else ():
+        notes.warn(
+            f'The logbook "{name}" has no vessel column, so its values are published even if they '
+            f"rest on fewer than {fewest} vessels. Read one as vessel, boat, licence, fisher or "
+            "skipper, or check the tables before you publish them."
+        )
+
+
+def lone_years(rates: pd.DataFrame, custodian: Custodian) -> list[str]:
+    """For the log, and not the public: indices whose mean of 1 gives their one thin year away."""
+    thin = custodian.few(rates["vessels_behind"]).groupby(rates["series"]).sum()
+    return [
+        f'warning: "{name}" has a mean of 1, from which its one withheld year can be worked out.'
+        for name in thin.index[thin == 1]
+    ]
