@@ -14,7 +14,7 @@ about:
     - conversion factors of gutted fish and trunks
     - the priors on r0, recruitment compensation and selectivity
 
-confidentiality: {fewest_vessels: 2}   # the fleet is small
+confidentiality: {fewest_vessels: 3}   # the fleet is small
 
 fishing_year: {first_month: 7, named_by: first_year}    # 2014 is July 2014 to June 2015
 

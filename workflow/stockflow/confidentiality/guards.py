@@ -1,4 +1,4 @@
-"""Every published table, as either open or guarded. The rules import this, so it needs no pandas."""
+"""Every published table, as open or guarded. The rules import this, so it needs no pandas."""
 
 from dataclasses import dataclass
 
@@ -140,6 +140,7 @@ GUARDED: dict[str, tuple[Guard, ...]] = {
     "kobe_draws": _only(RATES, "catch"),
     "traces": _only(RATES, "catch"),
     "pool_weights": _only("last_catch", "catch"),
+    **dict.fromkeys(("forecasts", "risks", "decisions"), _keeping("", "option")),
     # Its amounts and names are taken out of the text.
     "notes": (),
 }
@@ -154,7 +155,7 @@ OPEN = frozenset(
         *("scenarios", "diagnostics", "likelihood", "index_correlations", "age_fits"),
         *("selectivity", "length_fits", "length_selectivity", "biology", "yield_curves"),
         *("profiles", "refits", "composition_residuals", "self_tests", "projections"),
-        *("variance_shares", "probabilities", "forecasts", "risks", "decisions", "largest_catches"),
+        *("variance_shares", "probabilities", "largest_catches"),
     }
 )
 

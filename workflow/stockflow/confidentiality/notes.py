@@ -10,18 +10,18 @@ from stockflow.errors import listed
 from stockflow.logbooks.ledger import ALL_USES
 from stockflow.tables.notes import Notes
 
-# What `logbooks.vessels.from_vessels` adds to an amount.
-AMOUNT = re.compile(r"-?\d[\d.e+-]* (?:t|%)([a-z ]*?) from (?:at least )?(\d+) vessels?")
+# What `logbooks.vessels.from_vessels` adds to a note.
+WHOSE = re.compile(r" That catch is from (?:at least )?(\d+) vessels?\.$")
+AMOUNT = re.compile(r"-?\d[\d.e+-]* (?:t\b|%)")
 WORD = re.compile(r"[^\W_]+")
 
 
 def without_amounts(text: str, fewest: int) -> str:
     """A note without the amounts that it says are from few vessels."""
-
-    def shown(found: re.Match[str]) -> str:
-        return f"a withheld amount{found[1]}" if int(found[2]) < fewest else found[0]
-
-    return AMOUNT.sub(shown, text)
+    found = WHOSE.search(text)
+    if found is None or int(found[1]) >= fewest:
+        return text
+    return AMOUNT.sub("a withheld amount", text[: found.start()])
 
 
 def without_labels(texts: pd.Series, labels: Iterable[str]) -> pd.Series:

@@ -152,6 +152,12 @@ def _rate(table: pd.DataFrame, custodian: Custodian) -> pd.Series:
     return thin
 
 
+def _option(table: pd.DataFrame, custodian: Custodian) -> pd.Series:
+    """The default options of the advice are multiples of the last catch."""
+    last = _catch(table.drop(columns="year", errors="ignore"), custodian)
+    return last & table["option"].str.endswith("last catch)")
+
+
 TESTS: dict[str, Callable[[pd.DataFrame, Custodian], pd.Series]] = {
     "label": _label,
     "numeric_bin": lambda table, one: one.few(table[BEHIND]) & (table["at"] != ""),
@@ -167,4 +173,5 @@ TESTS: dict[str, Callable[[pd.DataFrame, Custodian], pd.Series]] = {
     "fleet": _fleet,
     "catch": _catch,
     "rate": _rate,
+    "option": _option,
 }

@@ -54,7 +54,7 @@ def logbook_harvest(
         if left:
             whose = from_vessels(vessel_count(records[records["unspecified_catch"] > 0]))
             notes.warn(
-                f"{place} leaves out {left:.4g} t of unspecified catch{whose}: none is allocated."
+                f"{place} leaves out {left:.4g} t of unspecified catch: none is allocated.{whose}"
             )
     tonnes = (harvested(records) * TONNES_PER_UNIT[unit]).rename("catch")
     total = tonnes.groupby(records["year"]).sum().reindex(years, fill_value=0.0)

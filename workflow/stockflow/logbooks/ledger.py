@@ -74,10 +74,14 @@ class Ledger:
         """Their catch in brackets, for a warning. Until rows are filled, tonnes are only a part."""
         tonnes = self.tonnes(records)
         unweighed = count_unweighed(records)
-        parts = [f"{tonnes:.3g} t{from_vessels(self.vessels(records))}"] if tonnes else []
+        parts = [f"{tonnes:.3g} t"] if tonnes else []
         if unweighed:
             parts.append(f"the unweighed fish or cartons of {unweighed}")
         return f" ({', and '.join(parts)})" if parts else ""
+
+    def whose(self, records: pd.DataFrame) -> str:
+        """What must end a warning that gives their amount."""
+        return from_vessels(self.vessels(records))
 
     def drop(self, step: str, records: pd.DataFrame, unwanted: pd.Series) -> pd.DataFrame:
         """The records without the unwanted ones."""
@@ -91,8 +95,10 @@ class Ledger:
     ) -> pd.DataFrame:
         """The same, with a warning, where the unwanted records are lost to the harvest too."""
         if unwanted.any():
-            amount = self.amount(records[unwanted])
-            notes.warn(f"{unwanted.sum()} records with {step}{amount} are not in the harvest.")
+            amount, whose = self.amount(records[unwanted]), self.whose(records[unwanted])
+            notes.warn(
+                f"{unwanted.sum()} records with {step}{amount} are not in the harvest.{whose}"
+            )
         return self.drop(step, records, unwanted)
 
     def supersede(self, step: str, earlier: pd.DataFrame, revised: int, left: pd.DataFrame) -> None:

@@ -48,7 +48,7 @@ def linked(
         if len(lost):
             notes.warn(
                 f"{len(lost)} rows{ledger.amount(lost)} have no match in {place}, "
-                f"and so no {listed(link.added)}. See {origin(lost)}."
+                f"and so no {listed(link.added)}. See {origin(lost)}.{ledger.whose(lost)}"
             )
         if link.without_catch == "zero":
             idle = table[~table[key].isin(records[key])].drop_duplicates(key)

@@ -41,8 +41,9 @@ def yearly_vessels(series: pd.DataFrame) -> pd.Series:
 
 
 def from_vessels(count: float, bound: str = "") -> str:
-    """Words to follow an amount in a note. Publishing withholds the amount if they are few."""
-    return "" if np.isnan(count) else f" from {bound}{count:.0f} vessel{'s' * int(count != 1)}"
+    """The last sentence of a note with an amount, which publishing withholds if they are few."""
+    vessels = f"{count:.0f} vessel{'s' * int(count != 1)}"
+    return f" That catch is from {bound}{vessels}." if count > 0 else ""
 
 
 def fewest(*counts: Any) -> Counts:

@@ -206,7 +206,7 @@ def _check_filling(
             whose = from_vessels(vessels.reindex(catch.index).max(), "at least ")
             notes.warn(
                 f"{place}: proportions are {how} for {periods.names(catch.index)}, with "
-                f"{100 * catch.sum() / caught.sum():.3g} % of the mixed catch{whose}."
+                f"{100 * catch.sum() / caught.sum():.3g} % of the mixed catch.{whose}"
             )
 
 

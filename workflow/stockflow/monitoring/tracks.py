@@ -19,6 +19,7 @@ from stockflow.tables.notes import Notes
 
 # With fewer of the days than this near their tracks, the logbook's positions are in doubt.
 LEAST_AGREEMENT = 0.8
+FEWEST_ON_A_MAP = 3
 
 
 def fishing_positions(
@@ -78,8 +79,8 @@ def _grounds(
         "fishing polls": polls[polls["fishing"]],
         "logbook": reported.dropna(),
     }
-    # One vessel's cells never leave the confidential folder. Publishing withholds more.
-    least = tracks.fewest_vessels or 2
+    # With no limit of its own, the map meets the assessment's when it is published.
+    least = tracks.fewest_vessels or FEWEST_ON_A_MAP
     centre, maps = central_longitude(polls["longitude"]), []
     for source, rows in sources.items():
         cells = grid_cells(rows, centre, tracks.grid_minutes)

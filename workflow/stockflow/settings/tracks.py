@@ -48,7 +48,7 @@ class VesselTracks(RecordFiles):
     grid_minutes: Annotated[Number, Field(ge=1, le=600)] = 30.0
     """The side of a grid cell, in minutes of latitude and longitude."""
     fewest_vessels: Annotated[int, Field(ge=2)] | None = None
-    """A cell with fewer is left off the map. By default confidentiality.fewest_vessels, or 2."""
+    """A cell with fewer is off the map. By default confidentiality.fewest_vessels, at least 3."""
 
     @model_validator(mode="after")
     def _columns_are_read(self) -> Self:

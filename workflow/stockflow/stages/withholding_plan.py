@@ -11,7 +11,7 @@ from stockflow.stages.catalogue import PUBLISHED
 from stockflow.stages.plan import Plan
 
 # The tests that look up the vessels behind an earlier stage's series.
-OF_SERIES = {"series", "fitted", "fitted_before", "fleet", "catch", "rate"}
+OF_SERIES = {"series", "fitted", "fitted_before", "fleet", "catch", "rate", "option"}
 # A table that nobody has classified is not open, and so stops at its stage's job.
 GUARDED_BY_STAGE = {
     stage: guarded

@@ -1,0 +1,175 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stockflow.catch_rates.counting import coefficient_counts
+from stockflow.confidentiality.guards import GUARDED, OPEN
+from stockflow.confidentiality.notes import note_uncounted, without_amounts, without_labels
+from stockflow.confidentiality.thin_rows import TESTS, Custodian
+from stockflow.confidentiality.withholding import withhold
+from stockflow.errors import InputError
+from stockflow.logbooks.vessels import (
+    Vessels,
+    catching,
+    fewest,
+    from_vessels,
+    is_identifying,
+    without_names,
+)
+from stockflow.regression.design import build_design
+from stockflow.settings.confidentiality import Confidentiality
+from stockflow.settings.syntax import split_formula
+from stockflow.stages.catalogue import PUBLISHED
+from stockflow.tables.notes import Notes
+
+PARTS = "series,by,part,year,catch,vessels_behind,vessels_with_label,label_columns\n"
+LEDGER = "logbook,purpose,catch_dropped,catch_left,vessels_behind,vessels_left,vessels_in_year\n"
+
+
+def text_table(text):
+    return pd.read_csv(io.StringIO(text), dtype=str, na_filter=False)
+
+
+def public(name, text, **settings):
+    return withhold(name, text_table(text), Custodian(Confidentiality(**settings)))[0]
+
+
+def test_every_published_table_is_classified_once():
+    names = {name for names in PUBLISHED.values() for name in names}
+    assert names ^ (OPEN | set(GUARDED)) == set(), "See confidentiality/guards.py."
+    assert OPEN.isdisjoint(GUARDED)
+    whens = {guard.when for guards in GUARDED.values() for guard in guards}
+    assert {when for when in whens if not when.startswith("vessels")} <= set(TESTS)
+
+
+def test_a_table_that_is_not_classified_is_not_published():
+    with pytest.raises(InputError, match="not classified"):
+        public("novel", "a\n1\n")
+
+
+def test_the_limit_itself_is_enough_and_a_new_column_is_withheld():
+    rows = "series,year,catch,novel,vessels_behind\na,1,10,-1,4\na,2,20,-2,5\na,3,0,0,0\na,4,7,7,\n"
+    assert public("harvest", rows).to_dict("list") == {
+        "series": ["a"] * 4,
+        "year": ["1", "2", "3", "4"],
+        "catch": ["", "20", "0", "7"],
+        "novel": ["", "-2", "0", "7"],
+        "withheld": [True, False, False, False],
+    }
+
+
+def test_the_smallest_other_part_goes_with_a_thin_one():
+    cells = [("a", 1, 5, 2), ("b", 1, 90, 9), ("c", 1, 20, 6), ("d", 1, 0, 0), ("c", 2, 30, 6)]
+    rows = "".join(f"s,zone,{part},{year},{t},{n},9,zone\n" for part, year, t, n in cells)
+    assert public("harvest_parts", PARTS + rows)["catch"].tolist() == ["", "90", "", "0", "30"]
+
+
+@pytest.mark.parametrize(
+    ("vessels", "settings", "labels"),
+    [
+        (9, {}, ["ann", "bob"]),
+        (9, {"name_columns": ["crew"]}, ["withheld"]),
+        (2, {}, ["withheld"]),
+        (2, {"public_columns": ["crew"]}, ["ann", "bob"]),
+        ("", {}, ["withheld"]),
+        ("", {"fewest_vessels": 1}, ["ann", "bob"]),
+    ],
+)
+def test_labels_that_may_be_names_are_merged(vessels, settings, labels):
+    rows = "".join(f"s,crew,{name},1,5,{vessels},{vessels},crew\n" for name in ("ann", "bob"))
+    assert public("harvest_parts", PARTS + rows, **settings)["part"].tolist() == labels
+
+
+def test_running_totals_do_not_give_a_step_away():
+    steps = "g,all uses,0,100,0,9,9\ng,all uses,3,97,1,9,9\ng,all uses,7,90,6,9,9\n"
+    steps += "g,index,0,90,0,9,\ng,index,2,88,2,9,\ng,index,8,80,5,9,\n"
+    table = public("grooming", LEDGER + steps)
+    assert table["catch_dropped"].tolist() == ["0", "", "7", "0", "", "8"]
+    assert table["catch_left"].tolist() == ["", "97", "90", "90", "", ""]
+    with_thin_year = public("grooming", LEDGER + steps.replace("9,9\n", "9,3\n"))
+    assert set(with_thin_year["catch_left"]) == {""}
+
+
+def test_ratios_to_a_thin_first_year_are_withheld():
+    rows = (
+        "series,year,value,log_ratio_to_first,vessels_behind\na,1,1,0,2\na,2,2,0.7,9\nb,1,1,0,9\n"
+    )
+    table = public("catch_rates", rows)
+    assert table["value"].tolist() == ["", "2", "1"]
+    assert table["log_ratio_to_first"].tolist() == ["", "", "0"]
+
+
+def test_a_maps_own_limit_takes_the_place_of_the_assessments():
+    rows = "series,south,vessels,vessels_needed\na,1,3,\na,2,5,\nown,3,3,3\n"
+    assert public("fishing_grounds", rows)["south"].tolist() == ["2", "3"]
+
+
+def test_a_logbook_with_no_vessels_is_warned_of():
+    notes, steps = (
+        Notes("test"),
+        "blind,all uses,0,1,,,\nseen,all uses,0,1,,,\nseen,all uses,0,1,0,9,9",
+    )
+    note_uncounted(text_table(LEDGER + steps), 5, notes)
+    ((_, level, text),) = notes.rows
+    assert level == "warning"
+    assert '"blind" has no vessel column' in text
+
+
+def test_notes_lose_thin_amounts_and_names():
+    note = "3 records with no date (1.2e+03 t) are not in the harvest."
+    assert without_amounts(note + from_vessels(5), 5) == note + " That catch is from 5 vessels."
+    assert without_amounts(note + from_vessels(4), 5) == note.replace(
+        "1.2e+03 t", "a withheld amount"
+    )
+    texts = pd.Series(["See Sea_Queen_2001.csv, row 2001.", "The queen is at sea."])
+    found = without_labels(texts, ["sea queen", "2001", "at"])
+    assert found.tolist() == ["See (a name)_2001.csv, row 2001.", "The queen is at sea."]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("depth > 3 and vessel != 'Ann B'", "depth > 3 and vessel != ..."),
+        ('skipper_id not in ["a", "b"] and zone == "n"', 'skipper_id not in ... and zone == "n"'),
+        ("I(1234 == boat) + vessel_age", "I(... == boat) + vessel_age"),
+    ],
+)
+def test_conditions_lose_the_names_that_they_test(text, expected):
+    assert without_names(text) == expected
+
+
+def test_only_vessels_with_a_catch_count_and_blanks_may_be_one():
+    rows = pd.DataFrame(
+        {"year": [1, 1, 1, 2, 2, 3], "boat": ["a", "a", "b", None, None, "a"], "catch": 1.0}
+    )
+    rows.loc[[2, 5], "catch"] = 0.0
+    assert catching(rows, rows["catch"], rows["year"]).tolist() == [1, 1, 0]
+    assert Vessels.of(rows).by(rows["year"]).tolist() == [2, 1, 1]
+    assert Vessels.of(rows[["year"]]).by(rows["year"]).isna().all()
+    np.testing.assert_equal(fewest([0, 0, np.nan, 7], [3, np.nan, np.nan, 4]), [3, 0, np.nan, 4])
+
+
+def test_names_are_known_by_their_column_or_by_belonging_to_one_vessel():
+    rows = pd.DataFrame({"vessel": list("abcd"), "who": list("wxyz"), "fishery": list("ppqq")})
+    rows = rows.assign(port=rows["who"], master_name=rows["fishery"])
+    assert [name for name in rows if is_identifying(rows, name)] == ["vessel", "who", "master_name"]
+
+
+@pytest.mark.parametrize(
+    ("terms", "counts"),
+    [
+        ("gear", [6, 2]),
+        ("zone", [2, 2]),
+        ("sonar", [6, 1]),
+        ("gear * half", [1, 1, 1, 1]),
+    ],
+)
+def test_a_coefficient_counts_the_vessels_that_it_is_set_against(terms, counts):
+    rows = pd.DataFrame({"vessel": list("abcdefab"), "gear": list("llllllnn"), "y": 1.0})
+    rows = rows.assign(zone=list("ssssssee"), half=list("xyxyxyxy"))
+    rows["sonar"] = (rows["vessel"] != "f").astype(float)
+    design = build_design(split_formula(f"y ~ {terms}"), rows, [], "test")
+    found = coefficient_counts(design, rows, Vessels.of(rows), frozenset())
+    assert found["vessels_behind"].tolist() == counts
