@@ -76,7 +76,7 @@ def write_assessment(folder, **more):
             },
             "plain": rate
             | {
-                "formula": f'log(catch / hours) ~ year + I(vessel == "{VESSELS[0]}")',
+                "formula": f'log(catch / hours) ~ year + I(vessel == "{VESSELS[0].lower()}")',
                 "diagnostics": False,
             },
         },

@@ -101,6 +101,22 @@ def test_ratios_to_a_thin_first_year_are_withheld():
     assert table["log_ratio_to_first"].tolist() == ["", "", "0"]
 
 
+def test_a_series_is_followed_through_its_scenario_and_past_excluded_years():
+    vessels = {("index", "cpue"): pd.Series({1: 9, 2: 2, 3: 9, 4: 9, 5: 9})}
+    uses = {
+        "+m": {"fitted": {"i": ("index", "CPUE", [3])}},
+        "b": {"fitted": {"i": ("index", "x", [])}},
+    }
+    custodian = Custodian(Confidentiality(), vessels, uses)
+    rows = "scenario,series,year,observed,naive\n'+m,i,2,2,1\n'+m,i,4,4,2\n'+m,i,5,5,4\nb,i,2,2,1\n"
+    table, lost = withhold("hindcasts", text_table(rows), custodian)
+    assert table["observed"].tolist() == ["", "4", "5", "2"]
+    assert table["naive"].tolist() == ["1", "", "4", "1"]
+    assert lost == 2
+    archived = text_table("series,year\nCPUE,1\nCPUE,2\nx,2\n")
+    assert TESTS["series"](archived, custodian).tolist() == [False, True, False]
+
+
 def test_a_maps_own_limit_takes_the_place_of_the_assessments():
     rows = "series,south,vessels,vessels_needed\na,1,3,\na,2,5,\nown,3,3,3\n"
     assert public("fishing_grounds", rows)["south"].tolist() == ["2", "3"]

@@ -1,5 +1,6 @@
 """Which rows rest on too few vessels. Tables are text here, so what is kept stays as written."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -96,10 +97,15 @@ def _map_cell(table: pd.DataFrame, custodian: Custodian) -> pd.Series:
     return custodian.few(table["vessels"]) & (table["vessels_needed"] == "")
 
 
+def _as_named(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return re.sub(r"^'(?=[=+\-@])", "", text)
+
+
 def _by_group(table: pd.DataFrame, keys: list[str], years: Callable[..., list[int]]) -> pd.Series:
     thin, own = pd.Series(False, index=table.index), numbers(table["year"])
     for key, rows in table.groupby(keys).groups.items():
-        if chosen := years(*key):
+        if chosen := years(*map(_as_named, key)):
             thin[rows] = own[rows].isin(chosen)
     return thin
 
@@ -107,7 +113,7 @@ def _by_group(table: pd.DataFrame, keys: list[str], years: Callable[..., list[in
 def _series(table: pd.DataFrame, custodian: Custodian) -> pd.Series:
     """For any table with the columns series and year, whether of indices or of catch."""
     thin, year = pd.Series(False, index=table.index), numbers(table["year"])
-    names = table["series"].map(fold)
+    names = table["series"].map(_as_named).map(fold)
     for kind, name in custodian.series:
         thin |= (names == name) & year.isin(custodian.thin_years(kind, name))
     return thin
@@ -136,7 +142,7 @@ def _catch(table: pd.DataFrame, custodian: Custodian, span: int = 1) -> pd.Serie
     scenarios = table.get("scenario", pd.Series("", index=table.index))
     for scenario, rows in table.groupby(scenarios).groups.items():
         # A pool's rows have no one scenario.
-        uses = [custodian.uses[scenario]] if scenario else custodian.uses.values()
+        uses = [custodian.uses[_as_named(scenario)]] if scenario else custodian.uses.values()
         for name in {name for one in uses for name in one["fleets"].values()}:
             if years := custodian.thin_years("catch", name):
                 shown = {year + later for year in years for later in range(span)}

@@ -17,8 +17,9 @@ def is_withheld(rows: pd.DataFrame, column: str | None = None) -> pd.Series:
 
 def shade(axes: Axes, rows: pd.DataFrame, column: str, name: str = "Withheld") -> None:
     """Mark the years in which a column is withheld, so that none is taken for a zero."""
-    for year in rows.loc[is_withheld(rows, column), "year"].unique():
-        axes.axvspan(year - 0.5, year + 0.5, color=SHADE, linewidth=0, zorder=0, label=name)
+    for place, year in enumerate(rows.loc[is_withheld(rows, column), "year"].unique()):
+        key = None if place else name
+        axes.axvspan(year - 0.5, year + 0.5, color=SHADE, linewidth=0, zorder=0, label=key)
 
 
 def line(axes: Axes, rows: pd.DataFrame, column: str, **style: Any) -> None:
