@@ -9,9 +9,9 @@ from tests.conftest import REPOSITORY
 
 
 def snakemake(folder, assessment, cores=2, succeeds=True, dry_run=False):
-    """Everything that the run printed."""
+    """Everything that the run printed, with Snakemake's own account of each job."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", REPOSITORY / "Snakefile"]
-    command += ["--dry-run"] * dry_run
+    command += ["--dry-run" if dry_run else "--printshellcmds"]
     command += ["--cores", str(cores), "--config", f"assessments={assessment}"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     assert (done.returncode == 0) == succeeds, done.stderr
