@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
@@ -77,9 +78,10 @@ def apply_rules(readings: pd.DataFrame, tonnages: pd.Series, setting: Quota) -> 
     )
 
 
-def _vessels(rows: pd.DataFrame, years: Sequence[int]) -> float:
+def _vessels(rows: pd.DataFrame, years: Sequence[Any]) -> float:
     """Of the thinnest year, since a mean less the published years gives that one back."""
-    return float(fewest(float("nan"), *yearly_vessels(rows).reindex(years)))
+    counted = rows.assign(vessels=yearly_vessels(rows).fillna(0.0).to_numpy())
+    return float(fewest(0.0, *(mean_over(counted, "vessels", [year], "quota") for year in years)))
 
 
 def _tonnages(setting: Quota, catches: Sequence[pd.DataFrame]) -> pd.Series:
