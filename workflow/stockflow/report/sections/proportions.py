@@ -109,4 +109,6 @@ def _catch(catch: pd.DataFrame) -> Picture:
         by_year(axes, "Catch (t)", words(name))
     legend(figure)
     caption = "Each share of the mixed catch. A year with no interval has an unknown error."
+    if (is_withheld(catch, "filled_catch") & catch["catch"].notna()).any():
+        caption += " Where the part from interpolated periods is withheld, the bar is not split."
     return Picture("species_catch", figure, caption + remark(catch))
