@@ -39,6 +39,7 @@ include: "workflow/rules/quotas.smk"
 include: "workflow/rules/grid.smk"
 include: "workflow/rules/examinations.smk"
 include: "workflow/rules/advice.smk"
+include: "workflow/rules/confidentiality.smk"
 include: "workflow/rules/report.smk"
 
 

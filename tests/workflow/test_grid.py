@@ -122,7 +122,8 @@ def test_pooling_and_advice_settings_refit_nothing(first, tmp_path):
         file.write("pooling: {weights: {case: {'no': 0}}}\nadvice: {catch: [123]}\n")
     printed = snakemake(folder, FILE, dry_run=True)
     assert set(re.findall(r"rule (\w+):", printed)) == {
-        *("pool_scenarios", "give_advice", "gather_advice", "gather_notes", "write_report", "all")
+        *("pool_scenarios", "give_advice", "gather_advice", "gather_notes", "write_report", "all"),
+        *("publish_advice", "publish_notes"),
     }
 
 

@@ -1,3 +1,4 @@
+from stockflow.confidentiality.guards import whole_table
 from stockflow.stages import job_settings
 from stockflow.stages.catalogue import PUBLISHED, code_digest
 from stockflow.stages.plan import Plan
@@ -32,5 +33,5 @@ def ask_by_key(question):
 
 
 def published(stage):
-    """A stage's result tables, as named outputs."""
-    return {name: f"results/{{assessment}}/tables/{name}.csv" for name in PUBLISHED[stage]}
+    """A stage's result tables, as named outputs. Guarded ones are published by another rule."""
+    return {name: f"results/{{assessment}}/{whole_table(name)}" for name in PUBLISHED[stage]}

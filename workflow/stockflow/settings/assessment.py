@@ -8,6 +8,7 @@ from stockflow.settings.advice import Advice, Pooling
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.base import Section, SettingError, require_name
 from stockflow.settings.catch_rates import CatchRate, CombinedCatchRate
+from stockflow.settings.confidentiality import Confidentiality
 from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.harvest import Effort, Harvest
 from stockflow.settings.logbooks import Logbook
@@ -45,6 +46,8 @@ class Assessment(Section):
     """With a job's name, this seeds its search, its chains or its bootstrap."""
     fishing_year: FishingYear = FishingYear()
     """By default the calendar year."""
+    confidentiality: Confidentiality = Confidentiality()
+    """What is withheld from the published tables, the figures and the report."""
     tables: Tables = Tables()
     """Ready series."""
     logbooks: dict[str, Logbook] = {}

@@ -9,10 +9,14 @@ from stockflow.settings.sources import FileFormat, RecordFiles
 
 Labels = Annotated[list[str], Field(min_length=1)]
 SAMPLE_COLUMNS = ("trip", "tow", "date", "species", "sample_weight", "tow_catch")
+OPTIONAL_COLUMNS = ("trip_catch", "vessel")
 
 
 class ObserverSamples(RecordFiles):
-    """A row a tow and species: trip, tow, date, species, sample_weight, tow_catch, trip_catch."""
+    """A row a tow and species: trip, tow, date, species, sample_weight, tow_catch, trip_catch.
+
+    A column vessel lets the vessels behind each proportion be counted.
+    """
 
     catch_unit: Literal["kg", "t"]
     """The unit of tow_catch and of the optional trip_catch. sample_weight has any one unit."""
@@ -27,7 +31,7 @@ class ObserverSamples(RecordFiles):
     def _columns_are_read(self) -> Self:
         self.require_columns(*SAMPLE_COLUMNS)
         for name in self.columns:
-            require_name(name, (*SAMPLE_COLUMNS, "trip_catch"), "column", "columns", name)
+            require_name(name, (*SAMPLE_COLUMNS, *OPTIONAL_COLUMNS), "column", "columns", name)
         return self
 
 

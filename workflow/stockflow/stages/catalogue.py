@@ -53,7 +53,7 @@ CODE = {
     "ages": ("logbooks/covariates.py", "ages"),
     "samples": (*SAMPLE_CODE, "regression"),
     "survival": (*SAMPLE_CODE, "survival"),
-    "quotas": ("quotas", "stages/publishing.py"),
+    "quotas": ("quotas", "logbooks/vessels.py", "stages/publishing.py"),
     "models": KERNELS,
     "fits": (*KERNELS, "diagnostics", "stages/models.py", "stages/summaries.py"),
     "examinations": (*KERNELS, "diagnostics", "stages/models.py", "stages/fits.py"),

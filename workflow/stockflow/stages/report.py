@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from stockflow.confidentiality.guards import whole_table
 from stockflow.report.page import write_page
 from stockflow.report.results import Results
 from stockflow.stages.catalogue import PUBLISHED
@@ -14,6 +15,7 @@ def write_report(job: Job, tables: Sequence[str], figures: str, page: str) -> No
     current = {Path(table).stem for table in tables}
     for name in {name for names in PUBLISHED.values() for name in names} - current:
         Path(tables[0]).with_name(f"{name}.csv").unlink(missing_ok=True)
+        (Path(tables[0]).parents[1] / whole_table(name)).unlink(missing_ok=True)
     settings = job.settings
     results = Results.read(tables, settings["axes"], settings["bases"], settings["levels"])
     drawn = write_page(results, settings["title"], settings["about"], Path(figures), Path(page))
