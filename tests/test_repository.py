@@ -12,7 +12,7 @@ from stockflow.digests import LIBRARY, kernel_files
 LAYERS = (
     *("settings", "tables", "regression", "logbooks", "monitoring", "catch_rates", "ages"),
     *("biology", "survival", "quotas"),
-    *("model", "inference", "advice", "diagnostics", "report", "stages"),
+    *("model", "inference", "advice", "diagnostics", "archives", "report", "stages"),
 )
 
 

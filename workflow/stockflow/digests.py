@@ -3,10 +3,17 @@
 import hashlib
 import re
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 LIBRARY = Path(__file__).parent
 KERNELS = ("compilation.py", "references.py", "model", "inference", "advice")
+# The packages whose versions could change a number, and then all that a run records.
+COMPUTING = (
+    *("formulaic", "llvmlite", "numba", "numpy", "pandas", "pyarrow", "pydantic"),
+    *("python-calamine", "scipy"),
+)
+PACKAGES = (*COMPUTING, "jinja2", "matplotlib", "pyyaml", "snakemake")
 
 
 @cache
@@ -31,3 +38,52 @@ def source_digest(*parts: str) -> str:
                 digest.update(file.relative_to(LIBRARY).as_posix().encode())
                 digest.update(file.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def library_digest() -> str:
+    """That of the whole library, which is the same in a checkout and once installed."""
+    names = sorted(path.name for path in LIBRARY.iterdir())
+    return source_digest(*(name for name in names if name not in ("shipped", "__pycache__")))
+
+
+def files_behind(*files: str) -> list[str]:
+    """These files of the library, and all that they import, however indirectly."""
+    found, waiting = set(), list(files)
+    while waiting:
+        if (file := waiting.pop()) not in found:
+            found.add(file)
+            waiting += _imported_by(file)
+    return sorted(found)
+
+
+@cache
+def _imported_by(file: str) -> list[str]:
+    """Parsing would add most of a second to each start. A test holds this to what Python parses."""
+    text = (LIBRARY / file).read_text(encoding="utf-8")
+    candidates = [file.removesuffix(".py") + ".html"] if file.endswith(".py") else []
+    for module, names in re.findall(r"(?m)^ *from stockflow([\w.]*) import (\([^)]*|.*)", text):
+        path = module.replace(".", "/")
+        modules = [path, *(f"{path}/{name}" for name in re.findall(r"\w+", names))]
+        candidates += [f"{one.lstrip('/')}.py" for one in modules]
+    return [one for one in candidates if one in _library_files()]
+
+
+@cache
+def _library_files() -> frozenset[str]:
+    paths = (path for pattern in ("*.py", "*.html") for path in LIBRARY.rglob(pattern))
+    return frozenset(path.relative_to(LIBRARY).as_posix() for path in paths)
+
+
+@cache
+def installed_version(package: str) -> str | None:
+    """None if it is not installed."""
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def file_checksum(path: str | Path) -> str:
+    """The SHA-256 of a file's bytes, as sha256sum gives it."""
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

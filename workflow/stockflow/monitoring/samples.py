@@ -73,7 +73,9 @@ def read_tows(
     return Tows(catches.reset_index(drop=True), proportions.reset_index(drop=True))
 
 
-def _read_rows(samples: ObserverSamples, periods: Periods, place: str, notes: Notes) -> pd.DataFrame:
+def _read_rows(
+    samples: ObserverSamples, periods: Periods, place: str, notes: Notes
+) -> pd.DataFrame:
     kinds: dict[str, Kind] = {"trip": "label", "tow": "label", "species": "label", "date": "date"}
     kinds |= dict.fromkeys(WEIGHTS, "number")
     rows = read_records(samples.file, samples.columns, kinds, samples, place, periods.fishing_year)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from stockflow.errors import InputError, listed
 from stockflow.settings.quota import Indicator, MortalityTarget, ReferenceYears
+from stockflow.settings.years import year_of
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import refuse_rows
 
@@ -26,8 +27,11 @@ class Reading:
     target: float
 
 
-def mean_over(rows: pd.DataFrame, column: str, years: Sequence[int], place: str) -> float:
+def mean_over(rows: pd.DataFrame, column: str, years: Sequence[int | str], place: str) -> float:
     """A series' mean over years that must all have a value."""
+    years = [year_of(year, int(rows["year"].max())) for year in years]
+    for year in {year for year in years if years.count(year) > 1}:
+        raise InputError(f"{place}: two of these years are {year}.\nKeep one.")
     values = rows.set_index("year")[column].reindex(years)
     if values.isna().any():
         raise InputError(
@@ -41,7 +45,7 @@ def read_indicator(
     rows: pd.DataFrame, setting: Indicator, years_averaged: int, place: str, notes: Notes
 ) -> Reading:
     """From the rows of the indicator's series. A gap in its last years is an error."""
-    last = setting.last_year or int(rows["year"].max())
+    last = year_of(setting.last_year or "last", int(rows["year"].max()))
     years = range(last - years_averaged + 1, last + 1)
     value = mean_over(rows, "value", years, f"{place} (last_year, quota.years_averaged)")
     target = _target(rows, setting, f"{place}.target")

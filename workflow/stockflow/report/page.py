@@ -17,6 +17,7 @@ from stockflow.report.sections import (
     advice,
     ages,
     catch_rates,
+    changes,
     checks,
     examinations,
     fits,
@@ -26,6 +27,7 @@ from stockflow.report.sections import (
     pooling,
     projections,
     proportions,
+    provenance,
     quota,
     reference_points,
     samples,
@@ -39,6 +41,7 @@ from stockflow.report.wording import cell
 
 SECTIONS = {
     "Summary": summary.blocks,
+    "Changes since last year": changes.blocks,
     "Logbooks": logbooks.blocks,
     "Species proportions": proportions.blocks,
     "Vessel tracks": tracks.blocks,
@@ -59,6 +62,7 @@ SECTIONS = {
     "Advice": advice.blocks,
     "Projections by fleet": projections.blocks,
     "Sampling": sampling.blocks,
+    "Provenance": provenance.blocks,
 }
 
 

@@ -21,6 +21,8 @@ TEXT_COLUMNS = {
     *("refit", "parameter", "component", "kind"),
     *("basis", "indicator"),
     *("pool", "left_out", "source", "axis", "option", "outcome", "warning"),
+    *("setting", "file", "old_value", "new_value", "old_sha256", "new_sha256"),
+    *("label", "base_case", "version", "source_digest", "git_commit"),
 }
 MOST_COMPARED = 24
 REFERENCE_POINTS = ("target", "msy", "limit")
@@ -54,6 +56,7 @@ class Results:
     axes: Sequence[str]
     bases: Mapping[str, str]
     levels: Mapping[str, Any] = field(default_factory=dict)
+    provenance: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def read(

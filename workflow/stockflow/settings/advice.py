@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from stockflow.settings.base import NonNegative, Number, Section, SettingError, Year, require_name
+from stockflow.settings.base import NonNegative, Number, Section, SettingError, require_name
 from stockflow.settings.runs import as_list
 from stockflow.settings.scenarios import Axes
+from stockflow.settings.years import MovingYear
 
 # The checks that every scenario meets, and that can fail in one whose status is ok.
 POOLING_CHECKS = (
@@ -99,8 +100,8 @@ class HockeyStick(Section):
 class Advice(Section):
     """Forecasts with recruitment variation, for the mix of fleets of the reference points."""
 
-    until: Year | None = None
-    """The last year. By default 10 years after the last catch, or the last of target_year."""
+    until: MovingYear | None = None
+    """The last year. By default last + 10, from the last catch, or the last of target_year."""
     catch: Annotated[list[NonNegative], _one_or_list(float), Field(max_length=100)] | None = None
     """Constant catches (t), all fleets together. By default around the last catch and MSY."""
     harvest_rate: Annotated[list[Rate], _one_or_list(float | RateName), Field(max_length=100)] = [
@@ -113,7 +114,7 @@ class Advice(Section):
     """Hockey-stick rules. By default one from the limit to the target, such as 20:60."""
     interim_catch: Annotated[list[NonNegative], _one_or_list(float)] = []
     """Catches (t) that are already decided, one for each year before the options begin."""
-    target_year: Annotated[list[Year], _one_or_list(int)] = []
+    target_year: Annotated[list[MovingYear], _one_or_list(int | str)] = []
     """Years in which the largest catch must leave the stock at the target. By default until."""
     probability: Annotated[list[Probability], _one_or_list(float), Field(min_length=1)] = [0.5, 0.8]
     """The probabilities with which it must do so."""
@@ -128,6 +129,7 @@ class Advice(Section):
 
     @model_validator(mode="after")
     def _targets_lie_within(self) -> Self:
-        if self.until is not None and max(self.target_year, default=0) > self.until:
+        fixed = [year for year in self.target_year if isinstance(year, int)]
+        if isinstance(self.until, int) and max(fixed, default=0) > self.until:
             raise SettingError("This is after until. Lower it, or raise until.", "target_year")
         return self

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from stockflow.settings.advice import Advice, Pooling
 from stockflow.settings.ages import AgeSamples
-from stockflow.settings.base import Section, SettingError, require_name
+from stockflow.settings.base import OneFile, Section, SettingError, require_name
 from stockflow.settings.catch_rates import CatchRate, CombinedCatchRate
 from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.harvest import Effort, Harvest
@@ -85,6 +85,8 @@ class Assessment(Section):
     """Forecasts, the decision table and the largest catch. Every model has them."""
     projections: Projections | None = None
     """More futures, under each fleet's own constant catch or effort."""
+    previous_archive: OneFile | None = None
+    """Last year's archive. The report then shows what changed, and bridges from its result."""
 
     def shared_logbooks(self) -> dict[str, str]:
         """Each logbook that species proportions make, and the mixed one that it is a share of."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -105,3 +106,12 @@ Files = Annotated[
     BeforeValidator(_find_files, json_schema_input_type=str | list[str]),
     Field(min_length=1),
 ]
+
+
+def _only_one(files: list[str]) -> list[str]:
+    if len(files) > 1:
+        raise ValueError(f"This matches {len(files)} files. Name one.")
+    return files
+
+
+OneFile = Annotated[Files, AfterValidator(_only_one)]

@@ -4,28 +4,29 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, Tag, model_validator
 
-from stockflow.settings.base import Positive, Section, SettingError, Year, chosen_by, require_name
+from stockflow.settings.base import Positive, Section, SettingError, chosen_by, require_name
+from stockflow.settings.years import MovingYear
 
 Rule = Literal["last_quota", "mean_catch"]
 RULES: tuple[Rule, ...] = ("last_quota", "mean_catch")
 OVERALL = "overall"
 
 
-def _each_once(values: list[int]) -> list[int]:
+def _each_once(values: list[Any]) -> list[Any]:
     if len(set(values)) < len(values):
         raise ValueError("A value is listed twice. Keep one.")
     return values
 
 
 Root = Annotated[int, Field(ge=1, le=10, strict=True)]
-Years = Annotated[list[Year], Field(min_length=1), AfterValidator(_each_once)]
+Years = Annotated[list[MovingYear], Field(min_length=1), AfterValidator(_each_once)]
 
 
 class ReferenceYears(Section):
     """A target that is the indicator's own mean over some years."""
 
     years: Years
-    """Each year to average, as in [2009, 2010, 2011]. It is not a range."""
+    """Each year to average, as in [2009, 2010, 2011] or [last - 1, last]. It is not a range."""
 
 
 class MortalityTarget(Section):
@@ -55,8 +56,8 @@ class Indicator(Section):
         chosen_by(_target_form, ""),
     ]
     """A number, the mean of some years, or the survival at a multiple of natural mortality."""
-    last_year: Year | None = None
-    """The last year to use. By default the series' last."""
+    last_year: MovingYear | None = None
+    """The last year to use. By default the series' last; last - 1 is the one before."""
 
 
 class MeanCatch(Section):
@@ -65,7 +66,7 @@ class MeanCatch(Section):
     series: str
     """A series of tables.catch, or a name under harvest."""
     years: Years
-    """Each year to average. It is not a range."""
+    """Each year to average, as in [2014, 2015] or [last - 1, last]. It is not a range."""
 
 
 class QuotaAdvice(Section):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from stockflow.settings.base import Age, Section, SettingError, Year
+from stockflow.settings.base import Age, Section, SettingError
 from stockflow.settings.priors import (
     ClosedForm,
     Parameter,
@@ -14,15 +14,16 @@ from stockflow.settings.priors import (
     bounded,
     within,
 )
+from stockflow.settings.years import MovingYear
 
 
 class Deviations(Section):
     """Log deviations from the stock-recruit curve, which sum to zero."""
 
-    first: Year | None = None
+    first: MovingYear | None = None
     """The first year with a deviation. By default the first year of catch."""
-    last: Year | None = None
-    """The last year with a deviation. By default the last year of catch."""
+    last: MovingYear | None = None
+    """The last year with one. By default that of catch; last - 2 is two years before it."""
     sd: Spread
     """Their standard deviation: a number, a prior, or a closed form with a floor above 0."""
     bias_correction: bool = False

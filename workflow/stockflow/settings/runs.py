@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from stockflow.settings.base import NonNegative, Section, SettingError, Year
+from stockflow.settings.base import NonNegative, Section, SettingError
+from stockflow.settings.years import MovingYear
 
 OWN_SETTINGS = {"nuts": ("warmup", "attempts"), "metropolis": ("annealing", "thinning")}
 
@@ -53,8 +54,8 @@ Options = Annotated[
 class Projections(Section):
     """Constant futures with recruitment on the curve. Every combination of the lists is run."""
 
-    until: Year
-    """The last year."""
+    until: MovingYear
+    """The last year. last + 10 is ten years after the last catch."""
     scenarios: list[str] = []
     """The scenarios to project. By default the base case."""
     catch: dict[str, Options] = {}

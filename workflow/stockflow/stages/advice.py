@@ -27,6 +27,7 @@ from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.workspace import new_workspace
 from stockflow.settings.advice import Advice
 from stockflow.settings.model import Model
+from stockflow.settings.years import year_of
 from stockflow.stages.fits import scenario_random
 from stockflow.stages.jobs import Job
 from stockflow.stages.models import MOST_PROJECTED_YEARS, read_sources
@@ -107,14 +108,24 @@ def advise(
 def forecast_years(settings: Advice, last: int) -> range:
     """From the year after the last catch. An option first moves biomass a year after it begins."""
     earliest, latest = last + len(settings.interim_catch) + 2, last + MOST_PROJECTED_YEARS
-    until = settings.until or max(last + DEFAULT_YEARS, earliest, *settings.target_year)
-    for key, year in (*(("target_year", year) for year in settings.target_year), ("until", until)):
+    targets = _target_years(settings, last)
+    until = year_of(settings.until or max(last + DEFAULT_YEARS, earliest, *targets), last)
+    for key, year in (*(("target_year", year) for year in targets), ("until", until)):
         if not earliest <= year <= latest:
             raise InputError(
                 f"advice.{key}: the catch ends in {last}, and the options begin in "
                 f"{earliest - 1}.\nGive a year from {earliest} to {latest}."
             )
+    if targets and max(targets) > until:
+        raise InputError(
+            f"advice.target_year: {max(targets)} is after until, which is {until}.\n"
+            "Lower it, or raise until."
+        )
     return range(last + 1, until + 1)
+
+
+def _target_years(settings: Advice, last: int) -> list[int]:
+    return list(dict.fromkeys(year_of(year, last) for year in settings.target_year))
 
 
 def _sample(
@@ -178,7 +189,8 @@ def _decisions(
         for key, table in tables.items():
             table.insert(0, "option", name)
             parts.setdefault(key, []).append(table)
-    largest = largest_catches(starts, settings, years[0], settings.target_year or [years[-1]])
+    targets = _target_years(settings, years[0] - 1) or [years[-1]]
+    largest = largest_catches(starts, settings, years[0], targets)
     return {key: stack(tables) for key, tables in parts.items()} | {"largest_catches": largest}
 
 

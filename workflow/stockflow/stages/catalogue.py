@@ -1,6 +1,14 @@
 """What each stage publishes, and which of the library's code it rests on."""
 
-from stockflow.digests import KERNELS, source_digest
+from stockflow.digests import (
+    COMPUTING,
+    PACKAGES,
+    files_behind,
+    installed_version,
+    kernel_files,
+    library_digest,
+    source_digest,
+)
 
 # The tables that each stage publishes.
 PUBLISHED = {
@@ -39,35 +47,26 @@ PUBLISHED = {
         *("pool_weights", "pooled_quantities", "pooled_trajectories", "variance_shares"),
         *("probabilities", "kobe_draws", "forecasts", "risks", "decisions", "largest_catches"),
     ),
+    "changes": (
+        *("previous_archive", "revised_files", "revised_series", "changed_settings"),
+        "quota_bridge",
+    ),
+    "bridge": ("bridge", "bridge_trajectories"),
     "notes": ("notes",),
 }
-SAMPLE_CODE = ("logbooks/covariates.py", "ages/keys.py", "biology", "stages/publishing.py")
-# The library code that each job's module uses, besides settings and tables.
-CODE = {
-    "tables": (),
-    "logbooks": ("regression", "logbooks"),
-    "proportions": ("logbooks", "monitoring"),
-    "tracks": ("logbooks", "monitoring"),
-    "harvest": ("regression", "logbooks"),
-    "catch_rates": ("regression", "logbooks", "catch_rates"),
-    "ages": ("logbooks/covariates.py", "ages"),
-    "samples": (*SAMPLE_CODE, "regression"),
-    "survival": (*SAMPLE_CODE, "survival"),
-    "quotas": ("quotas", "stages/publishing.py"),
-    "models": KERNELS,
-    "fits": (*KERNELS, "diagnostics", "stages/models.py", "stages/summaries.py"),
-    "examinations": (*KERNELS, "diagnostics", "stages/models.py", "stages/fits.py"),
-    "projections": (*KERNELS, "stages/models.py", "stages/summaries.py"),
-    "pooling": ("advice", "stages/summaries.py", "report/results.py"),
-    "advice": (
-        *(*KERNELS, "stages/models.py", "stages/summaries.py"),
-        *("stages/fits.py", "stages/pooling.py"),
-    ),
-    "gathering": ("report/results.py",),
-    "report": ("report",),
-}
+
+
+def code_files(module: str) -> list[str]:
+    """The library's files that a module of jobs rests on."""
+    # Any kernel names the cache, and so calls for compiling again.
+    kernels = kernel_files() if module == "models" else ()
+    return files_behind(f"stages/{module}.py", *kernels)
 
 
 def code_digest(module: str) -> str:
     """Changes when the code behind a module of jobs does, so that Snakemake reruns them."""
-    return source_digest("settings", "tables", f"stages/{module}.py", *CODE[module])
+    # The report records the digest of the whole library, and every package's version.
+    is_report = module == "report"
+    source = library_digest() if is_report else source_digest(*code_files(module))
+    versions = map(installed_version, PACKAGES if is_report else COMPUTING)
+    return " ".join([source, *map(str, versions)])

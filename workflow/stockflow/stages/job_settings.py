@@ -11,14 +11,23 @@ from stockflow.stages.plan import Plan
 
 def for_table(plan: Plan) -> str:
     """For ready series."""
-    return _text(tables=plan.settings.tables, fishing_year=plan.settings.fishing_year)
+    return _text(
+        tables=plan.settings.tables,
+        fishing_year=plan.settings.fishing_year,
+        checksums=plan.checksums(plan.table_files()),
+    )
 
 
 def for_logbook(plan: Plan, key: str) -> str:
     """For grooming and allocation."""
     name = plan.logbooks[key]
     logbook = plan.settings.logbooks[name]
-    return _text(name=name, logbook=logbook, fishing_year=plan.settings.fishing_year)
+    return _text(
+        name=name,
+        logbook=logbook,
+        fishing_year=plan.settings.fishing_year,
+        checksums=plan.checksums(plan.logbook_files(key)),
+    )
 
 
 def for_proportion(plan: Plan, key: str) -> str:
@@ -27,7 +36,14 @@ def for_proportion(plan: Plan, key: str) -> str:
     split = settings.species_proportions[name]
     unit = settings.logbooks[split.logbook].catch_unit if split.logbook else None
     year, seed = settings.fishing_year, settings.seed
-    return _text(name=name, proportions=split, unit=unit, fishing_year=year, seed=seed)
+    return _text(
+        name=name,
+        proportions=split,
+        unit=unit,
+        fishing_year=year,
+        seed=seed,
+        checksums=plan.checksums(plan.proportion_files(key)),
+    )
 
 
 def for_share(plan: Plan, key: str) -> str:
@@ -45,7 +61,11 @@ def for_share(plan: Plan, key: str) -> str:
 def for_track(plan: Plan, key: str) -> str:
     """For one set of vessel tracks."""
     name = plan.tracks[key]
-    return _text(name=name, tracks=plan.settings.vessel_tracks[name])
+    return _text(
+        name=name,
+        tracks=plan.settings.vessel_tracks[name],
+        checksums=plan.checksums(plan.track_files(key)),
+    )
 
 
 def for_harvest(plan: Plan) -> str:
@@ -56,6 +76,7 @@ def for_harvest(plan: Plan) -> str:
         harvest=settings.harvest,
         effort=settings.effort,
         units=units,
+        checksums=plan.checksums(plan.harvest_files()),
         fishing_year=settings.fishing_year,
     )
 
@@ -77,18 +98,30 @@ def for_combined(plan: Plan, key: str) -> str:
 
 def for_age(plan: Plan) -> str:
     """For keys, growth and catch curves."""
-    return _text(ages=plan.settings.ages, fishing_year=plan.settings.fishing_year)
+    return _text(
+        ages=plan.settings.ages,
+        checksums=plan.checksums(plan.age_files()),
+        fishing_year=plan.settings.fishing_year,
+    )
 
 
 def for_length(plan: Plan) -> str:
     """For length frequencies."""
     settings = plan.settings
-    return _text(length_frequencies=settings.length_frequencies, fishing_year=settings.fishing_year)
+    return _text(
+        length_frequencies=settings.length_frequencies,
+        checksums=plan.checksums(plan.length_files()),
+        fishing_year=settings.fishing_year,
+    )
 
 
 def for_gonad(plan: Plan) -> str:
     """For the spawning season."""
-    return _text(gonads=plan.settings.gonads, fishing_year=plan.settings.fishing_year)
+    return _text(
+        gonads=plan.settings.gonads,
+        checksums=plan.checksums(plan.gonad_files()),
+        fishing_year=plan.settings.fishing_year,
+    )
 
 
 def for_survival(plan: Plan) -> str:
@@ -96,6 +129,7 @@ def for_survival(plan: Plan) -> str:
     settings = plan.settings
     return _text(
         survival=settings.survival,
+        checksums=plan.checksums(plan.survival_files()),
         length_frequencies=settings.length_frequencies,
         fishing_year=settings.fishing_year,
         seed=settings.seed,
@@ -161,17 +195,67 @@ def for_advice(plan: Plan, key: str) -> str:
     )
 
 
+def for_order(plan: Plan) -> str:
+    """Snakemake overlooks a new order of the same inputs, which may be a new base case."""
+    return _text(scenarios=list(plan.scenarios))
+
+
+def for_comparison(plan: Plan) -> str:
+    """For what changed since last year. A new title is no such change."""
+    return _text(**_record(plan, {"title", "about"}))
+
+
+def for_bridge(plan: Plan) -> str:
+    """For the steps from last year's base case."""
+    base, settings = next(iter(plan.scenarios.values())), plan.settings
+    return _text(
+        name=base.name,
+        model=base.model,
+        starts=settings.sampling.starts,
+        seed=settings.seed,
+        checksums=plan.checksums(plan.archive_files()),
+    )
+
+
+def for_archive(plan: Plan) -> str:
+    """For an archive, with the paths of results from the assessment's folder."""
+    base = next(iter(plan.scenarios.values()), None)
+    return _text(
+        **_record(plan),
+        file=plan.file,
+        base=base and {"name": base.name, "model": base.model},
+        fit=next(iter(_inside(plan, plan.base_fit())), None),
+        data=_inside(plan, plan.data_bundles()),
+        results=_inside(plan, plan.archived()),
+    )
+
+
 def for_report(plan: Plan) -> str:
-    """The report's words. Its numbers come from the tables."""
+    """The report's words, and the record of the run. Its numbers come from the tables."""
     settings = plan.settings
     points = {one.name: one.model.reference_points for one in plan.scenarios.values()}
     return _text(
+        **_record(plan),
+        current=_inside(plan, plan.current()),
         title=settings.title or plan.name,
         about=settings.about,
         axes=list(settings.scenarios),
         bases={name: own.target.basis for name, own in points.items()},
         levels={name: own.model_dump(include={"target", "limit"}) for name, own in points.items()},
     )
+
+
+def _record(plan: Plan, exclude: set[str] | None = None) -> dict[str, Any]:
+    return {
+        "name": plan.name,
+        "whole": plan.settings.model_dump(mode="json", exclude=exclude),
+        "given": plan.settings.model_dump(mode="json", exclude=exclude, exclude_unset=True),
+        "checksums": plan.checksums(plan.input_files()),
+    }
+
+
+def _inside(plan: Plan, files: list[str]) -> list[str]:
+    return [file.removeprefix(f"{plan.folder}/") for file in files]
 
 
 def _logbook(plan: Plan, name: str) -> Logbook:

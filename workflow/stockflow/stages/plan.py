@@ -6,6 +6,8 @@ This is imported whenever Snakemake starts, so it stays clear of NumPy and panda
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from stockflow.digests import file_checksum
+from stockflow.errors import InputError
 from stockflow.file_names import file_name
 from stockflow.settings.loading import LoadedAssessment
 from stockflow.stages.catalogue import PUBLISHED
@@ -36,6 +38,7 @@ class Plan:
         self.combined = {file_name(name): name for name in self.settings.combined_catch_rates}
         self.scenarios = {file_name(scenario.name): scenario for scenario in loaded.scenarios}
         self.advised = self._advised()
+        self._checksums: dict[str, str] = {}
 
     def logbook_files(self, key: str) -> list[str]:
         """A logbook's extracts, and the tables joined to them."""
@@ -76,6 +79,30 @@ class Plan:
         return (
             [*self.settings.survival.file, *self.length_files()] if self.settings.survival else []
         )
+
+    def archive_files(self) -> list[str]:
+        """Last year's archive, if there is one."""
+        return self.settings.previous_archive or []
+
+    def input_files(self) -> list[str]:
+        """Every file that the settings name."""
+        groups = (
+            *(self.table_files(), self.harvest_files(), self.age_files(), self.length_files()),
+            *(self.gonad_files(), self.survival_files(), self.archive_files()),
+            *map(self.logbook_files, self.logbooks),
+            *map(self.proportion_files, self.proportions),
+            *map(self.track_files, self.tracks),
+        )
+        return list(dict.fromkeys(file for files in groups for file in files))
+
+    def checksums(self, files: list[str]) -> dict[str, str]:
+        """Snakemake goes by dates, and would overlook a file that was copied in with an old one."""
+        for file in (file for file in files if file not in self._checksums):
+            try:
+                self._checksums[file] = file_checksum(file)
+            except OSError as error:
+                raise InputError(f"{file} cannot be read: {error.strerror}.") from None
+        return {file: self._checksums[file] for file in files}
 
     def quota_data(self) -> list[str]:
         """The results that may hold an indicator or a catch series."""
@@ -142,6 +169,8 @@ class Plan:
             "quota": settings.quota,
             "checks": settings.model,
             "pooling": settings.model,
+            "changes": settings.previous_archive,
+            "bridge": settings.previous_archive and settings.model,
         }
         if stage in single:
             return [f"{work}/{stage}.zip"] if single[stage] else []
@@ -182,6 +211,29 @@ class Plan:
             *(f"{self.folder}/work/catch_rates/{k}.zip" for k in indices),
             *(f"{self.folder}/work/combined_catch_rates/{k}.zip" for k in combined),
             *(self.bundles("ages") if model.compositions() else []),
+        ]
+
+    def base_data(self) -> list[str]:
+        """The results that the base case reads."""
+        return self.scenario_data(next(iter(self.scenarios)))
+
+    def base_fit(self) -> list[str]:
+        """Its own, if there is a model."""
+        return self.bundles("fits")[:1]
+
+    def archived(self) -> list[str]:
+        """The results that an archive holds beside the report: tables and the base case's draws."""
+        return [*self.tables(), *self.posteriors()[:1]]
+
+    def current(self) -> list[str]:
+        """Every result that these settings make, with each set of tracks as its folder."""
+        stages = ("checks", "fits", "examinations", "projections", "pooling", "advice")
+        records = map(self.records, [*self.logbooks, *self.settings.shared_logbooks()])
+        return [
+            *(*self.tables(), *self.posteriors(), *self.data_bundles(), *records),
+            *(one for stage in (*stages, "changes", "bridge") for one in self.bundles(stage)),
+            *(f"{self.folder}/confidential/groomed/{key}.zip" for key in self.logbooks),
+            *(f"{self.folder}/confidential/tracks/{key}" for key in self.tracks),
         ]
 
     def posteriors(self) -> list[str]:

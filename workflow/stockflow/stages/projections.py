@@ -11,6 +11,7 @@ from stockflow.compilation import Floats
 from stockflow.model.building.assembly import build_model
 from stockflow.settings.model import Model
 from stockflow.settings.runs import Projections
+from stockflow.settings.years import year_of
 from stockflow.stages.jobs import Job
 from stockflow.stages.models import read_sources
 from stockflow.stages.summaries import summary_table
@@ -33,7 +34,8 @@ def project_scenario(
         row[0]: np.array([row[1]]) for row in fitted["quantities"][["quantity", "mode"]].to_numpy()
     }
     draws = {str(key): column.to_numpy(float) for key, column in read_posterior(posterior).items()}
-    last, stop = len(model.years) - 1, settings.until - model.years[0] + 1
+    until = year_of(settings.until, model.years[-1])
+    last, stop = len(model.years) - 1, until - model.years[0] + 1
 
     def paths(outcomes: Outcomes) -> dict[str, Floats]:
         named = trajectories(outcomes) | {"catch_shortfall": -np.expm1(-outcomes.shortfall)}
@@ -41,9 +43,7 @@ def project_scenario(
 
     tables = []
     for future, amounts in futures(settings).items():
-        at_mode, sampled = (
-            paths(project(model, x, amounts, settings.until)) for x in (mode, draws)
-        )
+        at_mode, sampled = (paths(project(model, x, amounts, until)) for x in (mode, draws))
         table = summary_table(at_mode, sampled, model.years[-1]).drop(columns="standard_error")
         table.insert(0, "future", future)
         table.insert(0, "scenario", name)

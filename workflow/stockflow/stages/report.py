@@ -1,20 +1,29 @@
-"""The job that writes the report."""
+"""The job that writes the report, and the record of the run."""
 
+import json
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from stockflow.archives.provenance import describe_run
 from stockflow.report.page import write_page
 from stockflow.report.results import Results
-from stockflow.stages.catalogue import PUBLISHED
+from stockflow.stages.clearing import clear_stale
 from stockflow.stages.jobs import Job
+from stockflow.writing import replacing
 
 
-def write_report(job: Job, tables: Sequence[str], figures: str, page: str) -> None:
-    """Draw the figures and the page, and clear the tables of sections that no longer exist."""
-    current = {Path(table).stem for table in tables}
-    for name in {name for names in PUBLISHED.values() for name in names} - current:
-        Path(tables[0]).with_name(f"{name}.csv").unlink(missing_ok=True)
+def write_report(
+    job: Job, tables: Sequence[str], figures: str, page: str, provenance: str | None = None
+) -> None:
+    """Draw the figures and the page. With `provenance`, record the run and clear what is stale."""
     settings = job.settings
     results = Results.read(tables, settings["axes"], settings["bases"], settings["levels"])
+    if provenance:
+        results = replace(results, provenance=describe_run(settings))
+        with replacing(provenance) as partial:
+            partial.write_text(json.dumps(results.provenance, indent=1) + "\n", encoding="utf-8")
+        removed = clear_stale(Path(provenance).parent, settings["current"])
+        job.log.extend(f"removed {name}" for name in removed)
     drawn = write_page(results, settings["title"], settings["about"], Path(figures), Path(page))
     job.log.extend(f"drew {name}" for name in drawn)

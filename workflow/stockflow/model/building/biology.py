@@ -22,6 +22,7 @@ from stockflow.settings.biology import (
 )
 from stockflow.settings.model import Model
 from stockflow.settings.priors import ClosedForm
+from stockflow.settings.years import year_of
 from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
 CATCH_METHODS = {"mid_year": MID_YEAR_PULSE, "start_of_year": OPENING_PULSE, "baranov": BARANOV}
@@ -71,11 +72,17 @@ def build_deviations(
     setting = model.recruitment.deviations
     if setting is None:
         return Deviations(0, 0, 1.0, floats([]), parameters.spread([("", ClosedForm(), 0)]), 0.0)
-    first, last = setting.first or years[0], setting.last or years[-1]
+    first = year_of(setting.first or years[0], years[-1])
+    last = year_of(setting.last or years[-1], years[-1])
     if not years[0] <= first < last <= years[-1] + 1:
         raise InputError(
             f"model.recruitment.deviations: the years {first} to {last} will not do."
             f"\nGive two or more years between {years[0]} and {years[-1] + 1}."
+        )
+    if isinstance(setting.last, int) and last < years[-1]:
+        context.notes.inform(
+            f"Recruitment deviations are set to end in {last}, and the catch ends in {years[-1]}. "
+            f'With "last - {years[-1] - last}" they would follow the data.'
         )
     count = last - first + 1
     order = np.arange(1.0, count)

@@ -1,0 +1,1 @@
+"""What a run was made from, archives of assessments, and what changed since one."""

@@ -1,0 +1,237 @@
+"""The way from last year's settings and series to this year's, one change at a time."""
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from stockflow.archives.revisions import Named, compare_rows
+from stockflow.errors import InputError
+from stockflow.model.building.assembly import StockModel, build_model
+from stockflow.settings.model import Model
+from stockflow.tables.files import fold
+from stockflow.tables.notes import Notes
+
+Settings = dict[str, Any]
+Place = tuple[str, ...]
+Source = tuple[str, str]
+FITTED = {"indices": "index", "age_compositions": "ages", "length_compositions": "lengths"}
+WORDS = {"at_age": "values at age"}
+
+
+@dataclass(frozen=True)
+class State:
+    """A model's settings, in full as JSON, and the series on offer."""
+
+    settings: Settings
+    series: Named
+
+    def sources(self) -> dict[str, list[pd.DataFrame]]:
+        """The series as the model and the quota rules take them."""
+        sources: dict[str, list[pd.DataFrame]] = {}
+        for (kind, name), rows in self.series.items():
+            sources.setdefault(kind, []).append(rows.assign(series=name))
+        return sources
+
+    def build(self) -> StockModel:
+        """Raises an InputError if the settings and the series do not fit together."""
+        settings = copy.deepcopy(self.settings)
+        # This needs an index that a step may lack, and changes nothing that a bridge shows.
+        settings.get("reference_points", {}).pop("catch_rate", None)
+        for place, source in fitted(settings).items():
+            # A year that is left out may not have come yet.
+            entry, rows = _at(settings, place), self.series.get(source, {"year": ()})
+            entry["exclude_years"] = sorted(set(entry["exclude_years"]) & set(rows["year"]))
+        try:
+            model = Model.model_validate(settings)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise InputError(f"model.{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        return build_model(model, self.sources(), Notes("bridge"))
+
+
+@dataclass(frozen=True)
+class Step:
+    """One change. `kind` and `series` name the data that it brings, if any."""
+
+    change: str
+    apply: Callable[[State], State]
+    kind: str = ""
+    series: str = ""
+
+
+def plan_steps(old: State, new: State) -> list[Step]:
+    """Settings, values at age, catch and effort, each fitted series, and then those removed."""
+    before, after = fitted(old.settings), fitted(new.settings)
+    added = [
+        place
+        for place, source in after.items()
+        if source not in old.series or (place not in before and source not in before.values())
+    ]
+    staged, removed = new.settings, []
+    for place in added:
+        staged = _with(staged, place, None)
+    # A series that is on its way out stays until its own step, if the new settings can hold it.
+    for place, source in before.items():
+        if (place in added or place not in after) and source not in after.values():
+            kept = _with(staged, place, _at(old.settings, place))
+            if _is_valid(kept):
+                staged, removed = kept, removed + [place] * (place not in after)
+    steps = [*_values_at_age(old, new), *_drivers(old, new)]
+    if _tidied(staged) != _tidied(old.settings):
+        # A new fleet or column does nothing without its setting, nor the setting without it.
+        needed = [one for one in steps if one.kind and (one.kind, one.series) not in old.series]
+        steps = [one for one in steps if one not in needed]
+        names = "".join(f', with {one.kind.replace("_", " ")} "{one.series}"' for one in needed)
+        change = Step(f"This year's settings{names}", partial(_adopt, staged, needed))
+        # A setting may need this year's ages or years, and then waits for them.
+        orders = ([*steps[:count], change] for count in range(len(steps) + 1))
+        steps.insert(next((len(one) - 1 for one in orders if _builds(old, one)), 0), change)
+    for source in dict.fromkeys(source for place, source in after.items() if place not in added):
+        if source not in drivers(new.settings) and (how := difference(source, old, new)):
+            steps.append(data_step(how, source, new.series[source]))
+    for place in added:
+        enter = partial(_enter, place, _at(new.settings, place), after[place], new)
+        steps.append(Step(f"{_named(after[place])}: added", enter, *after[place]))
+    for place in removed:
+        steps.append(
+            Step(f"{_named(before[place])}: removed", partial(_leave, place), *before[place])
+        )
+    return steps
+
+
+def fitted(settings: Settings) -> dict[Place, Source]:
+    """The series in the likelihood, by their place in the settings."""
+    found: dict[Place, Source] = {}
+    for name, fleet in settings["fleets"].items():
+        if fleet["observed_catch"]:
+            found["fleets", name, "observed_catch"] = (
+                "catch",
+                fold(fleet["observed_catch"]["series"]),
+            )
+    for section, kind in FITTED.items():
+        for name, entry in settings[section].items():
+            found[section, name] = kind, fold(entry["series"])
+    return found
+
+
+def drivers(settings: Settings) -> list[Source]:
+    """The series of catch and effort that the fleets follow."""
+    named = (
+        (kind, one[kind]) for one in settings["fleets"].values() for kind in ("catch", "effort")
+    )
+    return list(
+        dict.fromkeys((kind, fold(name)) for kind, name in named if name not in (None, "0"))
+    )
+
+
+def difference(source: Source, old: State, new: State) -> str:
+    """Words for how a series has changed, or none if it has not."""
+    if source not in old.series:
+        return "added"
+    cells = compare_rows(source[0], old.series[source], new.series[source])
+    changed = cells[cells["change"] != "same"]
+    known = set(old.series[source].get("year", ()))
+    is_new = changed["year"].map(lambda year: year not in known) if "year" in changed else None
+    if is_new is None or not is_new.any():
+        return "revised" if len(changed) else ""
+    return "new years" if is_new.all() else "revised, and new years"
+
+
+def data_step(how: str, source: Source, rows: pd.DataFrame) -> Step:
+    """The step that gives one series these rows."""
+    return Step(f"{_named(source)}: {how}", partial(_bring, {source: rows}), *source)
+
+
+def _values_at_age(old: State, new: State) -> Iterator[Step]:
+    for source in dict.fromkeys(("at_age", fold(name)) for name in _columns(new.settings)):
+        if how := difference(source, old, new):
+            yield data_step(how, source, new.series[source])
+
+
+def _drivers(old: State, new: State) -> Iterator[Step]:
+    """Each fleet's revisions, and then the years, which all fleets must gain together."""
+    years = {year for one in drivers(old.settings) for year in old.series[one]["year"]}
+    for source in drivers(new.settings):
+        rows, former = new.series[source], old.series.get(source)
+        own = rows[rows["year"].isin(years if former is None else former["year"])]
+        if former is not None:
+            own = pd.concat([own, former[~former["year"].isin(own["year"])]])
+        if how := difference(source, old, State({}, {source: own})):
+            yield data_step(how, source, own)
+    whole = {source: new.series[source] for source in drivers(new.settings)}
+    spans = [set(rows["year"]) for rows in whole.values()]
+    former_spans = [set(old.series[one]["year"]) if one in old.series else years for one in whole]
+    if spans != former_spans:
+        first, last = min(map(min, spans)), max(map(max, spans))
+        span = f"to {last}" if first == min(years) else f"from {first} to {last}"
+        what = " and ".join(sorted({kind for kind, _ in whole})).capitalize()
+        yield Step(f"{what} {span}", partial(_bring, whole))
+
+
+def _columns(settings: Any) -> Iterator[str]:
+    for key, value in settings.items() if isinstance(settings, dict) else ():
+        yield from [value] if key == "column" and isinstance(value, str) else _columns(value)
+
+
+def _named(source: Source) -> str:
+    return f'{WORDS.get(source[0], source[0]).capitalize()} "{source[1]}"'
+
+
+def _bring(series: Named, state: State) -> State:
+    return replace(state, series=state.series | series)
+
+
+def _adopt(settings: Settings, steps: list[Step], state: State) -> State:
+    return State(settings, _after(state, steps).series)
+
+
+def _after(state: State, steps: list[Step]) -> State:
+    return reduce(lambda now, step: step.apply(now), steps, state)
+
+
+def _enter(place: Place, entry: Settings, source: Source, new: State, state: State) -> State:
+    return State(_with(state.settings, place, entry), state.series | {source: new.series[source]})
+
+
+def _leave(place: Place, state: State) -> State:
+    return replace(state, settings=_with(state.settings, place, None))
+
+
+def _at(settings: Settings, place: Place) -> Any:
+    return reduce(lambda inner, key: inner.get(key, {}), place, settings)
+
+
+def _with(settings: Settings, place: Place, entry: Settings | None) -> Settings:
+    """A copy with one entry set, or removed. A fleet that is not there gains nothing."""
+    changed = copy.deepcopy(settings)
+    holder = _at(changed, place[:-1])
+    if entry is None and place[0] in FITTED:
+        holder.pop(place[-1], None)
+    else:
+        holder[place[-1]] = entry
+    return changed
+
+
+def _tidied(settings: Settings) -> Any:
+    """Settings that a later release added are filled in, so that they count as no change."""
+    try:
+        return Model.model_validate(settings)
+    except ValidationError:
+        return settings
+
+
+def _is_valid(settings: Settings) -> bool:
+    return isinstance(_tidied(settings), Model)
+
+
+def _builds(state: State, steps: list[Step]) -> bool:
+    try:
+        _after(state, steps).build()
+    except InputError:
+        return False
+    return True

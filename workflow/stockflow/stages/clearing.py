@@ -1,0 +1,24 @@
+"""Removing the results of levels, logbooks and sections that the settings no longer have."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from stockflow.stages.catalogue import PUBLISHED
+
+# Only what a job could have written. Anything else in the folder is the user's.
+PATTERNS = (
+    *("posteriors/*.parquet", "work/*.zip", "work/*/*.zip"),
+    *(f"confidential/{stage}/*.zip" for stage in ("groomed", "allocated", "shared")),
+    *(f"confidential/tracks/*/{name}.csv" for name in ("polls", "days", "mixtures")),
+    *(f"tables/{name}.csv" for names in PUBLISHED.values() for name in names),
+)
+
+
+def clear_stale(folder: Path, current: Iterable[str]) -> list[str]:
+    """Keep the files or folders that `current` names, from `folder`. Returns what was removed."""
+    kept = {folder / name for name in current}
+    found = {file for pattern in PATTERNS for file in folder.glob(pattern)}
+    stale = sorted(file for file in found if not {file, file.parent} & kept)
+    for file in stale:
+        file.unlink(missing_ok=True)
+    return [file.relative_to(folder).as_posix() for file in stale]
