@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 from pydantic import ValidationError
 
+from stockflow.archives.revisions import BEHIND
 from stockflow.archives.steps import State, Step, data_step, difference
 from stockflow.errors import InputError
 from stockflow.quotas.rules import quota_tables
@@ -38,7 +39,10 @@ def bridge_quotas(old: State, new: State, stored: pd.DataFrame) -> pd.DataFrame:
         parts.append(_quotas(state).assign(change=step.change))
     parts.append(_quotas(new).assign(change="This year's result"))
     table = stack(part.assign(order=number) for number, part in enumerate(parts))
-    return table.reindex(columns=COLUMNS).astype({"root": "Int64", "advised": "boolean"})
+    counted = [BEHIND] if table[BEHIND].notna().any() else []
+    return table.reindex(columns=[*COLUMNS, *counted]).astype(
+        {"root": "Int64", "advised": "boolean"}
+    )
 
 
 def _quotas(state: State) -> pd.DataFrame:
@@ -52,4 +56,7 @@ def _quotas(state: State) -> pd.DataFrame:
 
 
 def _overall(quotas: pd.DataFrame) -> pd.DataFrame:
-    return quotas.loc[quotas["indicator"] == OVERALL, KEPT].assign(status="ok")
+    # Steps set one indicator apart from the others, so the thinnest of a basis counts for all.
+    counts = quotas.filter(regex="^vessels_").astype(float)
+    fewest = counts.where(counts > 0).min(axis=1).groupby(quotas["basis"]).transform("min")
+    return quotas.loc[quotas["indicator"] == OVERALL, KEPT].assign(status="ok", **{BEHIND: fewest})

@@ -17,6 +17,8 @@ Named = dict[tuple[str, str], pd.DataFrame]
 TOLERANCE = 1e-8
 FILE_COLUMNS = ["setting", "file", "change", "old_sha256", "new_sha256"]
 SERIES_COLUMNS = ["kind", "series", "year", "age", "length", "column", "old", "new", "change"]
+# A series may count the vessels behind each value, for publishing to withhold by.
+BEHIND = "vessels_behind"
 # They change no result.
 WORDS = ("title", "about")
 
@@ -88,21 +90,22 @@ def compare_series(old: Named, new: Named) -> pd.DataFrame:
             is_context = keys_of(kind) == ["year"] and cells["column"] == LAYOUTS[kind][1]
             parts.append(cells[differs | is_context].assign(kind=kind, series=name))
     table = stack(parts)
-    table = table.reindex(columns=[*SERIES_COLUMNS, *(["vessels"] if "vessels" in table else [])])
+    table = table.reindex(columns=[*SERIES_COLUMNS, *([BEHIND] if BEHIND in table else [])])
     return table.astype({"year": "Int64", "age": "Int64"})
 
 
 def compare_rows(kind: str, old: pd.DataFrame | None, new: pd.DataFrame | None) -> pd.DataFrame:
-    """Each cell of one series in both years, and whether it is the same, revised, new or removed."""
+    """Each cell of one series in both years: the same, revised, new or removed."""
     keys = keys_of(kind)
     cells = _cells(kind, old, "old").merge(_cells(kind, new, "new"), how="outer")
     same = np.isclose(cells["old"], cells["new"], rtol=TOLERANCE, atol=0)
     kinds = [cells["old"].isna(), cells["new"].isna(), same]
     cells["change"] = np.select(kinds, ["new", "removed", "same"], "revised")
-    counts = [rows for rows in (old, new) if rows is not None and "vessels" in rows]
+    counts = [rows for rows in (old, new) if rows is not None and BEHIND in rows]
     if counts:
         # Either value, or their difference, could tell of the smaller group.
-        fewest = pd.concat(counts).groupby(keys, as_index=False)["vessels"].min()
+        both = pd.concat(counts).round({"length": 6})
+        fewest = both[both[BEHIND] > 0].groupby(keys, as_index=False)[BEHIND].min()
         cells = cells.merge(fewest, how="left", on=keys)
     return cells
 

@@ -17,7 +17,7 @@ RUN_FIRST = "Run snakemake to its end, and then archive."
 
 
 def archive_assessment(job: Job, label: str, page: str, receipt: str) -> None:
-    """The archive is no output of the rule, since Snakemake deletes outputs before it makes them."""
+    """Store the results, and say where in the receipt."""
     path = store_results(job.settings, Path(page).parent, label)
     job.log.append(f"wrote {path.as_posix()}")
     Path(receipt).write_text(f"{path.as_posix()}\n", encoding="utf-8")
