@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from stockflow.digests import file_checksum
-from stockflow.errors import InputError
 from stockflow.file_names import file_name
 from stockflow.settings.loading import LoadedAssessment
 from stockflow.stages.catalogue import PUBLISHED
@@ -100,8 +99,9 @@ class Plan:
         for file in (file for file in files if file not in self._checksums):
             try:
                 self._checksums[file] = file_checksum(file)
-            except OSError as error:
-                raise InputError(f"{file} cannot be read: {error.strerror}.") from None
+            except OSError:
+                # The job that reads it will say why.
+                self._checksums[file] = "unreadable"
         return {file: self._checksums[file] for file in files}
 
     def quota_data(self) -> list[str]:

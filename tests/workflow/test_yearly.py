@@ -1,0 +1,142 @@
+import json
+import re
+import shutil
+from fnmatch import fnmatch
+from pathlib import Path
+
+import pytest
+import yaml
+
+from stockflow.archives.storage import read_archive
+from stockflow.commands.main import main
+from stockflow.errors import InputError
+from stockflow.stages.archives import store_results
+from stockflow.stages.clearing import PATTERNS
+from tests import stocks
+from tests.archives.years import job_of, plan_of, until
+from tests.workflow.running import snakemake, table
+
+FILE, ARCHIVE = "toy.yaml", "archives/toy/2009.zip"
+CATCH = stocks.data()["catch"]
+
+
+def edit(folder, **sections):
+    content = yaml.safe_load((folder / FILE).read_text()) | sections
+    kept = {key: value for key, value in content.items() if value is not None}
+    (folder / FILE).write_text(yaml.safe_dump(kept, sort_keys=False))
+
+
+@pytest.fixture(scope="module")
+def updated(tmp_path_factory):
+    """Archived in 2009. Then an extract and a row come, and a level and a section go."""
+    folder = tmp_path_factory.mktemp("yearly")
+    extra = {
+        "scenarios": {"case": {"usual": {}, "gone": {"natural_mortality": 0.35}}},
+        "projections": {"until": "last + 5", "catch": {"net": 100}},
+        "quota": {"last_quota": 9, "bases": {"a": {"b": {"series": "survey", "target": 1000}}}},
+        "diagnostics": {"self_tests": 0},
+    }
+    patch = {"recruitment": {"deviations": {"first": 2003, "last": "last - 2", "sd": 0.2}}}
+    stocks.write_assessment(folder, extra, patch, until(2009))
+    edit(folder, tables={"catch": "catch*.csv", "index": "index.csv", "at_age": "at_age.csv"})
+    snakemake(folder, FILE, target="results/toy/archive/2009")
+    CATCH[-1:].to_csv(folder / "catch_2010.csv", index=False)
+    index = stocks.data()["index"]
+    index.loc[index["year"] == 2008, "value"] *= 1.5
+    index.to_csv(folder / "index.csv", index=False)
+    edit(folder, previous_archive=ARCHIVE, scenarios={"case": {"usual": {}}}, quota=None)
+    snakemake(folder, FILE)
+    return folder
+
+
+@pytest.fixture
+def copy(updated, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(updated, tmp_path / "copy"))
+    return Path.cwd()
+
+
+def test_years_deviations_and_projections_follow_an_extract_and_a_row(updated):
+    results = updated / "results" / "toy"
+    named = table(results, "quantities")["quantity"]
+    deviations = named[named.str.startswith("recruitment_deviation_")].str[-4:]
+    assert deviations.astype(int).tolist() == list(range(2003, 2009))
+    last = {name: table(results, name)["year"].max() for name in ("removals", "projections")}
+    assert last == {"removals": 2010, "projections": 2015}
+
+
+def test_a_removed_level_and_section_leave_nothing(updated):
+    results, old = updated / "results" / "toy", read_archive(updated / ARCHIVE).files
+    assert b"gone" in old["tables/quantities.csv"]
+    assert "tables/quota.csv" in old
+    files = [file for file in results.rglob("*.*") if "logs" not in file.parts]
+    assert [file.name for file in files if re.match(r"gone|quota(?!_bridge)", file.name)] == []
+    tables = [file.name for file in results.glob("tables/*") if "gone" in file.read_text()]
+    assert tables == ["changed_settings.csv"]
+
+
+def test_the_report_shows_what_changed_and_what_it_was_made_from(updated):
+    results = updated / "results" / "toy"
+    files = table(results, "revised_files").set_index("file")["change"].to_dict()
+    same = dict.fromkeys(["catch.csv", "at_age.csv"], "same")
+    assert files == same | {"catch_2010.csv": "new", "index.csv": "revised"}
+    series = table(results, "revised_series").query("change != 'same'")
+    changes = [["net", 2010, "new"], ["survey", 2008, "revised"], ["survey", 2010, "new"]]
+    assert series[["series", "year", "change"]].to_numpy().tolist() == changes
+    modes = table(results, "quantities").set_index("quantity")["mode"]
+    ends = table(results, "bridge")["depletion"][-2:].tolist()
+    assert ends == [pytest.approx(modes["depletion"], rel=1e-5), modes["depletion"]]
+    page = (results / "report.html").read_text(encoding="utf-8")
+    record = json.loads((results / "provenance.json").read_bytes())
+    for text in ("Changes since last year", "Provenance", record["code"]["source_digest"]):
+        assert text in page
+    published = [results / "report.html", results / "provenance.json", *results.glob("tables/*")]
+    assert [file for file in published if updated.name in file.read_text("utf-8")] == []
+
+
+def test_a_new_title_does_not_compare_or_bridge_again(copy):
+    edit(copy, title="New")
+    assert set(re.findall(r"rule (\w+):", snakemake(copy, FILE, dry_run=True))) == {
+        *("write_report", "all")
+    }
+
+
+def test_the_target_never_replaces_an_archive(copy):
+    before = (copy / ARCHIVE).read_bytes()
+    printed = snakemake(copy, FILE, succeeds=False, target="results/toy/archive/2009")
+    assert "an archive is never replaced" in printed
+    assert (copy / ARCHIVE).read_bytes() == before
+
+
+def test_the_command_archives_finished_results_and_refuses_a_removed_extract(copy, capsys):
+    assert main(["archive", FILE, "2010"]) == 0
+    stored = read_archive("archives/toy/2010.zip").files
+    assert stored["report.html"] == Path("results/toy/report.html").read_bytes()
+    Path("catch_2010.csv").unlink()
+    assert main(["archive", FILE, "later"]) == 1
+    assert re.search("not up to date: a run would start .*read_tables", capsys.readouterr().err)
+    assert not Path("archives/toy/later.zip").exists()
+
+
+@pytest.mark.parametrize(
+    ("file", "content", "problem"),
+    [
+        ("index.csv", "series,year,value\n", "have changed since"),
+        ("results/toy/tables/quantities.csv", None, "lacks tables/quantities.csv"),
+        ("results/toy/provenance.json", '{"format": 2}', "have format 2"),
+        ("results/toy/provenance.json", "{", "damaged"),
+    ],
+)
+def test_stale_or_partial_results_are_not_stored(copy, file, content, problem):
+    Path(file).write_text(content) if content else Path(file).unlink()
+    with pytest.raises(InputError, match=problem):
+        store_results(job_of(plan_of(FILE), "archive").settings, Path("results/toy"), "2010")
+
+
+def test_no_output_of_a_shipped_assessment_would_be_cleared(repository, tmp_path):
+    names = ("jack_mackerel", "spanish_mackerel", "stout_whiting")
+    files = [repository / "config" / f"{name}.yaml" for name in names]
+    printed = snakemake(tmp_path, json.dumps([file.as_posix() for file in files]), dry_run=True)
+    made = {one for line in re.findall(r"output: (.*)", printed) for one in line.split(", ")}
+    made = {one for one in made if any(fnmatch(one, f"results/*/{form}") for form in PATTERNS)}
+    current = {one for file in files for one in plan_of(file).current()}
+    assert {re.sub(r"(/tracks/.*)/.*", r"\1", one) for one in made} == current
