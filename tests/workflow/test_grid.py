@@ -1,8 +1,10 @@
+import os
 import re
 import shutil
 
 import pandas as pd
 import pytest
+import yaml
 
 from stockflow.tables.posteriors import read_posterior
 from tests import stocks
@@ -136,3 +138,29 @@ def test_revised_data_reach_the_results(first, tmp_path):
         for one in (first[0], folder)
     )
     assert after["no", "q_survey"] == pytest.approx(2 * before["no", "q_survey"], rel=1e-5)
+
+
+def would_run(folder):
+    return set(re.findall(r"rule (\w+):", snakemake(folder, FILE, dry_run=True))) - {"all"}
+
+
+def test_a_new_title_reruns_only_the_report(first, tmp_path):
+    folder = shutil.copytree(first[0], tmp_path / "moved")
+    (folder / FILE).write_text((folder / FILE).read_text().replace("Toy <script>", "Other"))
+    assert would_run(folder) == {"write_report"}
+
+
+def test_a_new_order_of_levels_is_gathered_again_with_no_fit(first, tmp_path):
+    folder = shutil.copytree(first[0], tmp_path / "moved")
+    content = yaml.safe_load((folder / FILE).read_text())
+    content["scenarios"]["case"] = {name: LEVELS[name] for name in ("no", "none", AWKWARD, "0.40")}
+    (folder / FILE).write_text(yaml.safe_dump(content, sort_keys=False))
+    assert would_run(folder) & {"gather_fits", "fit_scenario"} == {"gather_fits"}
+
+
+def test_an_edited_file_with_its_old_date_and_size_is_read_again(first, tmp_path):
+    file = shutil.copytree(first[0], tmp_path / "moved") / "my stock" / "catch.csv"
+    before = file.stat()
+    file.write_bytes(file.read_bytes().replace(b"1991,40.0", b"1991,41.0"))
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert {"read_tables", "fit_scenario", "write_report"} <= would_run(tmp_path / "moved")

@@ -86,7 +86,7 @@ def _refits(
                 result = _fit(state, known, starts, np.random.default_rng(seed))
         except InputError as error:
             result = Result(f"it cannot be built: {str(error).splitlines()[0]}")
-        except (FitError, np.linalg.LinAlgError) as error:
+        except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
             result = Result(f"it could not be fitted: {error}")
         known = [*known[:2], result]
         yield result
