@@ -8,10 +8,10 @@ import pandas as pd
 from tests.conftest import REPOSITORY
 
 
-def snakemake(folder, assessment, cores=2, succeeds=True, dry_run=False, target=None):
+def snakemake(folder, assessment, cores=2, succeeds=True, dry_run=False, targets=()):
     """Everything that the run printed, with Snakemake's own account of each job."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", REPOSITORY / "Snakefile"]
-    command += [target] if target else []
+    command += targets
     command += ["--dry-run" if dry_run else "--printshellcmds"]
     command += ["--cores", str(cores), "--config", f"assessments={assessment}"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)

@@ -11,12 +11,16 @@ from stockflow.archives.storage import read_archive
 from stockflow.commands.main import main
 from stockflow.errors import InputError
 from stockflow.stages.archives import store_results
+from stockflow.stages.bridging import bridge_from_archive
 from stockflow.stages.clearing import PATTERNS
+from stockflow.stages.comparing import compare_with_archive
+from stockflow.tables.bundles import read_bundle
 from tests import stocks
-from tests.archives.years import job_of, plan_of, until
+from tests.archives.years import FORMAT_1, job_of, plan_of, until
 from tests.workflow.running import snakemake, table
 
-FILE, ARCHIVE = "toy.yaml", "archives/toy/2009.zip"
+FILE, ARCHIVE, TARGET = "toy.yaml", "archives/toy/2010.zip", "results/toy/archive/2010"
+EARLIER = ("work/projections/usual.zip", "posteriors/gone.parquet", "tables/quota.csv")
 CATCH = stocks.data()["catch"]
 
 
@@ -28,9 +32,10 @@ def edit(folder, **sections):
 
 @pytest.fixture(scope="module")
 def updated(tmp_path_factory):
-    """Archived in 2009. Then an extract and a row come, and a level and a section go."""
+    """Run in 2009. Then an extract and a row come, a level and a section go, and it is archived."""
     folder = tmp_path_factory.mktemp("yearly")
     extra = {
+        "previous_archive": "2009.zip",
         "scenarios": {"case": {"usual": {}, "gone": {"natural_mortality": 0.35}}},
         "projections": {"until": "last + 5", "catch": {"net": 100}},
         "quota": {"last_quota": 9, "bases": {"a": {"b": {"series": "survey", "target": 1000}}}},
@@ -39,13 +44,14 @@ def updated(tmp_path_factory):
     patch = {"recruitment": {"deviations": {"first": 2003, "last": "last - 2", "sd": 0.2}}}
     stocks.write_assessment(folder, extra, patch, until(2009))
     edit(folder, tables={"catch": "catch*.csv", "index": "index.csv", "at_age": "at_age.csv"})
-    snakemake(folder, FILE, target="results/toy/archive/2009")
+    shutil.copy(FORMAT_1, folder / "2009.zip")
+    snakemake(folder, FILE, targets=[f"results/toy/{name}" for name in EARLIER])
     CATCH[-1:].to_csv(folder / "catch_2010.csv", index=False)
     index = stocks.data()["index"]
     index.loc[index["year"] == 2008, "value"] *= 1.5
     index.to_csv(folder / "index.csv", index=False)
-    edit(folder, previous_archive=ARCHIVE, scenarios={"case": {"usual": {}}}, quota=None)
-    snakemake(folder, FILE)
+    edit(folder, scenarios={"case": {"usual": {}}}, quota=None)
+    snakemake(folder, FILE, targets=[TARGET])
     return folder
 
 
@@ -65,21 +71,21 @@ def test_years_deviations_and_projections_follow_an_extract_and_a_row(updated):
 
 
 def test_a_removed_level_and_section_leave_nothing(updated):
-    results, old = updated / "results" / "toy", read_archive(updated / ARCHIVE).files
-    assert b"gone" in old["tables/quantities.csv"]
-    assert "tables/quota.csv" in old
+    results = updated / "results" / "toy"
+    assert "removed posteriors/gone.parquet" in (results / "logs" / "write_report.log").read_text()
     files = [file for file in results.rglob("*.*") if "logs" not in file.parts]
     assert [file.name for file in files if re.match(r"gone|quota(?!_bridge)", file.name)] == []
     tables = [file.name for file in results.glob("tables/*") if "gone" in file.read_text()]
-    assert tables == ["changed_settings.csv"]
+    assert tables == []
 
 
 def test_the_report_shows_what_changed_and_what_it_was_made_from(updated):
     results = updated / "results" / "toy"
     files = table(results, "revised_files").set_index("file")["change"].to_dict()
     same = dict.fromkeys(["catch.csv", "at_age.csv"], "same")
-    assert files == same | {"catch_2010.csv": "new", "index.csv": "revised"}
-    series = table(results, "revised_series").query("change != 'same'")
+    gone = dict.fromkeys(["effort.csv", "ages.csv"], "removed")
+    assert files == same | gone | {"catch_2010.csv": "new", "index.csv": "revised"}
+    series = table(results, "revised_series").query("change in ('new', 'revised')")
     changes = [["net", 2010, "new"], ["survey", 2008, "revised"], ["survey", 2010, "new"]]
     assert series[["series", "year", "change"]].to_numpy().tolist() == changes
     modes = table(results, "quantities").set_index("quantity")["mode"]
@@ -94,22 +100,34 @@ def test_the_report_shows_what_changed_and_what_it_was_made_from(updated):
 
 
 def test_a_new_title_does_not_compare_or_bridge_again(copy):
+    before = plan_of(FILE)
     edit(copy, title="New")
-    assert set(re.findall(r"rule (\w+):", snakemake(copy, FILE, dry_run=True))) == {
-        *("write_report", "all")
-    }
+    for name in ("comparison", "bridge"):
+        assert job_of(plan_of(FILE), name).settings == job_of(before, name).settings
+
+
+def test_against_its_own_archive_nothing_has_changed(copy):
+    plan = plan_of(FILE)
+    compare_with_archive(job_of(plan, "comparison"), ARCHIVE, plan.data_bundles(), "a.zip")
+    bridge_from_archive(
+        job_of(plan, "bridge"), ARCHIVE, plan.base_data(), *plan.base_fit(), "b.zip"
+    )
+    found = read_bundle("a.zip") | read_bundle("b.zip")
+    assert set(found["revised_files"]["change"]) == {"same"}
+    assert (len(found["revised_series"]), len(found["changed_settings"])) == (0, 0)
+    assert found["bridge"]["msy"].tolist() == pytest.approx([found["bridge"]["msy"][0]] * 3)
 
 
 def test_the_target_never_replaces_an_archive(copy):
     before = (copy / ARCHIVE).read_bytes()
-    printed = snakemake(copy, FILE, succeeds=False, target="results/toy/archive/2009")
+    printed = snakemake(copy, FILE, succeeds=False, targets=[TARGET])
     assert "an archive is never replaced" in printed
     assert (copy / ARCHIVE).read_bytes() == before
 
 
 def test_the_command_archives_finished_results_and_refuses_a_removed_extract(copy, capsys):
-    assert main(["archive", FILE, "2010"]) == 0
-    stored = read_archive("archives/toy/2010.zip").files
+    assert main(["archive", FILE, "again"]) == 0
+    stored = read_archive("archives/toy/again.zip").files
     assert stored["report.html"] == Path("results/toy/report.html").read_bytes()
     Path("catch_2010.csv").unlink()
     assert main(["archive", FILE, "later"]) == 1
@@ -129,7 +147,7 @@ def test_the_command_archives_finished_results_and_refuses_a_removed_extract(cop
 def test_stale_or_partial_results_are_not_stored(copy, file, content, problem):
     Path(file).write_text(content) if content else Path(file).unlink()
     with pytest.raises(InputError, match=problem):
-        store_results(job_of(plan_of(FILE), "archive").settings, Path("results/toy"), "2010")
+        store_results(job_of(plan_of(FILE), "archive").settings, Path("results/toy"), "again")
 
 
 def test_no_output_of_a_shipped_assessment_would_be_cleared(repository, tmp_path):

@@ -20,7 +20,7 @@ SERIES_COLUMNS = ["kind", "series", "year", "age", "length", "column", "old", "n
 # A series may count the vessels behind each value, for publishing to withhold by.
 BEHIND = "vessels_behind"
 # They change no result.
-WORDS = ("title", "about")
+WORDS = ("title", "about", "previous_archive")
 
 
 def by_name(sources: Mapping[str, Sequence[pd.DataFrame]]) -> Named:

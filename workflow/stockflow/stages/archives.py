@@ -1,6 +1,7 @@
 """The job that archives an assessment, and what its comparisons share."""
 
 import json
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ def archive_assessment(job: Job, label: str, page: str, receipt: str) -> None:
     """Store the results, and say where in the receipt."""
     path = store_results(job.settings, Path(page).parent, label)
     job.log.append(f"wrote {path.as_posix()}")
+    print(f"Archived as {path.as_posix()}. Keep it safe, and do not publish it.", file=sys.stderr)
     Path(receipt).write_text(f"{path.as_posix()}\n", encoding="utf-8")
 
 
