@@ -40,7 +40,8 @@ def test_a_rules_digest_covers_all_that_its_job_imports(rule):
     files = set(code_files(re.search(r'code_digest\("(\w+)"\)', text)[1]))
     if script := re.search(r'"\.\./(scripts/\w+\.py)"', text):
         text = (REPOSITORY / "workflow" / script[1]).read_text(encoding="utf-8")
-    called = {f"stages/{name}.py" for name in re.findall(r"from stockflow\.stages\.(\w+)", text)}
+    lists = re.findall(r"from stockflow\.stages(?:\.| import )([\w, ]+?)(?: import|\n)", text)
+    called = {f"stages/{name}.py" for names in lists for name in names.split(", ")}
     assert len(called) > 1
     assert called <= files
     assert {one for file in files if file.endswith(".py") for one in imported(file)} <= files

@@ -18,8 +18,12 @@ OPEN_SECTIONS = (
     *("title", "about", "seed", "fishing_year", "tables", "effort", "combined_catch_rates"),
     *("quota", "model", "scenarios", "sampling", "diagnostics", "pooling", "advice", "projections"),
 )
-# Values that name a method, or a series that is published anyway.
-OPEN_KEYS = ("logbook", "extends", "inflates", "series", "add", "early_catch", "catch_unit")
+# Values that name series, columns, species or products.
+OPEN_KEYS = (
+    *("logbook", "extends", "inflates", "series", "add", "early_catch"),
+    *("columns", "by", "show_by", "one_record_per", "effort_per"),
+    *("target", "unspecified", "others", "product_forms"),
+)
 PLAIN_FORMULA = r"(?!.*\bin\b)[^\"'=<>\[]*"
 
 

@@ -49,9 +49,10 @@ def _table(steps: pd.DataFrame, name: str, old_base: str, base: str) -> Table:
 
 
 def _steps(steps: pd.DataFrame, name: str) -> Picture:
+    ratio = label(name).replace(" /", "\n/")
     titles = {
-        f"{name}_in_shared_year": f"{label(name)}\nin {steps['shared_year'].iloc[0]:.0f}",
-        name: f"{label(name)}\nin the last year of catch",
+        f"{name}_in_shared_year": f"{ratio} in {steps['shared_year'].iloc[0]:.0f}",
+        name: f"{ratio} in the\nlast year of catch",
         "msy": label("msy"),
     }
     figure, grid = panels(len(titles), columns=3, height=0.26 * len(steps) + 0.7, sharey=True)
