@@ -39,7 +39,6 @@ def updated(tmp_path_factory):
         "scenarios": {"case": {"usual": {}, "gone": {"natural_mortality": 0.35}}},
         "projections": {"until": "last + 5", "catch": {"net": 100}},
         "quota": {"last_quota": 9, "bases": {"a": {"b": {"series": "survey", "target": 1000}}}},
-        "diagnostics": {"self_tests": 10},
     }
     patch = {"recruitment": {"deviations": {"first": 2003, "last": "last - 2", "sd": 0.2}}}
     stocks.write_assessment(folder, extra, patch, until(2009))

@@ -59,5 +59,9 @@ def share_one_process():
 def keep_light_jobs_local():
     """These take a second or two, which is less than a cluster takes to start them."""
     for name, proxy in vars(rules)["_rules"].items():
-        if name.startswith("gather_") or name in ("read_tables", "set_quota", "compare_with_archive"):
+        if name.startswith("gather_") or name in (
+            "read_tables",
+            "set_quota",
+            "compare_with_archive",
+        ):
             workflow.localrules(proxy.rule.name)

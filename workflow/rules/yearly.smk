@@ -34,11 +34,10 @@ rule bridge_from_archive:
         settings=ask(job_settings.for_bridge),
         code=code_digest("bridging"),
     run:
-        from stockflow.stages.bridging import bridge_from_archive
-        from stockflow.stages.jobs import job
+        from stockflow.stages import bridging, jobs
 
-        with job("changes", log[0], params.settings) as this:
-            bridge_from_archive(this, input.archive[0], input.data, input.fit[0], output.results)
+        with jobs.job("changes", log[0], params.settings) as this:
+            bridging.bridge_from_archive(this, *input.archive, input.data, *input.fit, *output)
 
 
 rule gather_changes:

@@ -72,7 +72,8 @@ def plan_steps(old: State, new: State) -> list[Step]:
         for place, source in after.items()
         if source not in old.series or (place not in before and source not in before.values())
     ]
-    staged, removed = new.settings, []
+    staged = new.settings
+    removed: list[Place] = []
     for place in added:
         staged = _with(staged, place, None)
     # A series that is on its way out stays until its own step, if the new settings can hold it.

@@ -61,7 +61,7 @@ def _steps(steps: pd.DataFrame, name: str) -> Picture:
         axes.set_xlabel(title)
         name_rows(axes, list(steps["change"].map(words)))
     caption = (
-        "What each change does. A bar runs from the step above, in blue for a rise and orange for a "
+        "What each change does. A bar runs from the step above, blue for a rise and orange for a "
         "fall. The dotted line is last year's result. A hollow point is a fit that is not ok."
     )
     return Picture("bridge", figure, caption)
