@@ -6,6 +6,7 @@ import pytest
 
 from stockflow.archives.revisions import by_name
 from stockflow.archives.storage import archive_path, read_archive, write_archive
+from stockflow.commands.check import examine
 from stockflow.errors import InputError
 from tests import stocks
 from tests.archives.years import FORMAT_1
@@ -83,3 +84,9 @@ def test_a_cut_or_flipped_byte_is_an_error_or_changes_nothing(tmp_path):
             except InputError:
                 refused += 1
     assert refused > 100
+
+
+def test_the_check_command_finds_a_damaged_archive(tmp_path):
+    (tmp_path / "a.zip").write_bytes(FORMAT_1.read_bytes()[:1000])
+    findings = examine(stocks.write_assessment(tmp_path, {"previous_archive": "a.zip"}))
+    assert ["damaged" in problem for problem in findings.problems] == [True]

@@ -36,6 +36,7 @@ def updated(tmp_path_factory):
     folder = tmp_path_factory.mktemp("yearly")
     extra = {
         "previous_archive": "2009.zip",
+        "diagnostics": {"self_tests": 10},
         "scenarios": {"case": {"usual": {}, "gone": {"natural_mortality": 0.35}}},
         "projections": {"until": "last + 5", "catch": {"net": 100}},
         "quota": {"last_quota": 9, "bases": {"a": {"b": {"series": "survey", "target": 1000}}}},
