@@ -5,9 +5,19 @@ from pathlib import Path
 
 from stockflow.stages.catalogue import PUBLISHED
 
+SINGLE_JOBS = (
+    *("tables", "harvest", "ages", "length_frequencies", "gonads", "survival", "quota"),
+    *("checks", "pooling", "changes", "bridge"),
+)
+KEYED_JOBS = (
+    *("grooming", "allocation", "species_proportions", "vessel_tracks", "catch_rates"),
+    *("combined_catch_rates", "fits", "examinations", "projections", "advice"),
+)
 # Only what a job could have written. Anything else in the folder is the user's.
 PATTERNS = (
-    *("posteriors/*.parquet", "work/*.zip", "work/*/*.zip"),
+    "posteriors/*.parquet",
+    *(f"work/{stage}.zip" for stage in SINGLE_JOBS),
+    *(f"work/{stage}/*.zip" for stage in KEYED_JOBS),
     *(f"confidential/{stage}/*.zip" for stage in ("groomed", "allocated", "shared")),
     *(f"confidential/tracks/*/{name}.csv" for name in ("polls", "days", "mixtures")),
     *(f"tables/{name}.csv" for names in PUBLISHED.values() for name in names),
