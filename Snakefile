@@ -41,6 +41,7 @@ include: "workflow/rules/examinations.smk"
 include: "workflow/rules/advice.smk"
 include: "workflow/rules/confidentiality.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/yearly.smk"
 
 
 rule all:

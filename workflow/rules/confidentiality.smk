@@ -18,7 +18,7 @@ for guarded_stage, guarded_names in withholding_plan.GUARDED_BY_STAGE.items():
         localrule: True
         params:
             settings=ask(withholding_plan.for_withholding, guarded_stage),
-            code=withholding_plan.withholding_digest(),
+            code=code_digest("withholding"),
         run:
             from stockflow.stages.jobs import job
             from stockflow.stages.withholding import publish_tables
@@ -40,7 +40,7 @@ rule publish_notes:
     localrule: True
     params:
         settings=ask(withholding_plan.for_withholding, "notes"),
-        code=withholding_plan.withholding_digest(),
+        code=code_digest("withholding"),
     run:
         from stockflow.stages.jobs import job
         from stockflow.stages.withholding import publish_notes

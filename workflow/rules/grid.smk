@@ -107,6 +107,7 @@ rule gather_fits:
     conda:
         ENVIRONMENT
     params:
+        order=ask(job_settings.for_order),
         code=code_digest("gathering"),
     script:
         "../scripts/gather_tables.py"

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from stockflow.ages.samples import read_fish
+from stockflow.archives.storage import read_archive
 from stockflow.biology.gonads import gonad_tables
 from stockflow.biology.lengths import read_lengths
 from stockflow.checking.columns import check_record_columns, check_table_columns
@@ -51,6 +52,9 @@ def check_inputs(settings: Assessment, findings: Findings) -> dict[str, pd.DataF
         _check_logbook(name, logbook, year, findings)
     for source in _other_sources(settings, notes):
         _check(source, year, findings)
+    for file in settings.previous_archive or ():
+        findings.files.add(file)
+        findings.attempt(read_archive, file)
     return tables
 
 

@@ -141,6 +141,8 @@ GUARDED: dict[str, tuple[Guard, ...]] = {
     "traces": _only(RATES, "catch"),
     "pool_weights": _only("last_catch", "catch"),
     **dict.fromkeys(("forecasts", "risks", "decisions"), _keeping("", "option")),
+    "revised_series": _only("old new", BEHIND),
+    "quota_bridge": _only("quota", BEHIND),
     # Its amounts and names are taken out of the text.
     "notes": (),
 }
@@ -156,6 +158,9 @@ OPEN = frozenset(
         *("selectivity", "length_fits", "length_selectivity", "biology", "yield_curves"),
         *("profiles", "refits", "composition_residuals", "self_tests", "projections"),
         *("variance_shares", "probabilities", "largest_catches"),
+        *("bridge", "bridge_trajectories"),
+        # Their text has been withheld already, where it could hold a name.
+        *("previous_archive", "revised_files", "changed_settings"),
     }
 )
 

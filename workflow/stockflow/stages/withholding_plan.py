@@ -5,7 +5,6 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from stockflow.confidentiality.guards import GUARDED, OPEN
-from stockflow.digests import source_digest
 from stockflow.settings.model import Model
 from stockflow.stages.catalogue import PUBLISHED
 from stockflow.stages.plan import Plan
@@ -18,12 +17,6 @@ GUARDED_BY_STAGE = {
     for stage, names in PUBLISHED.items()
     if stage != "notes" and (guarded := [name for name in names if name not in OPEN])
 }
-
-
-def withholding_digest() -> str:
-    """Changes with the code that withholds."""
-    parts = ("confidentiality", "logbooks/vessels.py", "stages/withholding.py")
-    return source_digest("settings", "tables", *parts)
 
 
 def counted_series(plan: Plan, stage: str) -> list[str]:
