@@ -13,8 +13,6 @@ import pandas as pd
 from stockflow.locations import HOME, SNAKEFILE
 
 TIMES = ["seconds", "sampling_seconds"]
-# These describe the run, and not the stock.
-ABOUT_THE_RUN = ("provenance", "run")
 # For the cluster of loopback_slurm.py, which has no accounts and need not be asked gently.
 LOOPBACK = (
     *("--slurm-no-account", "--slurm-status-command", "squeue"),
@@ -41,7 +39,7 @@ def differences(ours: Path, theirs: Path) -> list[str]:
     ]
     if not files:
         return ["there are no results"]
-    names = sorted(name for name in set(files) if name.stem not in ABOUT_THE_RUN)
+    names = sorted(set(files))
     return [name.as_posix() for name in names if not _same(ours / name, theirs / name)]
 
 
