@@ -39,7 +39,9 @@ include: "workflow/rules/quotas.smk"
 include: "workflow/rules/grid.smk"
 include: "workflow/rules/examinations.smk"
 include: "workflow/rules/advice.smk"
+include: "workflow/rules/confidentiality.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/yearly.smk"
 
 
 rule all:

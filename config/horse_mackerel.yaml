@@ -25,7 +25,7 @@ model:
     r0: {prior: log_uniform, low: 5.0e+8, high: 5.0e+10}
     steepness: 0.6
     lag: 0                            # recruits come from the same year's spawners
-    deviations: {first: 1983, last: 2008, sd: 0.3}
+    deviations: {first: 1983, last: last - 1, sd: 0.3}    # to 2008, as published
   selectivity:
     pelagic:
       form: table
@@ -100,7 +100,7 @@ pooling:                              # the tests all vary model 1, and would ou
               test_d_from_1997: 0, test_d_no_deviations: 0}
 
 projections:
-  until: 2030
+  until: last + 21                    # 2030, as published
   scenarios: [model_1, model_2, model_3, model_4]
   catch:                              # tonnes a year: 3 x 3 futures
     midwater: [29815, 39815, 55815]

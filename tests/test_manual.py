@@ -49,7 +49,7 @@ def test_the_architecture_lists_the_layers_in_their_order():
     section = ARCHITECTURE.read_text(encoding="utf-8").partition("| Folder | Job |")[2]
     cells = re.findall(r"(?m)^\| (`.*?`) \|", section.partition("\n\n")[0])
     listed = re.findall(r"\w+", " ".join(cells))
-    assert [name for name in listed if name in LAYERS] == list(LAYERS)
+    assert listed == list(LAYERS)
 
 
 def test_the_worked_example_still_applies():

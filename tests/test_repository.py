@@ -12,7 +12,8 @@ from stockflow.digests import LIBRARY, kernel_files
 LAYERS = (
     *("settings", "tables", "regression", "logbooks", "monitoring", "catch_rates", "ages"),
     *("biology", "survival", "quotas"),
-    *("model", "inference", "advice", "diagnostics", "report", "stages"),
+    *("model", "inference", "advice", "diagnostics", "archives", "confidentiality"),
+    *("report", "stages"),
     *("checking", "commands"),
 )
 
@@ -32,6 +33,11 @@ def imports(folder):
 def test_imports_run_one_way_and_never_reach_snakemake(repository, layer):
     later = {*LAYERS[LAYERS.index(layer) + 1 :], "simulate", "snakemake"}
     assert imports(repository / "workflow" / "stockflow" / layer) & later == set()
+
+
+def test_every_folder_of_the_library_is_a_layer():
+    folders = {file.parent.name for file in LIBRARY.glob("*/__init__.py")}
+    assert folders - {"simulate"} == set(LAYERS)
 
 
 def test_the_simulator_shares_no_code_with_the_model(repository):

@@ -5,6 +5,8 @@ rule gather_notes:
         ask(Plan.bundles, "checks"),
         ask(Plan.bundles, "examinations"),
         ask(Plan.bundles, "projections"),
+        ask(Plan.bundles, "changes"),
+        ask(Plan.bundles, "bridge"),
         ask(Plan.bundles, "pooling"),
         ask(Plan.bundles, "advice"),
     output:
@@ -20,11 +22,12 @@ rule gather_notes:
 
 
 rule write_report:
-    """Draw the figures, and write the page."""
+    """Draw the figures, write the page, and record what it was made from."""
     input:
         ask(Plan.tables),
     output:
         page="results/{assessment}/report.html",
+        provenance="results/{assessment}/provenance.json",
         figures=directory("results/{assessment}/figures"),
     log:
         "results/{assessment}/logs/write_report.log",

@@ -6,4 +6,5 @@ with (
     job("report", snakemake.log[0], snakemake.params.settings) as this,
     replacing(snakemake.output.page) as page,
 ):
-    write_report(this, snakemake.input, snakemake.output.figures, str(page))
+    output = snakemake.output
+    write_report(this, snakemake.input, output.figures, str(page), output.provenance)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from stockflow.ages.samples import read_fish
+from stockflow.archives.storage import read_archive
 from stockflow.biology.gonads import gonad_tables
 from stockflow.biology.lengths import read_lengths
 from stockflow.checking.catch_rates import check_catch_rates
@@ -53,6 +54,9 @@ def check_inputs(settings: Assessment, findings: Findings) -> dict[str, pd.DataF
             check_catch_rates(settings, name, records, findings)
     for source in _other_sources(settings, notes):
         _check(source, year, findings)
+    for file in settings.previous_archive or ():
+        findings.files.add(file)
+        findings.attempt(read_archive, file)
     return tables
 
 

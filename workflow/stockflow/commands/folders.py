@@ -60,7 +60,7 @@ def make_folder(folder: Path, example: str | None = None) -> str:
         "Snakefile": SNAKEFILE,
         "config/config.yaml": LIST.format(settings=settings),
         "README.md": README.format(settings=settings, name=name),
-        ".gitignore": "/results/\n.snakemake/\n",
+        ".gitignore": "/results/\n/archives/\n.snakemake/\n",
     }
     files = {path: text.encode() for path, text in texts.items()}
     files |= _read(source, settings, f"resources/{name}/**/*")

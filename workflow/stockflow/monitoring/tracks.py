@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from stockflow.logbooks.vessels import BEHIND
 from stockflow.monitoring.polls import DAY, POSITION, linked_polls, logbook_days, read_polls
 from stockflow.monitoring.positions import (
     agreement,
@@ -18,6 +19,7 @@ from stockflow.tables.notes import Notes
 
 # With fewer of the days than this near their tracks, the logbook's positions are in doubt.
 LEAST_AGREEMENT = 0.8
+FEWEST_ON_A_MAP = 3
 
 
 def fishing_positions(
@@ -46,11 +48,15 @@ def fishing_positions(
         "fishing_speeds": rules.reset_index(),
         "track_speeds": speed_histogram(polls, components),
         "track_agreement": agreed,
-        "track_distances": distances[["gear", "nearest", "farthest", "days"]],
+        "track_distances": distances[["gear", "nearest", "farthest", "days", BEHIND]],
         "fishing_grounds": _grounds(polls, days, tracks, place, notes),
     }
+    tracked = polls.groupby("gear")["vessel"].nunique()
     for table in published.values():
         table.insert(0, "series", name)
+        if "gear" in table:
+            table["vessels_with_label"] = table["gear"].map(tracked).fillna(1)
+            table["label_columns"] = tracks.gear or "gear"
     return published, {"polls": polls, "days": days, "mixtures": components}
 
 
@@ -73,16 +79,18 @@ def _grounds(
         "fishing polls": polls[polls["fishing"]],
         "logbook": reported.dropna(),
     }
+    # With no limit of its own, the map meets the assessment's when it is published.
+    least = tracks.fewest_vessels or FEWEST_ON_A_MAP
     centre, maps = central_longitude(polls["longitude"]), []
     for source, rows in sources.items():
         cells = grid_cells(rows, centre, tracks.grid_minutes)
         cells.insert(0, "source", source)
-        few = cells["vessels"] < tracks.fewest_vessels
+        few = cells["vessels"] < least
         maps.append(cells[~few])
         if few.any():
             notes.inform(
                 f"{place}: the map of {source} leaves out {few.sum()} cells with fewer than "
-                f"{tracks.fewest_vessels} vessels, and "
+                f"{least} vessels, and "
                 f"{100 * cells['days'][few].sum() / cells['days'].sum():.3g} % of the days."
             )
-    return stack(maps)
+    return stack(maps).assign(vessels_needed=tracks.fewest_vessels or float("nan"))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -130,3 +131,12 @@ Files = Annotated[
     BeforeValidator(_find_files, json_schema_input_type=str | list[str]),
     Field(min_length=1),
 ]
+
+
+def _only_one(files: list[str]) -> list[str]:
+    if len(files) > 1:
+        raise ValueError(f"This matches {len(files)} files. Name one.")
+    return files
+
+
+OneFile = Annotated[Files, AfterValidator(_only_one)]

@@ -11,6 +11,7 @@ from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.building.context import Sources
 from stockflow.settings.model import Model
 from stockflow.settings.runs import Projections
+from stockflow.settings.years import year_of
 from stockflow.stages.jobs import Job
 from stockflow.tables.bundles import collect
 from stockflow.tables.notes import Notes
@@ -41,7 +42,7 @@ def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
 def check_horizon(model: StockModel, projections: Projections | None) -> None:
     """Refuse projections that end before the catch does, or far after."""
     last = model.years[-1]
-    if projections and not last < projections.until <= last + MOST_PROJECTED_YEARS:
+    if projections and not last < year_of(projections.until, last) <= last + MOST_PROJECTED_YEARS:
         raise InputError(
             f"projections.until: the catch ends in {last}.\n"
             f"Give a year from {last + 1} to {last + MOST_PROJECTED_YEARS}."
