@@ -51,3 +51,17 @@ def test_two_groupings_with_too_many_levels_are_refused_at_once():
     )
     with pytest.raises(InputError, match="more than 10000 levels"):
         fit_formula("size ~ 1 + (1 | a) + (1 | b)", "gaussian", table, "a")
+
+
+@pytest.mark.parametrize(
+    ("formula", "options"),
+    [
+        ("y ~ x + (1 | boat)", {"weights": np.arange(1.0, 7.0)}),
+        ("y ~ x", {"weights": np.arange(1.0, 7.0), "dispersion": "x"}),
+        ("y ~ x + (1 | boat)", {"dispersion": "x"}),
+    ],
+)
+def test_what_a_fit_would_ignore_is_refused(formula, options):
+    table = pd.DataFrame({"y": [1, 3, 2, 6, 4, 9], "x": range(6), "boat": list("aabbcc")})
+    with pytest.raises(ValueError, match="takes no weights"):
+        fit_formula(formula, "gaussian", table, "test", **options)

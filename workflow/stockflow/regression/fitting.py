@@ -123,6 +123,11 @@ def fit_formula(
     A shape that is not given is estimated. `dispersion` holds the terms of a log variance.
     """
     parts, family = split_formula(formula), FAMILIES[family_name]
+    is_weighted = weights is not None and bool((weights != 1).any())
+    if dispersion is not None and (is_weighted or parts.groups):
+        raise ValueError("A model of the dispersion takes no weights or random intercepts.")
+    if is_weighted and parts.groups and family is GAUSSIAN:
+        raise ValueError("A Gaussian mixed model takes no weights.")
     design, kept = _checked_design(parts, table, factors, keep_first, place)
     codes = [table.groupby(list(group)).ngroup().to_numpy() for group in parts.groups]
     weights = np.ones(len(table)) if weights is None else weights
