@@ -1,106 +1,118 @@
-"""Measure the catch-rate fits beside R's, and how the logbook stages grow with the records.
+"""Measure the product beside TMB, Stan and lme4, and as its work grows. It prints Markdown.
 
 Run it in the project's environment, on an idle machine: .venv/bin/python scripts/benchmark.py
-The comparison needs Rscript with lme4. Times are CPU times, on one thread.
+The peers are Debian's r-cran-tmb, r-cran-rstan, libboost-dev, r-cran-lme4 and r-cran-jsonlite.
+docs/performance.md gives the methods.
 """
 
 import argparse
 import os
-import platform
-import shutil
-import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-import pandas as pd
-import yaml
+from benchmarks import agreement, catch_rates, gradients, grid, growth, samplers
+from benchmarks.bench import Bench
+from benchmarks.measuring import BenchmarkError, machine
+from benchmarks.simulated import GRID_SIZES
 from threadpoolctl import threadpool_limits
 
-from stockflow.regression.fitting import fit_formula
-from stockflow.simulate.large_logbook import large_logbook
-
-ROOT = Path(__file__).resolve().parent.parent
-TERMS = "year + month + area + log(depth) + I(log(depth)^2) + offset(log(hours))"
-MODELS = {
-    "gaussian": f"log(catch) ~ {TERMS} + (1 | vessel)",
-    "quasipoisson": f"catch ~ {TERMS}",
-}
-# A process of its own, so that it counts one run's jobs and no others.
-MEASURE = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-print(used.ru_utime + used.ru_stime, used.ru_maxrss / per_megabyte)
-"""
+Part = Callable[[Bench], None]
+CATCH_RATES: tuple[Part, ...] = (catch_rates.records, catch_rates.catch_rates)
+USUAL: tuple[Part, ...] = (
+    *CATCH_RATES,
+    *(agreement.agreement, gradients.gradient, samplers.sampling, samplers.metropolis),
+    *(grid.stan_grid, grid.grid, grid.cores, grid.finished, grid.gathering),
+    *(gradients.model_size, growth.scenarios, growth.compilation),
+)
+ON_REQUEST: tuple[Part, ...] = (samplers.stan_tuning, agreement.store)
+PARTS = {part.__name__: part for part in (*USUAL, *ON_REQUEST)}
 
 
-def beside_r(raw: pd.DataFrame, folder: Path, repeats: int) -> None:
-    """From records in memory to estimates and their covariance, design included."""
-    dates = pd.to_datetime(raw["date"])
-    records = raw.drop(columns="date").assign(year=dates.dt.year, month=dates.dt.month)
-    records.to_csv(folder / "records.csv", index=False)
-    for family, formula in MODELS.items():
-        ours, theirs = [], []
-        for _ in range(repeats):
-            began = time.process_time()
-            found = fit_formula(formula, family, records, family, ["year", "month"]).estimates
-            ours.append(time.process_time() - began)
-            script = ROOT / "scripts" / "peers" / "catch_rates.R"
-            command = ["Rscript", str(script), str(folder / "records.csv"), family, formula]
-            seconds, *estimates = map(float, subprocess.check_output(command, text=True).split())
-            theirs.append(seconds)
-        ratios = np.array(theirs) / ours
-        print(
-            f"{family}, {found.coefficients.size} columns: ours {np.median(ours):.1f} s, "
-            f"R {np.median(theirs):.1f} s, {np.median(ratios):.1f} times as fast "
-            f"({ratios.min():.1f} to {ratios.max():.1f}). "
-            f"Coefficients differ by {np.abs(found.coefficients - estimates).max():.0e} at most."
-        )
+def at_least(least: int) -> Callable[[str], int]:
+    """A type of option."""
+
+    def whole_number(text: str) -> int:
+        if int(text) < least:
+            raise argparse.ArgumentTypeError(f"give {least} or more")
+        return int(text)
+
+    return whole_number
 
 
-def whole_stage(raw: pd.DataFrame, folder: Path) -> float:
-    """Snakemake, from the extract to a report with both indices and their diagnostics."""
-    folder.mkdir()
-    raw.to_csv(folder / "logbook.csv", index=False)
-    logbook = {"file": "logbook.csv", "columns": {name: name for name in raw}}
-    settings = {
-        "logbooks": {"all": logbook | {"drop_duplicates": True}},
-        "harvest": {"all": {"logbook": "all"}},
-        "catch_rates": {
-            family: {"logbook": "all", "family": family, "formula": formula}
-            for family, formula in MODELS.items()
-        },
-    }
-    (folder / "large.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-    command += ["--cores", "1", "--config", "assessments=large.yaml"]
-    printed = subprocess.check_output([sys.executable, "-c", MEASURE, *command], cwd=folder)
-    seconds, megabytes = map(float, printed.split())
-    print(f"Workflow, {len(raw):,} records: {seconds:.0f} s, largest process {megabytes:.0f} MB.")
-    return seconds
+def absolute(text: str) -> Path:
+    """A path that holds in the folders where commands run."""
+    return Path(text).resolve()
+
+
+def read_options() -> tuple[list[Part], dict[str, Any]]:
+    """The parts to run, and the options that were given."""
+    listing = "\n".join(f"  {name:12} {part.__doc__}" for name, part in PARTS.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog=f"parts, of which the last {len(ON_REQUEST)} run only when named:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+    )
+    add = parser.add_argument
+    add("parts", nargs="*", default=[], help="by default all; with --records, the first two")
+    add("--folder", type=absolute, help="keep results and the grid's times here, and reuse them")
+    add("--reuse", type=absolute, help="a finished results/spotted_mackerel, for its data stages")
+    add(
+        "--hold",
+        action="append",
+        metavar="AXIS",
+        help="keep an axis of the grid at its first level",
+    )
+    for name, least, meaning in (
+        ("repeats", 1, "of each quick comparison"),
+        ("records", 1000, "of the simulated logbook"),
+        ("draws", 100, "of each chain, beside Stan"),
+        ("thinning", 2, "of Metropolis, whose annealing is in proportion; the report's is 100"),
+        ("stan_scenarios", 1, "to sample from the grid"),
+    ):
+        option = "--" + name.replace("_", "-")
+        add(option, type=at_least(least), metavar="N", help=f"{meaning} ({getattr(Bench, name):,})")
+    add("--scenarios", type=int, choices=GRID_SIZES, help=f"to grow tenfold ({Bench.scenarios})")
+    options = vars(parser.parse_args())
+    names = options.pop("parts")
+    for name in set(names) - set(PARTS):
+        parser.error(f"there is no part {name}. The parts are {', '.join(PARTS)}")
+    usual = CATCH_RATES if "records" in options else USUAL
+    return [PARTS[name] for name in names] or list(usual), options
+
+
+def run_parts(parts: list[Part], bench: Bench) -> list[str]:
+    """Print each measurement as it is made. The result names the parts that failed."""
+    failed = []
+    for part in parts:
+        print(f"## {part.__name__}\n\n{part.__doc__}\n", flush=True)
+        began = time.perf_counter()
+        try:
+            part(bench)
+        except BenchmarkError as error:
+            print(f"**This part failed.** {error}\n", flush=True)
+            failed.append(part.__name__)
+        print(f"{part.__name__} took {time.perf_counter() - began:.0f} s", file=sys.stderr)
+    return failed
 
 
 def main() -> None:
-    """Print each measurement as it is made."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--records", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=3, help="of each comparison with R")
-    options = parser.parse_args()
+    """Run the parts that are asked for."""
+    parts, options = read_options()
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     threadpool_limits(1)
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    raw = large_logbook(options.records)
     with tempfile.TemporaryDirectory() as name:
-        small = whole_stage(large_logbook(options.records // 10), Path(name, "small"))
-        large = whole_stage(raw, Path(name, "large"))
-        print(f"Ten times the records cost {large / small:.1f} times the time.")
-        if shutil.which("Rscript") is None:
-            sys.exit("There is no Rscript to compare with. Install R and its package lme4.")
-        beside_r(raw, Path(name), options.repeats)
+        try:
+            bench = Bench(**{"folder": Path(name)} | options)
+        except BenchmarkError as error:
+            sys.exit(str(error))
+        print(machine(), end="\n\n")
+        if failed := run_parts(parts, bench):
+            sys.exit(f"Failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,99 @@
+"""Whether the peers' objective, gradient and mode are ours. No time counts unless they are."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from benchmarks.bench import Bench
+from benchmarks.cases import Case, balanced_scenarios
+from benchmarks.measuring import ROOT, BenchmarkError
+from benchmarks.peer_data import series_used
+from benchmarks.peers import ask_stan, ask_tmb, version
+from benchmarks.printing import print_table
+from stockflow.compilation import Floats
+from stockflow.inference.fitting import target_of
+
+STORED = ROOT / "tests" / "published" / "tmb_values.json"
+STORED_SCENARIOS = (
+    "probability_full_power+full_power+mean+both+0.57",
+    "none+half_power+upper+recreational+0.42",
+    "no_power+no_power+upper+commercial+0.42",
+)
+TOLERANCE = 1e-8
+MODE_TOLERANCE = 1e-3
+
+
+def trial_points(case: Case) -> Floats:
+    """Two near the mode, one with wide deviations, one under the cap, and the priors' medians."""
+    points = case.positions(case.whitened_draws(5))
+    points[2, 5:] *= 4
+    points[3, 0] -= 0.5
+    points[4] = 0
+    return points
+
+
+def agreement(bench: Bench) -> None:
+    """The largest differences from TMB and Stan, in the base case and a sample of the grid."""
+    sample = balanced_scenarios(bench, bench.stan_scenarios)
+    found = [_differences(Case(bench, scenario)) for scenario in (None, *sample)]
+    worst = {key: np.max([one[key] for one in found]) for key in found[0]}
+    print_table(
+        ["Largest difference", "Base case", f"With {len(sample)} scenarios of the grid"],
+        [[key, f"{found[0][key]:.0e}", f"{worst[key]:.0e}"] for key in worst],
+    )
+    for key, value in worst.items():
+        if not value < (MODE_TOLERANCE if "mode" in key else TOLERANCE):
+            raise BenchmarkError(f"The peers do not fit our model. See the row: {key}.")
+
+
+def _differences(case: Case) -> dict[str, float]:
+    points = trial_points(case)
+    tmb = ask_tmb(data=case.data, points=points)
+    stan = ask_stan(
+        data=case.stan_data, points=np.linalg.solve(case.factor, (points - case.centre).T).T
+    )
+    values, gradients = target_of(case.model, jacobian=True).at_rows(points)
+    steps = np.array(tmb["mode"]["position"]) - case.mode.position
+    return {
+        **_compared("TMB", tmb["points"], *target_of(case.model, jacobian=False).at_rows(points)),
+        **_compared("Stan", stan, values, gradients @ case.factor),
+        "TMB: objective at its own mode": abs(tmb["mode"]["objective"] - case.mode.objective),
+        "TMB: its mode, in standard errors": np.abs(
+            steps / np.linalg.norm(case.factor, axis=1)
+        ).max(),
+    }
+
+
+def _compared(
+    peer: str, theirs: list[dict[str, Any]], values: Floats, gradients: Floats
+) -> dict[str, float]:
+    their_values, their_gradients = (
+        [one[key] for one in theirs] for key in ("objective", "gradient")
+    )
+    misses = np.abs(gradients - their_gradients).max(axis=1) / np.abs(gradients).max(axis=1)
+    return {
+        f"{peer}: objective, relative": np.abs(values / their_values - 1).max(),
+        f"{peer}: gradient, over its largest entry": misses.max(),
+    }
+
+
+def store(bench: Bench) -> None:
+    """Write TMB's values and their inputs, for tests/published/test_against_tmb.py."""
+    by_name = {scenario.name: scenario for scenario in bench.plan.scenarios.values()}
+    series: dict[str, dict[str, Any]] = {}
+    scenarios = {}
+    for name in STORED_SCENARIOS:
+        case, model = Case(bench, by_name[name]), by_name[name].model
+        for kind, tables in series_used(model, bench.sources).items():
+            for key, table in tables.items():
+                series.setdefault(kind, {})[key] = table.dropna(axis=1).to_dict("list")
+        answer = ask_tmb(data=case.data, points=trial_points(case).round(3))
+        for point in answer["points"]:
+            point["depletion"] = point["depletion"][-1]
+        answer["mode"]["depletion"] = answer["mode"]["depletion"][-1]
+        scenarios[name] = {"model": model.model_dump(mode="json", exclude_unset=True)} | answer
+    about = f"Values of TMB {version('TMB')} on simulated data, from scripts/benchmark.py store."
+    content = {"about": about, "series": series, "scenarios": scenarios}
+    STORED.write_text(json.dumps(content) + "\n", encoding="utf-8")
+    print(f"Wrote {STORED.relative_to(ROOT)}.\n")
