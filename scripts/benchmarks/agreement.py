@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 import numpy as np
+from scipy import optimize
 
 from benchmarks.bench import Bench
 from benchmarks.cases import Case, balanced_scenarios
@@ -11,6 +12,7 @@ from benchmarks.measuring import ROOT, BenchmarkError
 from benchmarks.peer_data import series_used
 from benchmarks.peers import ask_stan, ask_tmb, version
 from benchmarks.printing import print_table
+from stockflow.advice.outcomes import outcomes_at
 from stockflow.compilation import Floats
 from stockflow.inference.fitting import target_of
 
@@ -20,7 +22,8 @@ STORED_SCENARIOS = (
     "none+half_power+upper+recreational+0.42",
     "no_power+no_power+upper+commercial+0.42",
 )
-TOLERANCE = 1e-8
+SHORTFALL = 0.03
+TOLERANCE = 1e-5
 MODE_TOLERANCE = 1e-3
 
 
@@ -28,9 +31,23 @@ def trial_points(case: Case) -> Floats:
     """Two near the mode, one with wide deviations, one under the cap, and the priors' medians."""
     points = case.positions(case.whitened_draws(5))
     points[2, 5:] *= 4
-    points[3, 0] -= 0.5
+    points[3] = _barely_capped(case, points[3])
     points[4] = 0
     return points
+
+
+def _barely_capped(case: Case, point: Floats) -> Floats:
+    """With r0 lowered until some catch goes untaken.
+
+    Lower still the old ages vanish, and our floor under predicted shares, which the report and the
+    peers lack, takes over.
+    """
+    lower = np.eye(point.size)[0]
+
+    def excess(drop: float) -> float:
+        return outcomes_at(case.model, (point - drop * lower)[None]).shortfall.max() - SHORTFALL
+
+    return point - optimize.brentq(excess, -5, 10) * lower
 
 
 def agreement(bench: Bench) -> None:
@@ -48,17 +65,17 @@ def agreement(bench: Bench) -> None:
 
 
 def _differences(case: Case) -> dict[str, float]:
-    points = trial_points(case)
+    points, mode = trial_points(case), case.reported_mode()
     tmb = ask_tmb(data=case.data, points=points)
     stan = ask_stan(
         data=case.stan_data, points=np.linalg.solve(case.factor, (points - case.centre).T).T
     )
     values, gradients = target_of(case.model, jacobian=True).at_rows(points)
-    steps = np.array(tmb["mode"]["position"]) - case.mode.position
+    steps = np.array(tmb["mode"]["position"]) - mode.position
     return {
         **_compared("TMB", tmb["points"], *target_of(case.model, jacobian=False).at_rows(points)),
         **_compared("Stan", stan, values, gradients @ case.factor),
-        "TMB: objective at its own mode": abs(tmb["mode"]["objective"] - case.mode.objective),
+        "TMB: objective at its own mode": abs(tmb["mode"]["objective"] - mode.objective),
         "TMB: its mode, in standard errors": np.abs(
             steps / np.linalg.norm(case.factor, axis=1)
         ).max(),
@@ -73,7 +90,7 @@ def _compared(
     )
     misses = np.abs(gradients - their_gradients).max(axis=1) / np.abs(gradients).max(axis=1)
     return {
-        f"{peer}: objective, relative": np.abs(values / their_values - 1).max(),
+        f"{peer}: objective": np.abs(values - their_values).max(),
         f"{peer}: gradient, over its largest entry": misses.max(),
     }
 

@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -31,7 +31,7 @@ class Bench:
 
     folder: Path
     reuse: Path | None = None
-    hold: tuple[str, ...] = ()
+    hold: Sequence[str] = ()
     repeats: int = 3
     records: int = 1_000_000
     draws: int = 500
@@ -47,9 +47,14 @@ class Bench:
         (self.folder / MARKER).write_text("scripts/benchmark.py may replace anything here.\n")
 
     @property
+    def project(self) -> Path:
+        """Where the assessment runs. Each subset of the grid has a place of its own."""
+        return self.folder / "-".join(["grid", *sorted(self.hold)])
+
+    @property
     def results(self) -> Path:
         """The assessment's results."""
-        return self.folder / "results" / NAME
+        return self.project / "results" / NAME
 
     @cached_property
     def plan(self) -> Plan:
@@ -60,16 +65,18 @@ class Bench:
             raise BenchmarkError(f"--hold: {min(unknown)} is not among {', '.join(axes)}.")
         for axis in self.hold:
             axes[axis] = dict(list(axes[axis].items())[:1])
-        (self.folder / FILE).parent.mkdir(exist_ok=True)
-        (self.folder / FILE).write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+        (self.project / FILE).parent.mkdir(parents=True, exist_ok=True)
+        (self.project / FILE).write_text(
+            yaml.safe_dump(settings, sort_keys=False), encoding="utf-8"
+        )
         extracts = Path("resources", NAME)
-        shutil.copytree(ROOT / extracts, self.folder / extracts, dirs_exist_ok=True)
-        return Plan(load_assessment(self.folder / FILE))
+        shutil.copytree(ROOT / extracts, self.project / extracts, dirs_exist_ok=True)
+        return Plan(load_assessment(self.project / FILE))
 
     @cached_property
     def sources(self) -> Sources:
         """The data stages' series. The stages run only if their results are not at hand."""
-        bundles = [str(self.folder / bundle) for bundle in self.plan.data_bundles()]
+        bundles = [str(self.project / bundle) for bundle in self.plan.data_bundles()]
         if not all(map(os.path.exists, bundles)):
             if self.reuse:
                 self._copy_data_stages(self.reuse)
@@ -90,7 +97,7 @@ class Bench:
 
     def snakemake(self, *targets: str, cores: int = 2) -> Usage:
         """Run the assessment up to some targets, or to its report."""
-        return snakemake(self.folder, FILE, *targets, cores=cores)
+        return snakemake(self.project, FILE, *targets, cores=cores)
 
     def remembered(self, name: str, depends_on: object, measure: Callable[[], Any]) -> Any:
         """A slow measurement, made again only when something that it depends on has changed."""

@@ -9,8 +9,9 @@ from benchmarks.peer_data import peer_data
 from stockflow.advice.outcomes import outcomes_at
 from stockflow.advice.quantities import monitored
 from stockflow.compilation import Floats
-from stockflow.inference.fitting import find_mode, target_of
+from stockflow.inference.fitting import Mode, confirm_mode, find_mode, sample_posterior, target_of
 from stockflow.model.building.assembly import build_model
+from stockflow.settings.runs import Sampling
 from stockflow.settings.scenarios import Scenario
 from stockflow.tables.notes import Notes
 
@@ -22,7 +23,7 @@ class Case:
         self.scenario = scenario or next(iter(bench.plan.scenarios.values()))
         self.model = build_model(self.scenario.model, bench.sources, Notes("benchmark"))
         self.data = peer_data(self.scenario.model, bench.sources)
-        self.mode = find_mode(self.model, 4, np.random.default_rng(0))
+        self.mode = find_mode(self.model, Sampling().starts, np.random.default_rng(0))
         self.centre = self.mode.peaks[0]
         hessian = target_of(self.model, jacobian=True).hessian(self.centre)
         self.factor = np.linalg.cholesky(np.linalg.inv(hessian))
@@ -31,6 +32,12 @@ class Case:
     def stan_data(self) -> dict[str, Any]:
         """The data and the whitening."""
         return self.data | {"centre": self.centre, "factor": self.factor}
+
+    def reported_mode(self) -> Mode:
+        """As the workflow finds it, with a second search from across the posterior."""
+        settings, random = Sampling(max_draws=Sampling().draws), np.random.default_rng(0)
+        posterior = sample_posterior(self.model, self.mode, self.monitor, settings, random)
+        return confirm_mode(self.model, self.mode, posterior)
 
     def whitened_draws(self, count: int) -> Floats:
         """Seeded rows from a standard normal."""
@@ -50,7 +57,7 @@ class Case:
 
 
 def balanced_scenarios(bench: Bench, count: int) -> list[Scenario]:
-    """A seeded sample of the grid, in which each axis's levels are as near equally common as can be."""
+    """A seeded sample of the grid, which takes the levels of each axis about equally often."""
     random, scenarios = np.random.default_rng(0), bench.plan.scenarios.values()
     axes = bench.plan.settings.scenarios.values()
     columns = [random.permutation(np.resize(list(levels), count)) for levels in axes]

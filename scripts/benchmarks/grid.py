@@ -12,7 +12,8 @@ import pandas as pd
 from benchmarks.bench import Bench
 from benchmarks.cases import Case, balanced_scenarios
 from benchmarks.measuring import ROOT, BenchmarkError, Usage, measure
-from benchmarks.peers import stan_model
+from benchmarks.peer_data import peer_data
+from benchmarks.peers import as_json, stan_model
 from benchmarks.printing import figure, print_table, spread
 from benchmarks.samplers import STAN, stan_samples
 from stockflow.digests import source_digest
@@ -40,7 +41,7 @@ def grid_run(bench: Bench, cores: int) -> tuple[Usage, pd.DataFrame]:
             shutil.rmtree(bench.results / part, ignore_errors=True)
         target = f"{bench.plan.folder}/tables/scenarios.csv"
         usage = bench.snakemake(target, cores=cores)
-        table = pd.read_csv(bench.folder / target)[["scenario", "status", "ess_min", "seconds"]]
+        table = pd.read_csv(bench.project / target)[["scenario", "status", "ess_min", "seconds"]]
         return {"usage": usage, "scenarios": table.to_dict("list")}
 
     rules = [
@@ -70,7 +71,9 @@ def stan_runs(bench: Bench) -> pd.DataFrame:
 
     common = (stan_model().parent.name, STAN, bench.draws)
     runs = {
-        one.name: bench.remembered("stan", (*common, one.model), partial(timed, one))
+        one.name: bench.remembered(
+            "stan", (*common, as_json(peer_data(one.model, bench.sources))), partial(timed, one)
+        )
         for one in balanced_scenarios(bench, bench.stan_scenarios)
     }
     return pd.DataFrame.from_dict(runs, orient="index")
@@ -140,8 +143,8 @@ def finished(bench: Bench) -> None:
 
 def gathering(bench: Bench) -> None:
     """The memory to gather spotted mackerel's fits, listed over and over to make a larger grid."""
-    places = [bench.results, *filter(None, [bench.reuse])]
-    fits = [str(file) for place in places for file in sorted(place.glob("work/fits/*.zip"))]
+    places = filter(None, [bench.results, bench.reuse])
+    fits = max((sorted(map(str, place.glob("work/fits/*.zip"))) for place in places), key=len)
     if not fits:
         raise BenchmarkError(
             "There are no fits to gather. Run the part grid first, or give --reuse."

@@ -45,7 +45,7 @@ def run(command: Command, folder: Path, environment: Mapping[str, str] | None = 
     )
     if done.returncode:
         last = "\n".join(done.stderr.splitlines()[-LINES_OF_ERROR:])
-        raise BenchmarkError(f"A command failed in {folder}:\n{last}")
+        raise BenchmarkError(f"A command ended with status {done.returncode}:\n{last}")
     return done.stdout
 
 

@@ -18,8 +18,9 @@ from benchmarks.measuring import ROOT, BenchmarkError, processor, run
 
 PEERS = ROOT / "scripts" / "peers"
 TAPES = ("TMBad", "CppAD")
-# Numba too compiles for the processor at hand.
-FLAGS = "-O3 -march=native -DNDEBUG -w"
+# Numba too compiles for the processor at hand. Eigen must still align as it did for rstan itself,
+# or Stan's dense metric frees memory wrongly and crashes.
+FLAGS = "-O3 -march=native -DEIGEN_MAX_ALIGN_BYTES=16 -DNDEBUG -w"
 DEBIAN = {"TMB": "r-cran-tmb", "rstan": "r-cran-rstan libboost-dev"}
 
 
@@ -68,10 +69,15 @@ def ask_stan(**request: Any) -> Any:
     return _ask("stan.R", stan_model(), request)
 
 
+def as_json(content: Any) -> str:
+    """With arrays as lists."""
+    return json.dumps(content, default=lambda array: np.asarray(array).tolist())
+
+
 def _ask(script: str, model: Path, request: dict[str, Any]) -> Any:
     version("jsonlite")
     with tempfile.TemporaryDirectory() as name:
         question, answer = Path(name, "request.json"), Path(name, "answer.json")
-        question.write_text(json.dumps(request, default=lambda array: np.asarray(array).tolist()))
+        question.write_text(as_json(request))
         run(["Rscript", PEERS / script, model, question, answer], Path(name))
         return json.loads(answer.read_text())

@@ -129,7 +129,12 @@ def _print_rates(case: Case, ours: list[Sample], others: dict[str, list[Sample]]
                 "" if samples is ours else spread(rates / [one.rate for one in samples]),
             ]
         )
-    header = [f"{CHAINS} × {ours[0].positions.shape[1]:,} draws", "Seconds", "ESS", "Worst R-hat"]
+    header = [
+        f"{CHAINS} chains of {ours[0].positions.shape[1]:,} draws",
+        "Seconds",
+        "ESS",
+        "Worst R-hat",
+    ]
     print_table([*header, "Divergences", "Steps a draw", "ESS a second", "Ours over it"], rows)
 
 

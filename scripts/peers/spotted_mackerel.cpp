@@ -100,7 +100,7 @@ Type objective_function<Type>::operator()() {
     vector<Type> past_boats = Type(1) - u;
     vector<Type> survival = past_anglers * past_boats * exp(-M);  // 5
     B2(t) = (B1 * sqrt(past_boats)).sum();                        // 10
-    commercial(t) = present * u;
+    commercial(t) = present * v;
     recreational(t) = v * F * N * (survival - Type(1)) / log(survival);  // 11
     for (int a = ages - 1; a > 0; a--) N(a) = N(a - 1) * survival(a - 1);  // 2
     N(0) = S(t) / (alpha + beta * S(t));                                   // 3

@@ -123,7 +123,7 @@ model {
       vector[ages] past_boats = 1 - u;
       vector[ages] survival = past_anglers .* past_boats * natural_survival;  // 5
       if (index_at[t]) B2[index_at[t]] = dot_product(present .* sqrt(past_boats), mid_year_weight);
-      if (is_caught[1, t]) caught[1, t] = present .* u;
+      if (is_caught[1, t]) caught[1, t] = present .* v;
       if (is_caught[2, t]) caught[2, t] = F * v .* N .* (survival - 1) ./ log(survival);  // 11
       for (a in 1:(ages - 1)) N[ages + 1 - a] = N[ages - a] * survival[ages - a];         // 2
     }
