@@ -7,7 +7,7 @@ from stockflow.advice.quantities import quantities
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.fits import likelihood_table
-from stockflow.diagnostics.refitting import Refit, holding, refit
+from stockflow.diagnostics.refitting import Refit, holding, refit, starts_near
 from stockflow.model.structure import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE
 
 STEPS_EACH_WAY = 7
@@ -42,12 +42,15 @@ def profile(mode: Refit, hessian: Floats, slot: int, walks: list[Floats]) -> pd.
     for walk in walks:
         start = mode.position[kept]
         for value in walk:
-            found = refit(holding(mode.model, slot, value), start, hessian[np.ix_(kept, kept)])
+            held = holding(mode.model, slot, value)
+            found = refit(held, starts_near(held, start), hessian[np.ix_(kept, kept)])
             if np.isfinite(found.objective):
                 start = found.position
                 rows.append(_rows(found, NAMES[slot]))
-    table = pd.concat(rows).sort_values("value", kind="stable")
-    by_part = table.groupby(["component", "subject"])["loss"]
+    table = pd.concat(rows, ignore_index=True).sort_values("value", kind="stable")
+    # A search that stopped short may suit one source better than any real fit does.
+    trusted = table["loss"].where(table["converged"])
+    by_part = trusted.groupby([table["component"], table["subject"]])
     return table.assign(change=table["loss"] - by_part.transform("min"))
 
 
@@ -87,8 +90,11 @@ def profile_checks(table: pd.DataFrame, mode: Refit) -> list[Check]:
     rise = float(total["change"].iloc[-1] - total["change"].min())
     flat = f"the profile of r0 rises by only {rise:.2f}, so the data do not determine stock size"
     checks = [Check("profile", "r0", rise, rise >= SIGNIFICANT_RISE, flat)]
-    data = rows[rows["component"].isin(["index", "ages", "lengths"])]
-    changes = data.pivot_table(index="value", columns=["component", "subject"], values="change")
+    # A stock too small to give the catch is no option, however well it suits a source.
+    is_possible = rows["catch_shortfall"] <= mode.model.settings.harvest_cap.tolerated_shortfall
+    data = rows[is_possible & rows["component"].isin(["index", "ages", "lengths"])]
+    losses = data.pivot_table(index="value", columns=["component", "subject"], values="loss")
+    changes = losses - losses.min()
     changes = changes.loc[:, changes.max() > 0]
     if changes.shape[1] > 1:
         # The least that must be given up, beyond each source's own best, to please them all.

@@ -6,7 +6,7 @@ import pandas as pd
 from stockflow.advice.quantities import quantities
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
-from stockflow.diagnostics.refitting import Refit, refit
+from stockflow.diagnostics.refitting import Refit, refit, starts_across, why_unconverged
 from stockflow.diagnostics.replicates import replicate
 
 TESTED = ("ssb0", "ssb", "depletion", "msy")
@@ -14,34 +14,42 @@ MOST_BIAS = 0.1
 LEAST_CONVERGED = 0.8
 # The standard error of a median, over that of a mean, for normal values.
 MEDIAN_ERROR = 1.2533
+# Standard deviations between a normal's quartiles.
+NORMAL_QUARTILES = 1.349
 
 
 def self_tests(
     mode: Refit, hessian: Floats, count: int, random: np.random.Generator
-) -> pd.DataFrame:
-    """Each refit's relative errors. The truth is the mode, with its recruitment deviations."""
+) -> tuple[pd.DataFrame, list[Check]]:
+    """Each refit's relative errors, and checks. The truth is the mode, with its deviations."""
     truth, work, rows = quantities(mode.model, mode.outcomes()), mode.workspace(), []
-    for number in range(1, count + 1):
-        found = refit(replicate(mode.model, work, random), mode.position, hessian)
+    starts = starts_across(mode.model, mode.position)
+    fits = [refit(replicate(mode.model, work, random), starts, hessian) for _ in range(count)]
+    for number, found in enumerate(fits, 1):
         named = quantities(found.model, found.outcomes())
         rows += [
             (number, key, named[key][0] / truth[key][0] - 1, found.converged) for key in TESTED
         ]
-    return pd.DataFrame(rows, columns=["replicate", "quantity", "relative_error", "converged"])
+    table = pd.DataFrame(rows, columns=["replicate", "quantity", "relative_error", "converged"])
+    failed = sum(not found.converged for found in fits)
+    problem = f"{failed} of {count} refits to its own data did not converge{why_unconverged(fits)}"
+    are_enough = count - failed >= LEAST_CONVERGED * count
+    checks = [Check("self_test", "converged", 1 - failed / count, are_enough, problem)]
+    for name, own in table[table["converged"]].groupby("quantity", sort=False):
+        check = bias_check(str(name), own["relative_error"].to_numpy())
+        # The refits that converge are no fair sample of them all.
+        checks.append(check if are_enough else check._replace(passed=None, problem=""))
+    return table, checks
 
 
-def self_test_checks(table: pd.DataFrame) -> list[Check]:
+def bias_check(name: str, relative_errors: Floats) -> Check:
     """A median error of over 10 % fails, or has no verdict if chance could give it."""
-    checks = []
-    for name, rows in table.groupby("quantity", sort=False):
-        errors = np.log1p(rows.loc[rows["converged"], "relative_error"])
-        bias = float(np.expm1(errors.median()))
-        spread = (errors.quantile(0.75) - errors.quantile(0.25)) / 1.349
-        is_chance = abs(errors.median()) <= 2 * MEDIAN_ERROR * spread / np.sqrt(max(len(errors), 1))
-        passed = abs(bias) <= MOST_BIAS and rows["converged"].mean() >= LEAST_CONVERGED
-        is_unclear = abs(bias) > MOST_BIAS and is_chance
-        problem = f"refits to its own data miss {name} by {bias:+.0%}"
-        checks.append(
-            Check("self_test", str(name), bias, None if is_unclear else bool(passed), problem)
-        )
-    return checks
+    errors = np.log1p(relative_errors)
+    lower, middle, upper = np.quantile(errors, [0.25, 0.5, 0.75])
+    bias = float(np.expm1(middle))
+    noise = MEDIAN_ERROR * (upper - lower) / NORMAL_QUARTILES / np.sqrt(errors.size)
+    if abs(bias) > MOST_BIAS and abs(middle) <= 2 * noise:
+        problem = f"the self-test of {name} (too few refits to tell {bias:+.0%} from chance)"
+        return Check("self_test", name, bias, None, problem)
+    problem = f"refits to its own data miss {name} by {bias:+.0%}"
+    return Check("self_test", name, bias, abs(bias) <= MOST_BIAS, problem)

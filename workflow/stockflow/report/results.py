@@ -1,10 +1,10 @@
 """The result tables, as the report reads them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ TEXT_COLUMNS = {
     *("index", "composition", "selectivity", "fleet", "future"),
     *("refit", "parameter", "component", "kind"),
     *("basis", "indicator"),
+    *("pool", "left_out", "source", "axis", "option", "outcome", "warning"),
 }
 MOST_COMPARED = 24
 REFERENCE_POINTS = ("target", "msy", "limit")
@@ -44,20 +45,31 @@ def featured_scenario(scenarios: pd.DataFrame) -> int:
 
 @dataclass(frozen=True)
 class Results:
-    """An assessment's tables by name. `bases` holds the basis of each scenario's target."""
+    """An assessment's tables by name.
+
+    `bases` holds the basis of each scenario's target, and `levels` its target and limit as set.
+    """
 
     tables: Mapping[str, pd.DataFrame]
     axes: Sequence[str]
     bases: Mapping[str, str]
+    levels: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, paths: Sequence[str], axes: Sequence[str], bases: Mapping[str, str]) -> Self:
+    def read(
+        cls,
+        paths: Sequence[str],
+        axes: Sequence[str],
+        bases: Mapping[str, str],
+        levels: Mapping[str, Any] | None = None,
+    ) -> Self:
         """From the published files."""
         named = {Path(path).stem: path for path in paths}
         return cls(
             {name: read_table(path, name == "scenarios") for name, path in named.items()},
             axes,
             bases,
+            levels or {},
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -93,6 +105,37 @@ class Results:
         table = self[name]
         return table[table["scenario"] == self.featured] if len(table) else table
 
+    @cached_property
+    def pools(self) -> dict[str, list[str]]:
+        """The scenarios of each pool that has any left."""
+        if (table := self["pool_weights"]).empty:
+            return {}
+        kept = table[table["weight"] > 0].groupby("pool", sort=False)["scenario"]
+        return {str(pool): list(names) for pool, names in kept}
+
+    @cached_property
+    def undetermined(self) -> list[str]:
+        """The sound scenarios whose data do not determine stock size."""
+        if (table := self["pool_weights"]).empty:
+            return []
+        return list(table["scenario"][table["size_undetermined"] & table["last_year"].notna()])
+
+    def of_pool(self, name: str, pool: str) -> pd.DataFrame:
+        """A whole pool's rows of a table, without those of its single scenarios."""
+        if (table := self[name]).empty:
+            return table
+        return table[(table["pool"] == pool) & (table.get("scenario", "") == "")]
+
+    def in_pool(self, pool: str) -> str:
+        """Words that name a pool in a caption, where there are several."""
+        return f" for {words(pool)}" if self["pool_weights"]["pool"].nunique() > 1 else ""
+
+    def pool_title(self, pool: str) -> str:
+        """The same, to stand alone."""
+        if len(self["pool_weights"]) == 1:
+            return "The stock"
+        return f"Pooled{self.in_pool(pool)}"
+
     def quantity(self, name: str) -> pd.DataFrame:
         """One quantity, indexed by scenario."""
         table = self["quantities"]
@@ -117,8 +160,16 @@ class Results:
     @property
     def reference_depletions(self) -> dict[str, float]:
         """The featured scenario's target, MSY and limit, on the scale of `target_depletion`."""
-        name = self.target_depletion
-        return {point: self.featured_value(f"{name}_{point}") for point in REFERENCE_POINTS}
+        return self.depletions_of(self.featured)
+
+    def depletions_of(self, scenario: str) -> dict[str, float]:
+        """Those of any scenario. A level on that basis is as set, even if no rate reaches it."""
+        name, basis = self.target_depletion, self.bases[self.featured]
+        found = {
+            x: float(self.quantity(f"{name}_{x}")["median"][scenario]) for x in REFERENCE_POINTS
+        }
+        levels = self.levels.get(scenario, {}).items()
+        return found | {point: own["depletion"] for point, own in levels if own["basis"] == basis}
 
     @property
     def reference_rates(self) -> dict[str, float]:
