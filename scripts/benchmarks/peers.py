@@ -18,9 +18,10 @@ from benchmarks.measuring import ROOT, BenchmarkError, processor, run
 
 PEERS = ROOT / "scripts" / "peers"
 TAPES = ("TMBad", "CppAD")
-# Numba too compiles for the processor at hand. Eigen must still align as it did for rstan itself,
-# or Stan's dense metric frees memory wrongly and crashes.
-FLAGS = "-O3 -march=native -DEIGEN_MAX_ALIGN_BYTES=16 -DNDEBUG -w"
+# Numba too compiles for the processor at hand. Eigen must still align and allocate as it does in
+# the samplers that rstan ships compiled, or Stan's dense metric frees memory wrongly and crashes.
+NATIVE = "-O3 -march=native -DEIGEN_MAX_ALIGN_BYTES=16 -DNDEBUG -w"
+FLAGS = {"TMB": NATIVE, "rstan": f"{NATIVE} -DEIGEN_MALLOC_ALREADY_ALIGNED=1"}
 DEBIAN = {"TMB": "r-cran-tmb", "rstan": "r-cran-rstan libboost-dev"}
 
 
@@ -39,7 +40,7 @@ def version(package: str) -> str:
 def compiled(package: str, source: str, name: str, *options: str) -> Path:
     """A compiled peer, from the user's cache if nothing that went into it has changed."""
     texts = [(PEERS / file).read_text(encoding="utf-8") for file in (source, "build.R")]
-    parts = (*texts, *options, FLAGS, version(package), version("base"), processor())
+    parts = (*texts, *options, FLAGS[package], version(package), version("base"), processor())
     digest = hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
     output = user_cache_path("stockflow") / f"{package}-{digest}" / name
     if not output.exists():
@@ -47,7 +48,8 @@ def compiled(package: str, source: str, name: str, *options: str) -> Path:
         output.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=output.parent) as folder:
             flags = Path(folder, "Makevars")
-            flags.write_text("".join(f"CXX{year}FLAGS = {FLAGS}\n" for year in ("", 11, 14, 17)))
+            lines = (f"CXX{standard}FLAGS = {FLAGS[package]}\n" for standard in ("", 11, 14, 17))
+            flags.write_text("".join(lines))
             command = ["Rscript", PEERS / "build.R", PEERS / source, name, *options]
             run(command, Path(folder), os.environ | {"R_MAKEVARS_USER": str(flags)})
             Path(folder, name).replace(output)
