@@ -23,15 +23,18 @@ STORED_SCENARIOS = (
     "no_power+no_power+upper+commercial+0.42",
 )
 SHORTFALL = 0.03
-TOLERANCE = 1e-5
-MODE_TOLERANCE = 1e-3
+CAPPED = 3
+TOLERANCE = 1e-6
+# Under the cap old fish are few, and our floor of 1e-12 under predicted shares begins to count.
+# And a search may stop a little short of a mode that lies in a crease.
+LOOSE_TOLERANCE = 1e-3
 
 
 def trial_points(case: Case) -> Floats:
     """Two near the mode, one with wide deviations, one under the cap, and the priors' medians."""
     points = case.positions(case.whitened_draws(5))
     points[2, 5:] *= 4
-    points[3] = _barely_capped(case, points[3])
+    points[CAPPED] = _barely_capped(case, points[CAPPED])
     points[4] = 0
     return points
 
@@ -60,8 +63,8 @@ def agreement(bench: Bench) -> None:
         [[key, f"{found[0][key]:.0e}", f"{worst[key]:.0e}"] for key in worst],
     )
     for key, value in worst.items():
-        if not value < (MODE_TOLERANCE if "mode" in key else TOLERANCE):
-            raise BenchmarkError(f"The peers do not fit our model. See the row: {key}.")
+        if not value < (LOOSE_TOLERANCE if "cap" in key or "errors" in key else TOLERANCE):
+            raise BenchmarkError(f"The peers and our model differ. See the row: {key}.")
 
 
 def _differences(case: Case) -> dict[str, float]:
@@ -89,9 +92,12 @@ def _compared(
         [one[key] for one in theirs] for key in ("objective", "gradient")
     )
     misses = np.abs(gradients - their_gradients).max(axis=1) / np.abs(gradients).max(axis=1)
+    gaps, capped = np.abs(values - their_values), np.arange(len(values)) == CAPPED
     return {
-        f"{peer}: objective": np.abs(values - their_values).max(),
-        f"{peer}: gradient, over its largest entry": misses.max(),
+        f"{peer}: objective": gaps[~capped].max(),
+        f"{peer}: gradient, over its largest entry": misses[~capped].max(),
+        f"{peer}: objective where the cap acts": gaps[CAPPED],
+        f"{peer}: gradient where the cap acts": misses[CAPPED],
     }
 
 

@@ -17,7 +17,7 @@ from platformdirs import user_cache_path
 from benchmarks.measuring import ROOT, BenchmarkError, processor, run
 
 PEERS = ROOT / "scripts" / "peers"
-TAPES = ("TMBad", "CppAD")
+TAPES = ("CppAD", "TMBad")
 # Numba too compiles for the processor at hand. Eigen must still align and allocate as it does in
 # the samplers that rstan ships compiled, or Stan's dense metric frees memory wrongly and crashes.
 NATIVE = "-O3 -march=native -DEIGEN_MAX_ALIGN_BYTES=16 -DNDEBUG -w"

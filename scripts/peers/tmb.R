@@ -26,7 +26,11 @@ described <- function(model, point) {
 answer <- if (is.null(request$calls)) {
   model <- taped(with_cap = 1)
   limits <- list(eval.max = 2000, iter.max = 2000)
-  mode <- nlminb(model$par, model$fn, model$gr, control = limits)$par
+  # Some scenarios have several peaks, so it starts from the priors' medians with several r0.
+  ends <- lapply(c(-0.5, -0.25, 0, 0.5), function(first) {
+    nlminb(replace(model$par, 1, first), model$fn, model$gr, control = limits)
+  })
+  mode <- ends[[which.min(sapply(ends, `[[`, "objective"))]]$par
   mode <- nlminb(mode, model$fn, model$gr, model$he, control = limits)$par
   list(points = lapply(points, described, model = model), mode = described(model, mode))
 } else {

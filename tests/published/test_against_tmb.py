@@ -31,12 +31,14 @@ def case(request):
 
 
 def test_the_objective_and_its_gradient_are_tmbs(case):
-    """They differ by our floor of 1e-12 under predicted shares, which the report does not have."""
+    """Only we have a floor of 1e-12 under predicted shares, which counts more under the cap."""
     model, tmb = case
     for point in tmb["points"]:
-        value, gradient, _ = stocks.evaluate(model, point["position"])
-        assert value == pytest.approx(point["objective"], abs=1e-5)
-        assert gradient == pytest.approx(point["gradient"], abs=1e-6 * np.abs(gradient).max())
+        value, gradient, work = stocks.evaluate(model, point["position"])
+        slack = 100 if work.state.shortfall.any() else 1
+        assert value == pytest.approx(point["objective"], abs=1e-6 * slack)
+        most = 1e-7 * slack * np.abs(gradient).max()
+        assert gradient == pytest.approx(point["gradient"], abs=most)
 
 
 def test_the_stock_is_tmbs_even_where_the_harvest_cap_acts(case):
