@@ -60,7 +60,7 @@ def read_options() -> tuple[list[Part], dict[str, Any]]:
     add = parser.add_argument
     add("parts", nargs="*", default=[], help="by default all; with --records, the first two")
     add("--folder", type=absolute, help="keep results and the grid's times here, and reuse them")
-    add("--reuse", type=absolute, help="a finished results/spotted_mackerel, for its data stages")
+    add("--reuse", type=absolute, help="take data stages from this code's results/spotted_mackerel")
     add(
         "--hold",
         action="append",

@@ -27,7 +27,7 @@ answer <- if (is.null(request$calls)) {
   model <- taped(with_cap = 1)
   limits <- list(eval.max = 2000, iter.max = 2000)
   # Some scenarios have several peaks, so it starts from the priors' medians with several r0.
-  ends <- lapply(c(-0.5, -0.25, 0, 0.5), function(first) {
+  ends <- lapply(c(-0.75, -0.5, -0.25, 0, 0.5, 1, 2), function(first) {
     nlminb(replace(model$par, 1, first), model$fn, model$gr, control = limits)
   })
   mode <- ends[[which.min(sapply(ends, `[[`, "objective"))]]$par
