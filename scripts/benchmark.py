@@ -107,7 +107,7 @@ def main() -> None:
     threadpool_limits(1)
     with tempfile.TemporaryDirectory() as name:
         try:
-            bench = Bench(**{"folder": Path(name)} | options)
+            bench = Bench(options.pop("folder", Path(name)), **options)
         except BenchmarkError as error:
             sys.exit(str(error))
         print(machine(), end="\n\n")

@@ -26,7 +26,7 @@ def series_used(model: Model, sources: Sources) -> dict[str, dict[str, pd.DataFr
     """The series that a scenario reads, by kind and name."""
     commercial, recreational = (model.fleets[name] for name in FLEETS)
     assert recreational.observed_catch
-    names = {
+    names: dict[str, list[Any]] = {
         "catch": [commercial.catch, recreational.observed_catch.series],
         "effort": [recreational.effort],
         "index": [index.series for index in model.indices.values()],
@@ -35,7 +35,7 @@ def series_used(model: Model, sources: Sources) -> dict[str, dict[str, pd.DataFr
     return {
         kind: {
             name: select_series(sources[kind], name, kind, "peers")[COLUMNS[kind]]
-            for name in map(str, names[kind])
+            for name in names[kind]
         }
         for kind in names
     }

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from platformdirs import user_cache_path
 
-from benchmarks.measuring import ROOT, BenchmarkError, processor, run
+from benchmarks.measuring import ROOT, BenchmarkError, Command, processor, run
 
 PEERS = ROOT / "scripts" / "peers"
 TAPES = ("CppAD", "TMBad")
@@ -50,7 +50,7 @@ def compiled(package: str, source: str, name: str, *options: str) -> Path:
             flags = Path(folder, "Makevars")
             lines = (f"CXX{standard}FLAGS = {FLAGS[package]}\n" for standard in ("", 11, 14, 17))
             flags.write_text("".join(lines))
-            command = ["Rscript", PEERS / "build.R", PEERS / source, name, *options]
+            command: Command = ["Rscript", PEERS / "build.R", PEERS / source, name, *options]
             run(command, Path(folder), os.environ | {"R_MAKEVARS_USER": str(flags)})
             Path(folder, name).replace(output)
     return output

@@ -148,8 +148,8 @@ def _print_posteriors(case: Case, ours: Sequence[Sample], theirs: Sequence[Sampl
     errors = np.zeros((len(QUANTILES), len(names)))
     for row, share in enumerate(QUANTILES):
         cut = np.quantile(np.concatenate(draws, axis=1), share, axis=(1, 2), keepdims=True)
-        below = [1.0 * (one <= cut) for one in draws]
-        variance = sum(share * (1 - share) / assess(one).bulk_ess for one in below)
+        below = [(one <= cut).astype(np.float64) for one in draws]
+        variance = share * (1 - share) * np.sum([1 / assess(one).bulk_ess for one in below], axis=0)
         errors[row] = np.abs((below[0] - below[1]).mean(axis=(1, 2))) / np.sqrt(variance)
     rows: list[list[str | float]] = []
     for name, label in SHOWN.items():

@@ -98,6 +98,8 @@ def write_grid(folder: Path, scenarios: int, tenfold: bool) -> Path:
         "about": {"simulated": ["everything"]},
         "tables": {kind: f"{kind}.csv" for kind in tables},
         "model": settings,
+        "sampling": {"starts": 1},
+        "diagnostics": {"peels": 0, "self_tests": 10},
         "scenarios": {
             keys[-1]: {
                 str(level): _scaled(settings, keys, 1 + level / levels / 20)
