@@ -8,7 +8,7 @@ from stockflow.ages.samples import read_fish
 from stockflow.ages.sexes import split_by_sex
 from stockflow.checking.findings import Findings
 from stockflow.checking.settings import SoundSettings
-from stockflow.errors import InputError, listed
+from stockflow.errors import InputError
 from stockflow.model.building.assembly import build_model
 from stockflow.model.building.biology import build_stock
 from stockflow.model.building.compositions import KINDS
@@ -18,7 +18,7 @@ from stockflow.model.building.parameters import ParameterList
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.model import Model
 from stockflow.stages.advice import forecast_years
-from stockflow.stages.models import check_horizon
+from stockflow.stages.models import check_horizon, warn_of_unused_catch
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import made_series, select_series
@@ -59,8 +59,8 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
         for problem in own.problems:
             faulty.setdefault(problem, []).append(name)
     findings.add_by_scenario(faulty, len(sound.models))
-    if not faulty and "catch" in sources:
-        _warn_of_unused_catch(settings, sound.models, sources["catch"][0], findings.notes)
+    if not faulty and settings.catch_is_for_fleets():
+        warn_of_unused_catch(sound.models.values(), sources, findings.notes)
     if waiting:
         until = "the tables are mended" if unread else "a run has made those series"
         findings.unchecked.append(
@@ -104,18 +104,3 @@ def _needs(model: Model) -> Iterator[tuple[str, str, str]]:
         yield "index", index.series, f"model.indices.{name}.series"
     for (section, name), samples in model.compositions().items():
         yield KINDS[section], samples.series, f"model.{section}.{name}.series"
-
-
-def _warn_of_unused_catch(
-    settings: Assessment, models: Mapping[str, Model], catch: pd.DataFrame, notes: Notes
-) -> None:
-    """A fleet that was forgotten would leave its catch out of the stock, with no error."""
-    if settings.harvest or settings.species_proportions or settings.quota:
-        return
-    needs = (need for model in models.values() for need in _needs(model))
-    used = {fold(series) for kind, series, _ in needs if kind == "catch"}
-    if unused := [name for name in catch["series"].unique() if name not in used]:
-        notes.warn(
-            f"No fleet takes the catch of {listed(unused)}. "
-            "If it came from this stock, add a fleet under model.fleets."
-        )

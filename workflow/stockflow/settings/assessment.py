@@ -91,6 +91,10 @@ class Assessment(Section):
     previous_archive: OneFile | None = None
     """Last year's archive. The report then shows what changed, and bridges from its result."""
 
+    def catch_is_for_fleets(self) -> bool:
+        """Whether nothing but the model's fleets could have a use for a series of catch."""
+        return not (self.harvest or self.species_proportions or self.quota)
+
     def shared_logbooks(self) -> dict[str, str]:
         """Each logbook that species proportions make, and the mixed one that it is a share of."""
         splits = self.species_proportions.values()

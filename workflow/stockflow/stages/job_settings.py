@@ -145,7 +145,11 @@ def for_quota(plan: Plan) -> str:
 def for_check(plan: Plan) -> str:
     """For checking every scenario against its data."""
     models = {scenario.name: scenario.model for scenario in plan.scenarios.values()}
-    return _text(models=models, projections=plan.settings.projections)
+    return _text(
+        models=models,
+        projections=plan.settings.projections,
+        catch_is_for_fleets=plan.settings.catch_is_for_fleets(),
+    )
 
 
 def for_fit(plan: Plan, key: str) -> str:

@@ -1,12 +1,12 @@
 """The jobs that come before the grid: checking each scenario's data, and compiling the kernels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from stockflow.errors import InputError
+from stockflow.errors import InputError, listed
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.building.context import Sources
 from stockflow.settings.model import Model
@@ -14,6 +14,7 @@ from stockflow.settings.runs import Projections
 from stockflow.settings.years import year_of
 from stockflow.stages.jobs import Job
 from stockflow.tables.bundles import collect
+from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import LAYOUTS, made_series
 
@@ -30,13 +31,29 @@ def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
     """Build every scenario, so that bad data stops the run early, and notes are made once."""
     sources, given = read_sources(bundles), job.settings["projections"]
     projections = Projections(**given) if given else None
-    for number, (name, content) in enumerate(job.settings["models"].items()):
+    models = {name: Model(**content) for name, content in job.settings["models"].items()}
+    for number, (name, settings) in enumerate(models.items()):
         try:
-            model = build_model(Model(**content), sources, job.notes)
+            model = build_model(settings, sources, job.notes)
         except InputError as error:
             raise InputError(f"{error} (Scenario {name}.)" if number else str(error)) from None
         check_horizon(model, projections)
+    if job.settings.get("catch_is_for_fleets"):
+        warn_of_unused_catch(models.values(), sources, job.notes)
     job.save(results, {})
+
+
+def warn_of_unused_catch(models: Iterable[Model], sources: Sources, notes: Notes) -> None:
+    """A fleet that was forgotten would leave its catch out of the stock, with no error."""
+    fleets = [fleet for model in models for fleet in model.fleets.values()]
+    observed = (fleet.observed_catch.series for fleet in fleets if fleet.observed_catch)
+    used = {fold(name) for name in (*(fleet.catch_series for fleet in fleets), *observed) if name}
+    given = (name for table in sources.get("catch", ()) for name in table["series"].unique())
+    if unused := [name for name in given if name not in used]:
+        notes.warn(
+            f"No fleet takes the catch of {listed(unused)}. "
+            "If it came from this stock, add a fleet under model.fleets."
+        )
 
 
 def check_horizon(model: StockModel, projections: Projections | None) -> None:
