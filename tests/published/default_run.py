@@ -41,8 +41,8 @@ def test_the_quantities_hold_the_published_msy():
     assert rows["median"][list(MSY)].to_dict() == pytest.approx(MSY, abs=0.5)
 
 
-@pytest.mark.parametrize("assessment", SCENARIOS)
-def test_just_one_report_opens_by_saying_that_stock_size_is_not_determined(assessment):
+@pytest.mark.parametrize("assessment", ["jack_mackerel", "horse_mackerel", "spanish_mackerel"])
+def test_a_report_opens_by_saying_so_if_stock_size_is_not_determined(assessment):
     page = (RESULTS / assessment / "report.html").read_text(encoding="utf-8")
     opening = page.partition("<img")[0]
     assert ("do not determine stock size" in opening) == (assessment == "jack_mackerel")
