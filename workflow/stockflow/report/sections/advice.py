@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import pandas as pd
+from matplotlib.colors import BoundaryNorm
 
 from stockflow.report.blocks import Block, Notice, Picture, Table
 from stockflow.report.drawing import (
@@ -10,13 +11,17 @@ from stockflow.report.drawing import (
     band,
     by_year,
     legend,
+    name_rows,
     panels,
     reference_lines,
+    whole_numbers,
 )
+from stockflow.report.gaps import remark
 from stockflow.report.results import Results
 from stockflow.report.wording import label, number, percent, words
 
 MOST_OPTION_PANELS = 24
+RISK_STEPS = (0, 5, 10, 25, 50, 75, 90, 100)
 RISKS = {"below_limit": "Below the limit", "above_target": "At or above the target"}
 
 
@@ -64,15 +69,22 @@ def _decisions(results: Results, rows: pd.DataFrame, whose: str, folded: bool) -
             f"Catch in {first} (t)": rows["first_catch"].astype(float),
             "Mean catch (t)": rows["mean_catch"].astype(float),
             f"{label(depletion)} in {last}": rows[depletion].astype(float),
-            f"At or above the target in {last}": rows["above_target"].map(percent),
-            f"Below the limit in {last}": rows["below_limit"].map(percent),
-            f"Below the limit in any year from {first + 1}": rows["ever_below_limit"].map(percent),
-            "Catch not taken in some year": rows["catch_not_taken"].map(percent),
+            f"At or above the target in {last}": rows["above_target"].map(
+                percent, na_action="ignore"
+            ),
+            f"Below the limit in {last}": rows["below_limit"].map(percent, na_action="ignore"),
+            f"Below the limit in any year from {first + 1}": rows["ever_below_limit"].map(
+                percent, na_action="ignore"
+            ),
+            "Catch not taken in some year": rows["catch_not_taken"].map(
+                percent, na_action="ignore"
+            ),
         }
     )
     caption = (
         f"Decision table{whose}: medians and probabilities if all fleets together follow an option "
-        f"from {first} to {last}. Rates and rules assume that the stock is known without error. "
+        f"from {first} to {last}. Rates and rules assume that the stock is known without error."
+        f"{remark(rows)} "
     )
     return Table(table, (caption + folded * rows["warning"].iloc[0]).strip(), folded)
 
@@ -83,7 +95,7 @@ def _largest(rows: pd.DataFrame, whose: str, folded: bool) -> Table:
             "Year": rows["year"].astype(str),
             "Probability asked for": rows.apply(_asked, axis=1),
             "Largest catch (t)": rows["catch"].map(number).replace("", "no catch does"),
-            "Probability with no catch": rows["with_no_catch"].map(percent),
+            "Probability with no catch": rows["with_no_catch"].map(percent, na_action="ignore"),
         }
     )
     caption = (
@@ -98,7 +110,7 @@ def _forecasts(results: Results, pool: str) -> Picture:
     paths, past = (results.of_pool(table, pool) for table in ("forecasts", "pooled_trajectories"))
     paths, past = paths[paths["quantity"] == name], past[past["quantity"] == name]
     past = past.tail(max(paths["year"].nunique() // 2, 5))
-    options = list(paths.groupby("option", sort=False))
+    options = list(paths.dropna(subset="median").groupby("option", sort=False))
     shown = options[:MOST_OPTION_PANELS]
     levels = {point: x for point, x in results.depletions_of(lead).items() if point != "msy"}
     figure, grid = panels(len(shown), columns=3, height=1.6, sharex=True, sharey=True)
@@ -112,7 +124,8 @@ def _forecasts(results: Results, pool: str) -> Picture:
     legend(figure)
     caption = (
         f"Forecasts{results.in_pool(pool)}, to the right of the upright line: medians and 95 % "
-        "intervals, with variation in recruitment."
+        "intervals, with variation in recruitment. Each panel is an option. Where its band "
+        "crosses the limit, the risk in that year is over 2.5 %." + remark(paths)
     )
     if len(shown) < len(options):
         caption += f" These are the first {len(shown)} of {len(options)} options."
@@ -121,12 +134,22 @@ def _forecasts(results: Results, pool: str) -> Picture:
 
 def _risks(results: Results, pool: str) -> Picture:
     risks = results.of_pool("risks", pool)
-    figure, grid = panels(len(RISKS), height=3.2, sharey=True)
-    for axes, (name, title) in zip(grid, RISKS.items(), strict=True):
-        for option, rows in list(risks.groupby("option", sort=False))[:MOST_OPTION_PANELS]:
-            axes.plot(rows["year"], rows[name], label=option)
-        by_year(axes, title=title)
-        axes.set_ylim(-0.02, 1.02)
-    grid[0].set_ylabel("Probability")
-    legend(figure, columns=3)
-    return Picture(f"risks_{pool}", figure, f"Each option's risks by year{results.in_pool(pool)}.")
+    known = risks.dropna(subset=list(RISKS))
+    options = list(known["option"].unique())
+    figure, grid = panels(len(RISKS), height=0.22 * len(options) + 0.5, sharey=True)
+    scale, rows = BoundaryNorm(RISK_STEPS, 256), range(len(options))
+    for axes, (name, title), colours in zip(grid, RISKS.items(), ("Oranges", "Blues"), strict=True):
+        table = known.pivot_table(name, "option", "year").loc[options]
+        cells = axes.pcolormesh(table.columns, rows, 100 * table, cmap=colours, norm=scale)
+        for row, share in enumerate(table.iloc[:, -1]):
+            beside = axes.get_yaxis_transform()
+            axes.text(1.02, row, percent(share), va="center", transform=beside)
+        name_rows(axes, options)
+        whole_numbers(axes, most=5)
+        axes.set(title=title, ylim=(len(options) - 0.5, -0.5))
+        figure.colorbar(cells, location="bottom", label="Probability (%)")
+    caption = (
+        f"Each option's risks by year{results.in_pool(pool)}. Darker is more probable, so a safe "
+        "option is pale on the left and dark on the right. The numbers are for the last year."
+    )
+    return Picture(f"risks_{pool}", figure, caption + remark(risks))

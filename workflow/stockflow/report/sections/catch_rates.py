@@ -7,6 +7,8 @@ import pandas as pd
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, by_year, legend, panels, whole_numbers
 from stockflow.report.gaps import line, marked, remark, shade
+from stockflow.report.marks import columns_for, series_lines
+from stockflow.report.names import p_value, term
 from stockflow.report.results import Results
 from stockflow.report.sections import fleet, standardisation
 from stockflow.report.wording import label, words
@@ -19,7 +21,9 @@ def blocks(results: Results) -> Iterator[Block]:
     if (rates := results["catch_rates"]).empty:
         return
     series = rates.groupby("series", sort=False)
-    figure, grid = panels(len(series), columns=3, height=2.5, sharex=True, sharey=True)
+    figure, grid = panels(
+        len(series), columns_for(len(series), 3), height=2.5, sharex=True, sharey=True
+    )
     for axes, (_, rows) in zip(grid, series, strict=True):
         line(axes, rows, "value", color=BLUE, label="Standardised")
         axes.fill_between(rows["year"], rows["lower"], rows["upper"], color=BLUE, alpha=0.2, lw=0)
@@ -28,6 +32,7 @@ def blocks(results: Results) -> Iterator[Block]:
             axes.plot(rows["year"], rows["nominal"], "o", color=GREY, label="Nominal")
     for axes, (name, _) in zip(grid, series, strict=True):
         by_year(axes, title=words(name))
+        whole_numbers(axes, most=5)
     # One all but infinite interval would flatten every panel.
     if rates["value"].notna().any():
         grid[0].set_ylim(
@@ -43,20 +48,25 @@ def blocks(results: Results) -> Iterator[Block]:
 
     if len(series) > 1:
         figure, (axes,) = panels(1, height=3.3)
-        for name, rows in series:
-            line(axes, rows, "value", label=words(name))
+        series_lines(axes, rates, "value")
         by_year(axes, UNIT)
         legend(figure, columns=3)
-        yield Picture("catch_rates_compared", figure, "The indices together." + remark(rates))
+        caption = (
+            "The indices together. Each has a mean of 1 over its own years, so compare their "
+            "trends and not their levels."
+        )
+        yield Picture("catch_rates_compared", figure, caption + remark(rates))
 
     if "probability" in rates and rates["probability"].notna().any():
         two_part = rates[rates.groupby("series")["probability"].transform("count") > 0]
         figure, (axes,) = panels(1)
-        for name, rows in two_part.groupby("series", sort=False):
-            line(axes, rows, "probability", label=words(name))
+        series_lines(axes, two_part, "probability")
         by_year(axes, "Probability of a catch")
         legend(figure, columns=3)
-        caption = "The probability part of each two-part index. Those that share it overlap."
+        caption = (
+            "The standardised probability of a catch, by which a two-part index multiplies the "
+            "size of a catch. Indices with the same probabilities share a line."
+        )
         yield Picture("catch_probability", figure, caption + remark(two_part))
 
     models = results["catch_rate_models"].set_index(["series", "part", "family", "formula"])
@@ -70,14 +80,15 @@ def blocks(results: Results) -> Iterator[Block]:
     yield from _tests_of_terms(results)
     if len(power := results["fishing_power"]) and power["value"].notna().any():
         figure, (axes,) = panels(1)
-        for name, rows in power.groupby("series", sort=False):
-            line(axes, rows, "value", label=words(name))
+        series_lines(axes, power, "value")
+        axes.axhline(1, color=GREY, linewidth=0.6)
         whole_numbers(axes)
         axes.set_ylabel("Fishing power (mean 1)")
         legend(figure, columns=3)
         caption = (
-            "The fleet's fishing power: what each year's mix of vessels, and the columns named "
-            "under fishing_power, multiply the catch by. Indices that share it overlap."
+            "The fleet's fishing power: what each year's mix of vessels, and any columns chosen to "
+            "measure power, multiply the catch by. A rise means more catch from the same stock. "
+            "Indices with the same power share a line."
         )
         yield Picture("fishing_power", figure, caption + remark(power))
     for name in rates.dropna(subset="value")["series"].unique():
@@ -91,13 +102,13 @@ def _warning_of_shares(results: Results) -> str:
     shares, steps = results["species_catch"], results["grooming"]
     if shares.empty or steps.empty:
         return ""
-    names = steps.loc[steps["logbook"].isin(shares["series"]), "purpose"]
-    names = names[names.isin(results["catch_rates"]["series"])].unique()
-    if not len(names):
+    purposes = steps.loc[steps["logbook"].isin(shares["series"]), "purpose"]
+    split = purposes[purposes.isin(results["catch_rates"]["series"])].unique()
+    if not len(split):
         return ""
     return (
         " These take estimated species proportions as exact, so their intervals are too narrow: "
-        f"{', '.join(map(words, names))}."
+        f"{', '.join(map(words, split))}."
     )
 
 
@@ -107,12 +118,23 @@ def _rows_of(table: pd.DataFrame, series: object) -> pd.DataFrame:
 
 
 def _tests_of_terms(results: Results) -> Iterator[Table]:
-    headings = {"df": "Degrees of freedom", "f": "F", "p_value": "p", "r_squared": "R-squared"}
+    headings = {
+        "df": "Degrees of freedom",
+        "f": "F",
+        "p_value": "p value",
+        "r_squared": "R-squared",
+    }
     captions = {
         "catch_rate_terms": "Wald tests of dropping each term that no interaction contains.",
         "catch_rate_selection": "Stepwise selection: candidates in the order that they entered.",
     }
     for name, caption in captions.items():
         if len(table := results[name]):
-            table = marked(table).assign(series=table["series"].map(words)).rename(columns=headings)
+            table = marked(table).assign(
+                series=table["series"].map(words),
+                term=table["term"].map(term),
+                df=table["df"].map("{:.0f}".format, na_action="ignore"),
+                p_value=table["p_value"].map(p_value, na_action="ignore"),
+            )
+            table = table.rename(columns=headings)
             yield Table(table.rename(columns=label), caption, folded=True)

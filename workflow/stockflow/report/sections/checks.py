@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.ticker import FuncFormatter, LogLocator
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import (
@@ -17,13 +16,20 @@ from stockflow.report.drawing import (
     legend,
     name_rows,
     panels,
-    tick,
 )
+from stockflow.report.gaps import remark
+from stockflow.report.marks import columns_for, is_wide, log_ticks
+from stockflow.report.names import parameter
 from stockflow.report.results import Results
-from stockflow.report.wording import label, words
+from stockflow.report.wording import label, number, words
 
 NAMES = {
     "catch_shortfall": "Catch not taken",
+    "gradient": "Largest gradient",
+    "hessian": "Hessian is positive definite",
+    "bounds": "Parameters at a bound",
+    "scale": "Share of draws that miss the level",
+    "stock_size": "Share of draws at the top of the prior",
     "rhat": "R-hat",
     "ess": "Effective sample size",
     "starts": "Starts that agree",
@@ -42,6 +48,13 @@ NAMES = {
 UNJUDGED = ("likelihood", "prior_shift", "prior_contraction", "verdict", "examination")
 # Their subject is whichever quantity is worst, which differs between scenarios.
 OF_THE_WORST = ("rhat", "ess", "tail")
+SUBJECTS = {
+    "ssb": "spawning biomass",
+    "ssb0": "unfished spawning biomass",
+    "msy": "MSY",
+    "r0": "unfished recruits",
+}
+COUNTS = ("hessian", "bounds", "starts", "peels", "divergences", "ess")
 RETROSPECTIVE = {"ssb": "spawning biomass", "harvest_rate": "harvest rate"}
 MOST_UNFOLDED, MOST_PANELS, MOST_NAMED_PEELS = 12, 24, 10
 YEARS_BEFORE_FORECASTS = 10
@@ -78,6 +91,10 @@ def _name(check: str) -> str:
     return NAMES.get(check, label(check))
 
 
+def _subject(name: str) -> str:
+    return SUBJECTS.get(name, words(name))
+
+
 def _verdicts(rows: pd.DataFrame, featured: str) -> Iterator[Table]:
     table = pd.DataFrame({"Scenario": rows["scenario"].map(words), "Verdict": rows["subject"]})
     if len(table) <= MOST_UNFOLDED:
@@ -94,7 +111,7 @@ def _tally(table: pd.DataFrame) -> Table:
     rows = table[~is_later & ~table["check"].isin(UNJUDGED)]
     outcomes = {
         "Check": rows["check"].map(_name),
-        "Of": rows["subject"].mask(rows["check"].isin(OF_THE_WORST), "posterior").map(words),
+        "Of": rows["subject"].mask(rows["check"].isin(OF_THE_WORST), "posterior").map(_subject),
         "Pass": rows["passed"].fillna(False).astype(int),
         "Fail": (~rows["passed"]).fillna(False).astype(int),
         "Not judged": rows["passed"].isna().astype(int),
@@ -143,8 +160,11 @@ def _across(table: pd.DataFrame, featured: str) -> Picture:
 def _listed(rows: pd.DataFrame, scenario: str) -> Table:
     table = {
         "Check": rows["check"].map(_name),
-        "Of": rows["subject"].map(words),
-        "Value": rows["value"],
+        "Of": rows["subject"].map(_subject),
+        "Value": [
+            f"{value:,.0f}" if check in COUNTS and np.isfinite(value) else number(value)
+            for check, value in zip(rows["check"], rows["value"], strict=True)
+        ],
         "Result": rows["passed"].astype(object).map({True: "passes", False: "FAILS"}),
     }
     caption = f"Every check of {words(scenario)} ({len(rows)})."
@@ -174,13 +194,19 @@ def _retrospectives(table: pd.DataFrame, values: dict[tuple[str, str], float]) -
         axes.update_datalim([(table["year"].max(), 0)])
         rho = values.get(("mohns_rho", quantity), np.nan)
         by_year(axes, label(quantity), f"Mohn's rho {rho:.2f}" if np.isfinite(rho) else "")
+        # One wild peel would otherwise flatten all the others.
+        if is_wide(peaks := table.groupby("peel")[quantity].max()) and quantity == "ssb":
+            low = table[quantity][table[quantity] > 0].min()
+            axes.set_ylim(low / 1.5, 1.5 * peaks.max())
+            axes.set(yscale="log", ylabel=f"{label(quantity)}, log scale")
+            log_ticks(axes.yaxis, low, peaks.max())
     legend(figure, columns=6 if table["converged"].all() else 3)
     caption = (
         "Retrospectives: the mode, with the last years of data taken off in turn. Dots that all "
         "lie on one side of the grey line mean that each new year has revised the last estimate "
         "in the same direction."
     )
-    return Picture("retrospectives", figure, caption)
+    return Picture("retrospectives", figure, caption + remark(table))
 
 
 def _hindcasts(
@@ -197,33 +223,36 @@ def _hindcasts(
         axes.plot(rows["year"], rows["naive"], "_", color=ORANGE, ms=9, mew=2, label="Last value")
         measures = data["measures"].iloc[0]
         unit = label(measures) if measures.startswith("catch") else f"Index of {measures}"
-        by_year(axes, unit, f"{words(name)}: MASE {values['mase', str(name)]:.2f}")
+        score = f"MASE {values['mase', str(name)]:.2f}" if len(rows) > 1 else "too few to judge"
+        by_year(axes, unit, f"{words(name)}: {score}")
     legend(figure)
     caption = (
         "Hindcasts: each forecast is from a fit to the earlier years alone, given that year's "
         "catch and effort. MASE is below 1 where the forecasts come closer than the last value."
     )
-    return Picture("hindcasts", figure, caption)
+    return Picture("hindcasts", figure, caption + remark(table))
 
 
 def _priors(table: pd.DataFrame, values: dict[tuple[str, str], float]) -> Picture:
-    figure, grid = panels(len(table), columns=3, height=1.15)
+    figure, grid = panels(len(table), columns_for(len(table), 3), height=1.25)
     for axes, row in zip(grid, table.itertuples(), strict=True):
         prior = (row.prior_lower, row.prior_median, row.prior_upper)
         posterior = (row.lower, row.median, row.upper)
         for height, (ends, colour) in enumerate(((prior, GREY), (posterior, BLUE))):
             axes.plot(ends, [height] * 3, "o-", color=colour, lw=2.5, ms=6, markevery=[1])
         name_rows(axes, ["Prior", "Posterior"])
-        if 0 < 20 * row.prior_lower < row.prior_upper:
+        low, high = min(prior[0], posterior[0]), max(prior[2], posterior[2])
+        # A prior whose median lies well below its middle is even on the log scale.
+        if 0 < 5 * low < high and row.prior_median < 0.4 * (row.prior_lower + row.prior_upper):
             axes.set_xscale("log")
-            axes.minorticks_off()
-            axes.xaxis.set_major_locator(LogLocator(numticks=4))
-            axes.xaxis.set_major_formatter(FuncFormatter(tick))
+            log_ticks(axes.xaxis, low, high)
         shift, gone = (values[f"prior_{key}", row.quantity] for key in ("shift", "contraction"))
         width = np.sqrt(1 - gone)
-        axes.set_title(f"{label(row.quantity)}\nmoved {shift:+.1f} sd, and {width:.0%} as wide")
+        moved = f"moved {shift:+.1f} sd, and {100 * width:.0f} % as wide"
+        axes.set_title(parameter(row.quantity, "\n") + f"\n{moved}")
     caption = (
         "How far the data moved each prior: medians and 95 % intervals. Where the two bars are "
-        "alike, the estimate is the prior's and not the data's."
+        "alike, the estimate is the prior's and not the data's. Shifts, in the prior's standard "
+        "deviations (sd), and widths are on the prior's own scale, which may be the log."
     )
     return Picture("priors", figure, caption)

@@ -1,19 +1,18 @@
 """Profiles, refits and tests of the scenarios that were examined in depth."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from numpy.typing import ArrayLike, NDArray
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import (
     BLUE,
-    COLOURS,
     GREY,
-    ORANGE,
+    RED,
     by_year,
     legend,
     name_rows,
@@ -21,6 +20,8 @@ from stockflow.report.drawing import (
     tick,
     whole_numbers,
 )
+from stockflow.report.marks import line_styles
+from stockflow.report.names import parameter
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -64,20 +65,18 @@ def _profiles(scenario: str, table: pd.DataFrame, name: str) -> Picture:
     table = table.assign(part=names)
     moving = table.groupby("part", sort=False)["change"].max().loc[lambda most: most > 0.01]
     parts = [part for part in moving.index if not part.startswith("total")]
-    for axes, (parameter, rows) in zip(grid, table.groupby("parameter", sort=False), strict=False):
+    for axes, (varied, rows) in zip(grid, table.groupby("parameter", sort=False), strict=False):
         total = rows[rows["component"] == "total"]
         # Biomass is easier to read, but where M is estimated it need not rise with r0.
         per_recruit = total["ssb0"] / total["value"]
-        as_biomass = parameter == "r0" and np.allclose(per_recruit, per_recruit.iloc[0], atol=0)
+        as_biomass = varied == "r0" and np.allclose(per_recruit, per_recruit.iloc[0], atol=0)
         x = "ssb0" if as_biomass else "value"
         axes.plot(total[x], total["change"], "-", color=GREY, linewidth=4, alpha=0.6, label="Total")
-        for number, part in enumerate(parts):
-            own, style = rows[rows["part"] == part], "-" if number < len(COLOURS) else "--"
-            axes.plot(
-                own[x], own["change"], style, color=COLOURS[number % len(COLOURS)], label=part
-            )
+        for part, style in zip(parts, line_styles(), strict=False):
+            own = rows[rows["part"] == part]
+            axes.plot(own[x], own["change"], label=part, **style)
         axes.axhline(SIGNIFICANT_RISE, color=GREY, linestyle=":", linewidth=1)
-        axes.set_xlabel(label("ssb0" if as_biomass else str(parameter)))
+        axes.set_xlabel(parameter("ssb0" if as_biomass else str(varied)))
         _bottom_axis(axes, total[x])
     grid[0].set(ylabel="Rise in negative log-likelihood", ylim=(-0.2, HIGHEST_SHOWN))
     legend(figure)
@@ -105,38 +104,48 @@ def _bottom_axis(axes: Axes, values: pd.Series) -> None:
 def _refits(table: pd.DataFrame, scenario: str) -> Picture:
     figure, grid = panels(2)
     for axes, (quantity, rows) in zip(grid, table.groupby("quantity", sort=False), strict=True):
+        styles = line_styles()
         for name, own in rows.groupby("refit", sort=False):
             text = words(name) + ("" if own["converged"].all() else " (not converged)")
-            style: dict[str, Any] = (
-                {"color": GREY, "linewidth": 4, "alpha": 0.6} if name == "all_data" else {}
-            )
+            style = {"color": GREY, "lw": 4, "alpha": 0.6} if name == "all_data" else next(styles)
             axes.plot(own["year"], own["value"], label=text, **style)
         by_year(axes, label(str(quantity)))
     legend(figure, columns=3)
     caption = (
         f"Modes of {words(scenario)} with one source left out: a line that strays shows what the "
-        "result rests on. A production model has no samples or recruitment deviations. Where it "
-        "follows the fit to all data, the catches alone explain the indices."
+        "result rests on."
     )
+    if (table["refit"] == "production_model").any():
+        caption += (
+            " A production model has no samples or recruitment deviations. Where it follows the "
+            "fit to all data, the catches alone explain the indices."
+        )
     return Picture("refits", figure, caption)
+
+
+def _bubbles(
+    axes: Axes, x: ArrayLike, y: ArrayLike, residuals: NDArray[np.float64], name: str | None = None
+) -> None:
+    """Residuals of one sign: filled if they are positive, and hollow if not."""
+    face, edge = (BLUE, BLUE) if (residuals > 0).all() else ("none", RED)
+    areas = BUBBLE_AREA * np.abs(residuals)
+    axes.scatter(x, y, s=areas, facecolors=face, edgecolors=edge, linewidths=0.8, label=name)
 
 
 def _residuals(table: pd.DataFrame, scenario: str) -> Picture:
     series = table.groupby(["kind", "composition"], sort=False)
     figure, grid = panels(len(series), height=2.6)
     for axes, ((kind, name), rows) in zip(grid, series, strict=True):
-        colours = np.where(rows["residual"] > 0, BLUE, ORANGE)
-        sizes = BUBBLE_AREA * rows["residual"].abs()
-        axes.scatter(rows["year"], rows["bin"], s=sizes, c=colours, alpha=0.8, linewidths=0)
+        for own in (rows[rows["residual"] > 0], rows[rows["residual"] <= 0]):
+            _bubbles(axes, own["year"], own["bin"], own["residual"].to_numpy())
         whole_numbers(axes)
         axes.set(ylabel="Age (years)" if kind == "ages" else "Length (cm)", title=words(name))
     for size in (-3, -1, 1, 3):
-        colour = BLUE if size > 0 else ORANGE
-        grid[0].scatter([], [], s=BUBBLE_AREA * abs(size), c=colour, lw=0, label=f"{size:+} sd")
+        _bubbles(grid[0], [np.nan], [np.nan], np.array([size]), f"{size:+} sd")
     legend(figure)
     caption = (
-        f"One-step-ahead residuals of {words(scenario)}: blue where there are more fish than the "
-        "model expects, and orange for fewer, with area for size. A sound model shows no rows, "
+        f"One-step-ahead residuals of {words(scenario)}: filled where there are more fish than the "
+        "model expects, and hollow for fewer, with area for size. A sound model shows no rows, "
         "columns or diagonals."
     )
     return Picture("composition_residuals", figure, caption)
@@ -152,7 +161,7 @@ def _self_tests(table: pd.DataFrame, scenario: str) -> Picture:
     axes.axvline(1, color=GREY, linewidth=1)
     name_rows(axes, [label(str(name)).removesuffix(" (t)") for name, _ in series])
     _bottom_axis(axes, 1 + table.loc[table["converged"], "relative_error"])
-    axes.set_xlabel("Estimate / truth")
+    axes.set_xlabel("Estimate / truth" + ", log scale" * (axes.get_xscale() == "log"))
     caption = (
         f"Self-test of {words(scenario)}: each dot is a refit to data simulated from the mode, and "
         "the bar is their median. A bar far from 1 means that data like these would mislead the "

@@ -1,6 +1,7 @@
 """The featured scenario beside its data."""
 
 from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, band, by_year, legend, panels, whole_numbers
 from stockflow.report.gaps import remark, shade
+from stockflow.report.marks import SHAPES, bars, columns_for, line_styles
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -49,7 +51,8 @@ def _indices(fits: pd.DataFrame) -> Picture:
     legend(figure)
     caption = (
         "Data with one standard deviation of their error, and the model at its mode "
-        "with the posterior's 95 % interval."
+        "with the posterior's 95 % interval. About two bars in three should reach the line, "
+        "which joins only the years that have data."
     )
     return Picture("index_fits", figure, caption + remark(fits))
 
@@ -57,18 +60,21 @@ def _indices(fits: pd.DataFrame) -> Picture:
 def _samples(key: str, name: str, fits: pd.DataFrame) -> Picture:
     years = list(fits.groupby("year"))
     shown = years[-MOST_PANELS:]
-    figure, grid = panels(len(shown), columns=4, height=1.4, sharex=True, sharey=True)
+    figure, grid = panels(
+        len(shown), columns_for(len(shown), 4), height=1.4, sharex=True, sharey=True
+    )
     for axes, (year, rows) in zip(grid, shown, strict=True):
         width = np.diff(rows[key]).min()
         middles = rows[key] + (width / 2 if key == "length" else 0)
-        axes.bar(middles, rows["observed"], 0.8 * width, color="#BDBDBD")
+        bars(axes, middles, rows["observed"], width=0.8 * width, color="#BDBDBD")
         axes.plot(middles, rows["predicted"], color=BLUE)
         whole_numbers(axes, most=6)
         axes.set_title(f"{year} (effective size {rows['effective_size'].iloc[0]:,.0f})")
     figure.supxlabel(UNITS[key])
     figure.supylabel("Share of fish")
     caption = (
-        f"{key.title()}s of {words(name)}: the data as bars, and the model at its mode as a line."
+        f"{key.title()}s of {words(name)}: the data as bars, and the model at its mode as a line. "
+        "A year with a larger effective sample size weighs more in the fit."
     )
     if len(shown) < len(years):
         caption += f" These are the last {len(shown)} of {len(years)} years."
@@ -78,20 +84,24 @@ def _samples(key: str, name: str, fits: pd.DataFrame) -> Picture:
 def _selectivity(by_age: pd.DataFrame, by_length: pd.DataFrame) -> Picture:
     figure, grid = panels(2 if len(by_length) else 1)
     blocks = by_age.groupby(["selectivity", "from_year"], sort=False)
-    for (name, year), rows in blocks:
+    changes = by_age.groupby("selectivity")["from_year"].nunique() > 1
+    for ((name, year), rows), style, shape in zip(blocks, line_styles(), cycle(SHAPES)):
         sexes = rows.pivot(index="age", columns="sex", values="value")
-        text, differ = f"{words(name)}, from {year}", sexes.nunique(axis=1).max() > 1
-        (line,) = grid[0].plot(sexes.iloc[:, 0], marker="o", label=text + ", females" * int(differ))
+        text = words(name) + f", from {year}" * bool(changes[name])
+        differ = bool(sexes.nunique(axis=1).max() > 1)
+        grid[0].plot(sexes.iloc[:, 0], marker=shape, label=text + ", females" * differ, **style)
         if differ:
-            grid[0].plot(sexes["male"], "^--", color=line.get_color(), label=f"{text}, males")
+            hollow = {"marker": shape, "mfc": "white", "ms": 5, "lw": 0.8}
+            grid[0].plot(sexes["male"], label=f"{text}, males", **style | hollow)
         if len(by_length):
             own = by_length[(by_length["selectivity"] == name) & (by_length["from_year"] == year)]
-            grid[1].plot(own["length"], own["value"], "-", color=line.get_color())
+            grid[1].plot(own["length"], own["value"], **style)
     for axes, unit in zip(grid, UNITS.values(), strict=False):
         whole_numbers(axes, most=12)
-        axes.set(xlabel=unit, ylabel="Selectivity")
+        axes.set(xlabel=unit, ylabel="Selectivity", ylim=(-0.02, 1.05))
     legend(figure, columns=3)
-    return Picture("selectivity", figure, "Selectivity at the mode.")
+    caption = "Selectivity at the mode: how readily fish are caught, from 0 (never) to 1 (fully selected)."
+    return Picture("selectivity", figure, caption)
 
 
 def _biology(table: pd.DataFrame) -> Picture:
@@ -102,14 +112,20 @@ def _biology(table: pd.DataFrame) -> Picture:
     }
     figure, grid = panels(3, columns=3, height=2.2)
     for axes, (column, title) in zip(grid, shown.items(), strict=True):
-        for sex, rows in table.groupby("sex", sort=False):
+        for (sex, rows), style in zip(
+            table.groupby("sex", sort=False), line_styles(), strict=False
+        ):
             if rows[column].any():
-                axes.plot(rows["age"], rows[column], label=f"{sex}s")
+                axes.plot(rows["age"], rows[column], label=f"{sex}s", **style)
         by_year(axes, title=title)
     figure.supxlabel(UNITS["age"])
     if table["sex"].nunique() > 1:
         grid[0].legend()
-    return Picture("biology", figure, "Each age at the start of the year, at the mode.")
+    caption = (
+        "The biology of each age at the start of the year, at the mode. The peaks show which ages "
+        "make up an unfished stock. A jump at the last age means that it holds all older fish too."
+    )
+    return Picture("biology", figure, caption)
 
 
 def _correlations(rows: pd.DataFrame, results: Results) -> Table:
@@ -125,4 +141,4 @@ def _correlations(rows: pd.DataFrame, results: Results) -> Table:
         "Recruitment correlations: each index of recruitment against the model's recruits at the "
         "mode. A slope of 1 means that they are proportional."
     )
-    return Table(pd.DataFrame(table), caption)
+    return Table(pd.DataFrame(table), caption, decimals=2)

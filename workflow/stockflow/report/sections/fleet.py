@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from stockflow.report.blocks import Block, Picture
 from stockflow.report.drawing import GREEN, RED, by_year, legend, panels, whole_numbers
 from stockflow.report.gaps import SHADE, line, remark, shade
+from stockflow.report.marks import bars
 from stockflow.report.wording import words
 
 
@@ -22,12 +23,12 @@ def blocks(name: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
         axes.set_facecolor(SHADE)
         figure.colorbar(cells, label="Share of the year's vessels")
         whole_numbers(axes)
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter("{x:.0f}")
         axes.set(xlabel="Also fished in", ylabel="Vessels of the year")
         caption = (
             f"Overlap of vessels or fishers between the years of {words(name)}. Where it is dark, "
-            "the two years are compared only through other years."
+            "the two years share few, and are compared mainly through other years."
         )
         yield Picture(f"vessel_overlap_{name}", figure, caption + remark(overlap))
 
@@ -35,10 +36,10 @@ def blocks(name: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
 def _control_chart(name: str, chart: pd.DataFrame) -> Picture:
     figure, (sizes, beyond) = panels(2)
     line(sizes, chart, "median", label="Median")
-    line(sizes, chart, "percentile_99", label="99th percentile")
+    line(sizes, chart, "percentile_99", label="99th percentile", linestyle="-.")
     sizes.axhline(chart["centre"].max(), color=GREEN, linestyle="--", label="Overall mean")
     sizes.axhline(chart["upper_limit"].max(), color=RED, linestyle=":", label="Control limit")
-    beyond.bar(chart["year"], 100 * chart["days_above_limit"] / chart["days"], color=RED)
+    bars(beyond, chart["year"], 100 * chart["days_above_limit"] / chart["days"], color=RED)
     for axes in (sizes, beyond):
         shade(axes, chart, "days")
     by_year(sizes, "Daily catch (kg)")

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from stockflow.report.blocks import Block, Picture
 from stockflow.report.drawing import COLOURS, by_year, legend, panels
 from stockflow.report.gaps import remark, shade
+from stockflow.report.marks import bars, series_lines
 from stockflow.report.results import Results
 from stockflow.report.wording import words
 
@@ -23,18 +24,24 @@ def blocks(results: Results) -> Iterator[Block]:
         yield _parts(parts)
     if len(effort := results["effort"]):
         figure, (axes,) = panels(1)
-        for name, rows in effort.groupby("series", sort=False):
-            axes.plot(rows["year"], rows["effort"], label=words(name))
-        by_year(axes, "Effort (the unit of its table)")
+        series_lines(axes, effort, "effort")
+        by_year(axes, "Effort (unit as supplied)")
         legend(figure)
-        yield Picture("effort", figure, "Effort series.")
+        caption = (
+            "Effort by year. A fleet that is driven by one of these series fishes harder as it "
+            "rises, and its catch is then an estimate."
+        )
+        yield Picture("effort", figure, caption)
     if len(removals := results.of_featured("removals")):
         figure, (axes,) = panels(1)
         fishing = removals[removals["catch"].ne(0).groupby(removals["fleet"]).transform("any")]
         _stack(axes, fishing, "fleet")
         by_year(axes, "Catch (t)")
         legend(figure)
-        caption = "Catch of the model's fleets. That of a fleet driven by effort is an estimate."
+        caption = (
+            "Catch of the model's fleets, stacked so that a bar's height is the year's total. "
+            "That of a fleet driven by effort is an estimate."
+        )
         yield Picture("removals", figure, caption + remark(removals))
 
 
@@ -44,11 +51,11 @@ def _harvest(harvest: pd.DataFrame) -> Picture:
     colours = dict(zip(harvest["basis"].unique(), cycle(COLOURS)))
     for axes, (name, rows) in zip(grid, series, strict=True):
         for basis, years in rows.groupby("basis", sort=False):
-            axes.bar(years["year"], years["catch"], color=colours[basis], label=words(basis))
+            bars(axes, years["year"], years["catch"], color=colours[basis], label=words(basis))
         shade(axes, rows, "catch")
         by_year(axes, "Harvest (t)", words(name))
     legend(figure)
-    caption = "Harvest series, coloured by where each year comes from."
+    caption = "Harvest series, coloured by where each year comes from. Each has its own scale."
     return Picture("harvest", figure, caption + remark(harvest))
 
 
@@ -58,8 +65,10 @@ def _parts(parts: pd.DataFrame) -> Picture:
     for axes, ((series, column), rows) in zip(grid, splits, strict=True):
         _stack(axes, rows, "part")
         by_year(axes, "Harvest (t)", words(f"{series}, by {column}"))
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    caption = "The harvest, split by columns of the logbooks."
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
+    caption = (
+        "The harvest, split by columns of the logbooks. Parts are stacked in the order of the key."
+    )
     return Picture("harvest_parts", figure, caption + remark(parts))
 
 
@@ -74,4 +83,4 @@ def _stack(axes: Axes, rows: pd.DataFrame, column: str) -> None:
         table = table.drop(columns=small).assign(**{OTHER_PARTS: table[small].sum(axis=1)})
     below = table.cumsum(axis=1) - table
     for part, colour in zip(table, COLOURS, strict=False):
-        axes.bar(table.index, table[part], bottom=below[part], color=colour, label=words(part))
+        bars(axes, table.index, table[part], bottom=below[part], color=colour, label=words(part))

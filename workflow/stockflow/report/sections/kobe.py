@@ -6,7 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from stockflow.report.blocks import Block, Picture, Table
-from stockflow.report.drawing import BLUE, MOST_POOLS, legend, panels
+from stockflow.report.drawing import BLUE, GREY, MOST_POOLS, legend, panels
+from stockflow.report.gaps import remark
 from stockflow.report.results import Results
 from stockflow.report.wording import label, percent, words
 
@@ -34,7 +35,7 @@ def blocks(results: Results) -> Iterator[Block]:
         yield _kobe_plot(results, pools)
     pooled = chances["scenario"] == ""
     names = chances["scenario"].map(words).mask(pooled, chances["pool"].map(results.pool_title))
-    table = chances[list(HEADINGS)].map(percent).rename(columns=HEADINGS)
+    table = chances[list(HEADINGS)].map(percent, na_action="ignore").rename(columns=HEADINGS)
     table.insert(0, "Scenario", names)
     table.insert(1, "Year", chances["year"].astype(str))
     if chances["warning"].ne("").any():
@@ -60,7 +61,7 @@ def _kobe_plot(results: Results, pools: list[str]) -> Picture:
         "harder. Each quadrant gives the probability that the last year lies in it. "
         "Biomass is on the target's basis."
     )
-    return Picture("kobe_plot", figure, caption)
+    return Picture("kobe_plot", figure, caption + remark(results["pooled_trajectories"]))
 
 
 def _draw(results: Results, pool: str, axes: Axes) -> None:
@@ -75,12 +76,15 @@ def _draw(results: Results, pool: str, axes: Axes) -> None:
         axes.text(
             0.985 if is_right else 0.015,
             1 + top * (0.015 if is_above else -0.015),
-            percent(chances[name]),
+            percent(chances[name]) if pd.notna(chances[name]) else "",
             ha="right" if is_right else "left",
             va="bottom" if is_above else "top",
             transform=axes.get_yaxis_transform(),
             weight="bold",
         )
+    # The quadrants must part without their colours too.
+    axes.axhline(1, color=GREY, linewidth=0.8)
+    axes.axvline(1, color=GREY, linewidth=0.8)
     dots = draws[RATIOS[0]], draws[RATIOS[1]]
     axes.scatter(*dots, s=6, color=BLUE, alpha=0.3, linewidths=0, label="Draws of the last year")
     axes.plot(x, y, "k.-", linewidth=0.7, markersize=3, label="Yearly medians")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREEN, GREY, ORANGE, by_year, legend, panels
 from stockflow.report.gaps import marked, remark, shade
+from stockflow.report.marks import bars
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -15,9 +16,12 @@ def blocks(results: Results) -> Iterator[Block]:
         note, grooming = remark(grooming), marked(grooming)
         headings = {name: label(name) + (" (t)" if "catch" in name else "") for name in grooming}
         names = {name: grooming[name].map(words) for name in ("logbook", "purpose")}
-        table = grooming.assign(**names).rename(columns=headings)
+        tonnes = {name: float for name in grooming if "catch" in name}
+        table = grooming.astype(tonnes).assign(**names).rename(columns=headings)
         if not grooming["records_unweighed"].any():
             table = table.drop(columns=headings["records_unweighed"])
+        else:
+            note += " Tonnes leave out unweighed records, until a step gives them a weight."
         common = grooming["purpose"] == grooming["purpose"].iloc[0]
         yield Table(
             table[common].drop(columns="Purpose"),
@@ -37,11 +41,15 @@ def _allocation(results: Results) -> Picture:
     figure, grid = panels(len(logbooks), columns=1)
     for axes, (name, rows) in zip(grid, logbooks, strict=True):
         year = rows["year"]
-        axes.bar(year, rows["recorded"], color=BLUE, label="Recorded as the species")
-        axes.bar(year, rows["allocated"], bottom=rows["recorded"], color=ORANGE, label="Allocated")
-        axes.bar(year, rows["remaining"], bottom=rows["total"], color=GREY, label="Left to others")
+        bars(axes, year, rows["recorded"], color=BLUE, label="Recorded as the species")
+        bars(
+            axes, year, rows["allocated"], bottom=rows["recorded"], color=ORANGE, label="Allocated"
+        )
+        bars(
+            axes, year, rows["remaining"], bottom=rows["total"], color=GREY, label="Left to others"
+        )
         if len(whole := rows[rows["recorded"].isna() & rows["total"].notna()]):
-            axes.bar(whole["year"], whole["total"], color=GREEN, label="Recorded and allocated")
+            bars(axes, whole["year"], whole["total"], color=GREEN, label="Recorded and allocated")
         shade(axes, rows, "total")
         by_year(axes, "Catch (t)", words(name))
     legend(figure)

@@ -16,6 +16,8 @@ from stockflow.report.drawing import (
     name_rows,
     panels,
 )
+from stockflow.report.gaps import remark
+from stockflow.report.marks import line_styles
 from stockflow.report.results import Results
 from stockflow.report.wording import label, percent, words
 
@@ -65,13 +67,18 @@ def _shares(results: Results, pool: str) -> Iterator[Picture]:
 def _trajectories(results: Results, pools: list[str]) -> Picture:
     figure, grid = panels(2, sharex=True)
     for axes, name in zip(grid, (results.target_depletion, "harvest_rate"), strict=True):
-        for pool in pools:
+        for pool, style in zip(pools, line_styles(), strict=False):
             paths = results.of_pool("pooled_trajectories", pool)
             band(axes, paths[paths["quantity"] == name], "median", results.pool_title(pool))
+            axes.lines[-1].set_linestyle(style["linestyle"])
         by_year(axes, title=label(name))
-    legend(figure)
-    caption = "The pooled posterior through time: medians and 95 % intervals."
-    return Picture("pooled_trajectories", figure, caption)
+    if len(pools) > 1:
+        legend(figure)
+    caption = (
+        "The pooled posterior through time: medians and 95 % intervals. A band holds both the "
+        "uncertainty within scenarios and the differences between them."
+    )
+    return Picture("pooled_trajectories", figure, caption + remark(results["pooled_trajectories"]))
 
 
 def _weights(results: Results) -> Table:

@@ -7,6 +7,7 @@ import pandas as pd
 from stockflow.errors import listed
 from stockflow.report.blocks import Block, Notice, Picture, Table
 from stockflow.report.drawing import band, by_year, legend, panels
+from stockflow.report.marks import line_styles
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -25,14 +26,17 @@ def blocks(results: Results) -> Iterator[Block]:
     shown = futures[:MOST_FUTURE_PANELS]
     figure, grid = panels(len(shown), columns=3, height=2.1, sharex=True, sharey=True)
     for axes, (_, rows) in zip(grid, shown, strict=True):
-        for scenario, own in rows.groupby("scenario", sort=False):
+        scenarios = rows.groupby("scenario", sort=False)
+        for (scenario, own), style in zip(scenarios, line_styles(), strict=False):
             band(axes, own, "median", words(scenario))
+            axes.lines[-1].set_linestyle(style["linestyle"])
     for axes, (future, _) in zip(grid, shown, strict=True):
         by_year(axes, title=words(future))
     figure.supylabel(label(name))
     legend(figure)
     caption = (
-        "Medians and 95 % intervals under constant catch (t) or effort. Future recruitment lies "
+        "Medians and 95 % intervals. A panel's title gives each fleet's constant catch (t) or "
+        "effort. Future recruitment lies "
         "on the stock-recruit curve, so the intervals leave out its variation."
     )
     if len(shown) < len(futures):

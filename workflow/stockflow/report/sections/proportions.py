@@ -54,6 +54,8 @@ def _readable(table: pd.DataFrame) -> pd.DataFrame:
     for name in (name for name in ("trips", "tows") if name in table):
         counts, blank = table[name].fillna(0).astype(int), lost & table[name].isna()
         table[name] = counts.astype(str).mask(blank, "") if blank.any() else counts
+    if "series" in table:
+        table["series"] = table["series"].map(words)
     return table.rename(columns=lambda name: HEADINGS.get(name, label(name)))
 
 

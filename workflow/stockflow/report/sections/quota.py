@@ -125,7 +125,10 @@ def _series(series: pd.DataFrame, readings: pd.DataFrame) -> Picture:
             axes.set_ylim(top=1.15 * top)
         by_year(axes, title=f"{words(name)} ({rows['source'].iloc[0]})")
     legend(figure)
-    caption = "Each indicator's series. A recent mean below its target lowers the quota."
+    caption = (
+        "Each indicator's series, in its own unit. A recent mean below its target lowers the "
+        "quota. A series that serves several indicators has a target for each."
+    )
     return Picture("quota_indicators", figure, caption + remark(series))
 
 
@@ -148,5 +151,8 @@ def _compared(quotas: pd.DataFrame) -> Picture:
         axes.set(title=f"From the {words(rule)}{amount}", xlabel="Quota (t)")
         axes.locator_params(axis="x", nbins=6)
     legend(figure, columns=5)
-    caption = "Quotas by basis and indicator. The overall one takes the mean of the multipliers."
+    caption = (
+        "Quotas by basis and indicator. A mark to the left of the dashed line is a cut. The "
+        "overall quota, in a shaded row, takes the mean of the multipliers."
+    )
     return Picture("quota", figure, caption + remark(quotas))

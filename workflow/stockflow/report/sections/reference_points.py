@@ -29,8 +29,8 @@ BY_SCENARIO = {
     "target_yield": "Yield at the target (t)",
     "effort_target": "Effort at the target",
     "catch_rate_target": "Catch rate at the target",
-    "fishing_mortality_msy": "F at MSY",
-    "fishing_mortality_f01": "F0.1",
+    "fishing_mortality_msy": "F at MSY (per year)",
+    "fishing_mortality_f01": "F0.1 (per year)",
     "mcy": "MCY (t)",
     "cay": "CAY (t)",
 }
@@ -43,9 +43,9 @@ def blocks(results: Results) -> Iterator[Block]:
         return
     for pool, members in results.pools.items():
         whose = f" of the pooled scenarios{results.in_pool(pool)}" * (len(results.sound) > 1)
-        yield _points(results.of_pool("pooled_quantities", pool), whose, _cap(results, members))
+        yield _points(results.of_pool("pooled_quantities", pool), whose, rate_cap(results, members))
     if not results.pools:
-        whose, cap = f" of {words(results.featured)}", _cap(results, [results.featured])
+        whose, cap = f" of {words(results.featured)}", rate_cap(results, [results.featured])
         yield _points(results.of_featured("quantities"), whose, cap)
     yield _curves(results)
     if results.compared:
@@ -58,7 +58,7 @@ def _quantity(measure: str, point: str) -> str:
     return f"{measure}_{point}"
 
 
-def _cap(results: Results, scenarios: list[str]) -> float:
+def rate_cap(results: Results, scenarios: list[str]) -> float:
     """Just under the highest rate that a reference point may have, where the curves end."""
     ends = results["yield_curves"].groupby("scenario")["fishing_mortality"].max()[scenarios]
     return float(-np.expm1(-ends.min())) - 1e-5
@@ -84,6 +84,7 @@ def _points(rows: pd.DataFrame, whose: str, cap: float) -> Table:
         caption += f" No rate is sought above the harvest cap's threshold, {cap:.3g}."
     if rates["median"]["harvest_rate_msy"] > cap:
         caption += " Yield still rises there, so the cap decides MSY, its rate and its biomass."
+    caption += " SPR is the chosen level of spawning per recruit."
     if "mcy" in texts:
         caption += (
             f" The maximum constant yield, MCY = 0.25 x F0.1 x unfished biomass, is {texts['mcy']} "
@@ -108,7 +109,8 @@ def _curves(results: Results) -> Picture:
         _draw_curves(results, scenario, grid[3 * row : 3 * row + 3])
     legend(figure)
     caption = (
-        "Long-term yield at the mode. F is that of the hardest-fished age. At F0.1, yield per "
+        "Long-term yield at the mode. MSY is the top of the yield curve, or its end if yield still "
+        "rises at the harvest cap. Fishing mortality (F) is that of the hardest-fished age. At F0.1, yield per "
         "recruit, by Baranov's equation, rises a tenth as steeply as it does at no fishing."
     )
     return Picture("yield_curves", figure, caption)
@@ -136,7 +138,7 @@ def _draw_curves(results: Results, scenario: str, grid: list[Axes]) -> None:
         ("fishing_mortality", "yield"),
         ("depletion", "yield"),
     )
-    cap = _cap(results, [scenario])
+    cap = rate_cap(results, [scenario])
     marks = {x: mark for x, mark in MARKS.items() if x == "msy" or mode[f"harvest_rate_{x}"] < cap}
     for axes, (x, y) in zip(grid, pairs, strict=True):
         axes.plot(curves[x], curves[y], "-", color=BLUE)

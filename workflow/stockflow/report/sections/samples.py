@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from stockflow.report import names
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREEN, GREY, ORANGE, legend, panels, whole_numbers
 from stockflow.report.results import Results
@@ -16,7 +17,6 @@ WEIGHTINGS = {
     "area": ("Weighted by area", BLUE, ":"),
 }
 MOST_YEARS = 24
-LEAST_P = 0.001
 
 
 def length_blocks(results: Results) -> Iterator[Block]:
@@ -29,9 +29,13 @@ def length_blocks(results: Results) -> Iterator[Block]:
         name, colour, dashes = WEIGHTINGS[str(weighting)]
         axes.plot(rows["year"], rows["mean"], color=colour, ls=dashes, marker="o", label=name)
     whole_numbers(axes)
-    axes.set_ylabel("Mean length (the unit of its table)")
+    axes.set_ylabel("Mean length (unit as measured)")
     legend(figure)
-    yield Picture("mean_lengths", figure, "Mean length under each weighting.")
+    caption = (
+        "Mean length under each weighting. Where the lines part, the mean depends on where the "
+        "samples came from. The scale does not start at 0."
+    )
+    yield Picture("mean_lengths", figure, caption)
     if len(components := results["length_variance"]):
         yield _components(components)
 
@@ -53,7 +57,8 @@ def _frequencies(frequencies: pd.DataFrame) -> Picture:
                 heights = shares["proportion"].reindex(classes, fill_value=0) / rise - place
                 axes.plot(classes * width, heights, color=colour, ls=dashes, lw=1.1, label=name)
         axes.set_yticks([-place for place in range(own.size)], map(str, own))
-        axes.set(ylim=(0.9 - rows_a_panel, 1), xlabel="Length (the unit of its table)")
+        axes.set_ylim(0.9 - rows_a_panel, 1)
+        axes.set_xlabel("Length (unit as measured)")
     figure.supylabel("Share of the year's fish")
     legend(figure)
     caption = (
@@ -94,14 +99,17 @@ def gonad_blocks(results: Results) -> Iterator[Block]:
     figure, grid = panels(len(sexes), sharey=True)
     for axes, (sex, rows) in zip(grid, sexes, strict=True):
         for in_season, own in rows.groupby("in_season"):
-            name, colour = ("In season", GREEN) if in_season else ("Out of season", GREY)
+            name, colour = ("In season", GREEN) if in_season else ("Out of season", "#CCCCCC")
             errors = own["value"] - own["lower"], own["upper"] - own["value"]
             axes.bar(own["month"], own["value"], yerr=errors, color=colour, label=name)
         axes.set_xticks(range(1, 13), calendar.month_abbr[1:])
-        axes.set_title(f"Sex: {sex}")
+        axes.set_title(names.sex(sex))
     grid[0].set_ylabel("Gonads (% of body weight)")
     legend(figure)
-    caption = "The gonad index of a fish of average weight, with 95 % intervals."
+    caption = (
+        "The gonad index of a fish of average weight, with 95 % intervals. Gonads are heaviest "
+        "in the months of spawning."
+    )
     yield Picture("gonad_index", figure, caption)
     seasons = results["gonad_season"]
     table = pd.DataFrame(
@@ -111,7 +119,7 @@ def gonad_blocks(results: Results) -> Iterator[Block]:
             "Season": seasons["season"],
             "Peak": [calendar.month_name[month] for month in seasons["peak_month"]],
             "F of months": seasons["f"],
-            "p": [f"under {LEAST_P}" if p < LEAST_P else f"{p:.3f}" for p in seasons["p_value"]],
+            "p": seasons["p_value"].map(names.p_value),
         }
     )
     yield Table(table, "The spawning season.")

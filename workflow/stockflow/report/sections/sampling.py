@@ -6,6 +6,7 @@ import pandas as pd
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import panels
+from stockflow.report.names import parameter
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
@@ -34,9 +35,9 @@ def blocks(results: Results) -> Iterator[Block]:
     table = {
         "Scenario": scenarios["scenario"].map(words),
         "Status": scenarios["status"],
-        "Largest gradient": scenarios["max_gradient"],
-        "Largest R-hat": scenarios["rhat_max"].map("{:.4f}".format, na_action="ignore"),
-        "Least ESS": scenarios["ess_min"],
+        "Largest gradient": scenarios["max_gradient"].map("{:.0e}".format, na_action="ignore"),
+        "Largest R-hat": scenarios["rhat_max"].map("{:.3f}".format, na_action="ignore"),
+        "Least effective sample size": scenarios["ess_min"],
     }
     # Only a sampler with trajectories can diverge, and only that is checked for it.
     if "divergences" in set(results["diagnostics"].get("check", [])):
@@ -51,7 +52,7 @@ def _traces(traces: pd.DataFrame, names: list[str]) -> Picture:
     for axes, name in zip(grid, names, strict=True):
         for _, chain in traces.groupby("chain"):
             axes.plot(chain["draw"][::stride], chain[name][::stride], linewidth=0.4, alpha=0.7)
-        axes.set_title(label(name))
+        axes.set_title(parameter(name))
     figure.supxlabel("Draw")
     caption = (
         "The four chains, each in a colour. Chains that have converged overlap, with no trend."
@@ -63,5 +64,5 @@ def _parameters(results: Results, names: list[str]) -> Table:
     rows = results.of_featured("quantities").set_index("quantity").loc[names]
     headings = {"mode": "Mode", "standard_error": "Standard error", "median": "Median"}
     headings |= {"lower": "2.5 %", "upper": "97.5 %"}
-    table = rows[list(headings)].rename(index=label, columns=headings)
+    table = rows[list(headings)].rename(index=parameter, columns=headings)
     return Table(table.reset_index(names="Parameter"), "Estimated parameters.")

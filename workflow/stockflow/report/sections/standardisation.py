@@ -1,12 +1,14 @@
 """How one index came from its records: areas, steps, effects, influence and residuals."""
 
 from collections.abc import Iterator, Mapping
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stockflow.report import names
 from stockflow.report.blocks import Block, Picture
 from stockflow.report.drawing import (
     BLUE,
@@ -20,12 +22,13 @@ from stockflow.report.drawing import (
     whole_numbers,
 )
 from stockflow.report.gaps import line, remark, shade
+from stockflow.report.marks import columns_for, is_wide, log_ticks
 from stockflow.report.wording import words
 
 MOST_PANELS = 24
 MOST_INFLUENTIAL = 3
-# Half the 95 % point of chi-squared on one degree of freedom.
-LIKELIHOOD_DROP = 1.92
+# In letters.
+TITLE_WIDTH, LONGEST_LEVEL = 22, 20
 
 
 def blocks(name: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
@@ -47,7 +50,9 @@ def blocks(name: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
 def _areas(name: str, cells: pd.DataFrame) -> Picture:
     areas = list(cells.groupby("area", sort=False))
     shown = areas[:MOST_PANELS]
-    figure, grid = panels(len(shown), columns=4, height=1.8, sharex=True, sharey=True)
+    figure, grid = panels(
+        len(shown), columns_for(len(shown), 4), height=1.8, sharex=True, sharey=True
+    )
     for axes, (_, rows) in zip(grid, shown, strict=True):
         line(axes, rows, "value", label="Predicted")
         shade(axes, rows, "value")
@@ -59,25 +64,35 @@ def _areas(name: str, cells: pd.DataFrame) -> Picture:
         whole_numbers(axes, most=4)
     figure.supylabel("Catch rate / the index's mean")
     legend(figure)
-    caption = f"The index {words(name)} in {len(shown)} of {len(areas)} areas, with their weights."
+    caption = (
+        f"The index {words(name)} by area, with each area's weight. Where the trends differ, the "
+        "index depends on those weights."
+    )
+    if len(shown) < len(areas):
+        caption += f" These are the first {len(shown)} of {len(areas)} areas."
     return Picture(f"catch_rate_areas_{name}", figure, caption + remark(cells))
 
 
 def _steps(name: str, table: pd.DataFrame) -> Picture:
     steps = list(table.groupby("step", sort=False))[-MOST_PANELS:]
-    figure, grid = panels(len(steps), columns=4, height=1.7, sharex=True, sharey=True)
+    figure, grid = panels(
+        len(steps), columns_for(len(steps), 4), height=1.7, sharex=True, sharey=True
+    )
     for place, (axes, (_, rows)) in enumerate(zip(grid, steps, strict=True)):
         if place:
             before = steps[place - 1][1]
-            line(axes, before, "value", color=GREY, lw=1, label="The step before")
+            line(axes, before, "value", color="black", lw=0.8, ls="--", label="The step before")
         line(axes, rows, "value", color=BLUE, label="This step")
         shade(axes, rows, "value")
     for axes, (step, _) in zip(grid, steps, strict=True):
-        by_year(axes, title=str(step).replace("_", " "))
+        by_year(axes, title=names.term(step))
         whole_numbers(axes, most=4)
     figure.supylabel("Index (mean 1)")
     legend(figure)
-    caption = f"Step plot of {words(name)}. A term matters where its two lines part."
+    caption = (
+        f"Step plot of {words(name)}: each panel adds a term to the model. A term matters where "
+        "its two lines part."
+    )
     return Picture(f"catch_rate_steps_{name}", figure, caption + remark(table))
 
 
@@ -85,15 +100,26 @@ def _draw_effect(axes: Axes, rows: pd.DataFrame, places: pd.Series) -> None:
     axes.axhline(1, color=GREY, linewidth=0.6)
     axes.vlines(places, rows["lower"], rows["upper"], color=BLUE, linewidth=1)
     axes.plot(places, rows["effect"], "o" if rows["at"].isna().all() else "o-", color=BLUE, lw=0.8)
+    if is_wide(rows["effect"]):
+        axes.set_yscale("log")
+        log_ticks(axes.yaxis, rows["effect"].min(), rows["effect"].max())
+    else:
+        axes.locator_params(axis="y", nbins=4)
+
+
+def _title(part: str, term: str) -> str:
+    text = names.term(term) + ("" if part == "catch" else f" ({part})")
+    return fill(text, TITLE_WIDTH, max_lines=2, placeholder="…")
 
 
 def _name_bins(axes: Axes, rows: pd.DataFrame) -> None:
-    names = [str(level).removesuffix(".0")[:14] for level in rows["level"]]
+    levels = [str(level).removesuffix(".0") for level in rows["level"]]
     if rows["at"].notna().all():
-        names = [tick(float(f"{middle:.3g}")) for middle in rows["at"]]
+        levels = [tick(float(f"{middle:.3g}")) for middle in rows["at"]]
+    levels = [x if len(x) <= LONGEST_LEVEL else f"{x[: LONGEST_LEVEL - 1]}…" for x in levels]
     # Every name gets the same room, so the longest decides.
-    crowded = len(names) * max(map(len, names)) > 22
-    axes.set_xticks(rows["bin"], names, rotation=90 if crowded else 0, fontsize=7)
+    crowded = len(levels) * max(map(len, levels)) > 22
+    axes.set_xticks(rows["bin"], levels, rotation=90 if crowded else 0, fontsize=7)
     if rows["effect"].isna().any():
         axes.set_xlim(rows["bin"].min() - 0.5, rows["bin"].max() + 0.5)
 
@@ -106,13 +132,15 @@ def _effects(name: str, table: pd.DataFrame) -> Picture:
         _draw_effect(axes, rows, rows["at" if is_number else "bin"])
         if not is_number:
             _name_bins(axes, rows)
-        axes.set_title(words(term)[:28] + ("" if part == "catch" else f"\n({part})"))
+        axes.set_title(_title(part, term))
     figure.supylabel("Multiplier")
     caption = (
         f"Effects in {words(name)}, against the average record, with 95 % intervals for fixed "
-        "terms. Those of presence multiply the odds of a catch. Vessels and other large groupings "
-        "are shown in ranks, from the least effect to the greatest."
+        "terms. A multiplier of 1 is no effect, and each panel has its own scale. Vessels and other "
+        "large groupings are shown in ranks, from the least effect to the greatest."
     )
+    if (table["part"] == "presence").any():
+        caption += " Effects on presence multiply the odds of a catch."
     return Picture(f"catch_rate_effects_{name}", figure, caption + remark(table))
 
 
@@ -131,7 +159,7 @@ def _influence(name: str, tables: Mapping[str, pd.DataFrame]) -> Picture:
         effect, share, influence = (one.get_group(key) for one in (effects, shares, influences))
         corner.remove()
         _draw_effect(top, effect, effect["bin"])
-        top.set_title(words(key[1])[:28] + ("" if key[0] == "catch" else f" ({key[0]})"))
+        top.set_title(_title(*key))
         area = 70 * share["share"] / share["share"].max()
         bubbles.scatter(share["bin"], share["year"], s=area, color=BLUE, alpha=0.6, linewidths=0)
         # Withheld years keep their place on the axis.
@@ -142,6 +170,9 @@ def _influence(name: str, tables: Mapping[str, pd.DataFrame]) -> Picture:
         side.sharey(bubbles)
         side.axvline(1, color=GREY, linewidth=0.6)
         side.plot(influence["influence"], influence["year"], color="black")
+        if is_wide(values := influence["influence"]):
+            side.set_xscale("log")
+            log_ticks(side.xaxis, values.min(), values.max())
         side.tick_params(labelleft=False, labelsize=7)
         side.tick_params(axis="x", labelrotation=90)
         side.set_xlabel("Influence")
@@ -184,11 +215,11 @@ def _residuals(name: str, table: pd.DataFrame) -> Picture:
 def _box_cox(name: str, profile: pd.DataFrame) -> Picture:
     figure, (axes,) = panels(1, height=2.0)
     axes.plot(profile["power"], profile["log_likelihood"])
-    axes.axhline(-LIKELIHOOD_DROP, color=GREY, linewidth=0.6)
-    axes.set(xlabel="Power", ylabel="Log-likelihood, less its best")
+    axes.set(xlabel="Power to which catches are raised", ylabel="Log-likelihood, less its best")
     best = profile.loc[profile["log_likelihood"].idxmax(), "power"]
+    axes.axvline(best, color=GREY, linestyle="--", linewidth=1)
     caption = (
         f"Box-Cox profile of the positive catches of {words(name)}, which is best at a power of "
-        f"{best:.2f}. A power of 0 is the logarithm, and 0.33 the cube root."
+        f"{best:.2f} (dashed). A power of 0 is the logarithm, and 0.33 the cube root."
     )
     return Picture(f"box_cox_{name}", figure, caption)

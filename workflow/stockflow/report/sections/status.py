@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from stockflow.report.blocks import Block, Picture
@@ -15,12 +16,17 @@ from stockflow.report.drawing import (
     panels,
     reference_lines,
 )
+from stockflow.report.gaps import remark, shade
 from stockflow.report.results import Results
 from stockflow.report.sections import kobe
+from stockflow.report.sections.reference_points import rate_cap
 from stockflow.report.wording import label
 
 RATIOS = ("depletion", "exploitable_depletion", "recruitment_ratio", "spawning_potential_ratio")
-BOXES = "A box holds half of the posterior, and its line 95 %."
+BOXES = (
+    "The black bar is the median. A box holds half of the posterior, and its line 95 %. A bar "
+    "alone is a value with no uncertainty in the model."
+)
 
 
 def blocks(results: Results) -> Iterator[Block]:
@@ -37,30 +43,44 @@ def blocks(results: Results) -> Iterator[Block]:
     status = figure.axes[RATIOS.index(results.target_depletion)]
     reference_lines(status, results.reference_depletions, upright=True)
     legend(figure)
-    yield Picture("status", figure, f"Stock status in {year}. {BOXES}")
+    caption = (
+        f"Stock status in {year}. {BOXES} The reference lines are those of the scenario shown in "
+        "detail."
+    )
+    rows = results["quantities"]
+    yield Picture("status", figure, caption + remark(rows[rows["quantity"].isin(RATIOS)]))
     figure = _boxes(results, ("fishing_mortality", "recent_fishing_mortality_max"))
     caption = f"Fishing mortality (F) of the hardest-fished age, in {year} and recently. {BOXES}"
-    yield Picture("fishing_mortality", figure, caption)
+    yield Picture("fishing_mortality", figure, caption + remark(rows))
     figure = _boxes(results, ("msy", "target_yield"))
     yield Picture("yields", figure, f"Long-term yields of all fleets together. {BOXES}")
 
 
+def _reachable_rates(results: Results) -> dict[str, float]:
+    """A target or limit that no rate reaches has the cap for its rate, and so gets no line."""
+    cap = rate_cap(results, [results.featured])
+    rates = results.reference_rates.items()
+    return {point: rate for point, rate in rates if point == "msy" or rate <= cap}
+
+
 def _trajectories(results: Results) -> Picture:
     paths, depletion = results.of_featured("trajectories"), results.target_depletion
-    lines = {depletion: results.reference_depletions, "harvest_rate": results.reference_rates}
+    lines = {depletion: results.reference_depletions, "harvest_rate": _reachable_rates(results)}
     figure, grid = panels(4, sharex=True)
     for axes, name in zip(grid, ("ssb", depletion, "recruitment", "harvest_rate"), strict=True):
         rows = paths[paths["quantity"] == name]
         band(axes, rows, "median", "Median and 95 % interval")
         axes.plot(rows["year"], rows["mode"], "k-", linewidth=0.7, label="Mode")
         reference_lines(axes, lines.get(name, {}))
+        shade(axes, rows, "median")
         by_year(axes, title=label(name))
-    legend(figure, columns=5)
+    legend(figure, columns=6)
     caption = (
         "The stock through time. Spawning biomass is at the start of the year, and exploitable "
-        "biomass before the year's catch. The harvest rate is that of the hardest-fished age."
+        "biomass before the year's catch. The harvest rate is the share of the hardest-fished "
+        "age that is caught in a year. A mode far from the median means a skewed posterior."
     )
-    return Picture("trajectories", figure, caption)
+    return Picture("trajectories", figure, caption + remark(paths))
 
 
 def _phase_plot(results: Results) -> Picture:
@@ -72,10 +92,11 @@ def _phase_plot(results: Results) -> Picture:
     dots = axes.scatter(biomass["median"], rate["median"], c=rate.index, cmap="viridis_r", s=22)
     figure.colorbar(dots, label="Year", format="{x:.0f}")
     x, y = biomass.iloc[-1], rate.iloc[-1]
-    axes.plot([x["lower"], x["upper"]], [y["median"]] * 2, "-", color=BLUE, label=f"{x.name}")
+    name = f"{x.name}, with 95 % intervals" if pd.notna(y["median"]) else None
+    axes.plot([x["lower"], x["upper"]], [y["median"]] * 2, "-", color=BLUE, label=name)
     axes.plot([x["median"]] * 2, [y["lower"], y["upper"]], "-", color=BLUE)
     reference_lines(axes, results.reference_depletions, upright=True)
-    reference_lines(axes, results.reference_rates)
+    reference_lines(axes, _reachable_rates(results))
     axes.set(xlabel=label(depletion), ylabel=label("harvest_rate"))
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
@@ -84,7 +105,7 @@ def _phase_plot(results: Results) -> Picture:
         "Phase plot of yearly medians, with the last year's 95 % intervals as a cross. "
         "Up and to the left is a smaller stock that is fished harder."
     )
-    return Picture("phase_plot", figure, caption)
+    return Picture("phase_plot", figure, caption + remark(paths))
 
 
 def _boxes(results: Results, quantities: Sequence[str]) -> Figure:

@@ -5,11 +5,16 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stockflow.report.blocks import Block, Picture, Table
-from stockflow.report.drawing import BLUE, ORANGE, band, by_year, legend, panels, whole_numbers
+from stockflow.report.drawing import BLUE, band, by_year, legend, panels, whole_numbers
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 
 METHODS = {"random_lengths": "Random lengths", "age_given_length": "Age given length"}
+GROWTH = {
+    "rate": "Growth rate (per year)",
+    "age_at_zero_length": "Age at zero length (years)",
+    "variance": "Variance of length",
+}
 LARGEST_BUBBLE = 150
 
 
@@ -29,7 +34,8 @@ def blocks(results: Results) -> Iterator[Block]:
     figure.supylabel("Survival (fraction a year)")
     caption = (
         "Survival, with 95 % intervals where there is a bootstrap. It is a cohort's abundance over "
-        "that of the next younger, so a weak year class raises it and a strong one lowers it."
+        "that of the next younger, so a weak year class raises it and a strong one lowers it. "
+        "It can therefore exceed 1."
     )
     yield Picture("survival", figure, caption)
     models = results["survival_models"]
@@ -50,7 +56,7 @@ def _models(models: pd.DataFrame) -> Table:
     )
     growth = models[["asymptotic_length", "rate", "age_at_zero_length", "variance"]]
     caption = "The models and their growth, which only those of random lengths estimate."
-    return Table(table.join(growth.rename(columns=label)), caption)
+    return Table(table.join(growth.rename(columns=GROWTH).rename(columns=label)), caption)
 
 
 def _ages(ages: pd.DataFrame, models: pd.DataFrame) -> Picture:
@@ -61,7 +67,9 @@ def _ages(ages: pd.DataFrame, models: pd.DataFrame) -> Picture:
         areas = areas.clip(lower=0) * LARGEST_BUBBLE / areas.max(axis=None)
         at = rows["year"], rows["age"]
         axes.scatter(*at, s=areas["fish"], color=BLUE, alpha=0.5, linewidths=0, label="Sampled")
-        axes.scatter(*at, s=areas["fitted"], color="none", edgecolors=ORANGE, label="Fitted")
+        axes.scatter(
+            *at, s=areas["fitted"], color="none", edgecolors="black", linewidths=0.6, label="Fitted"
+        )
         whole_numbers(axes)
         axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
         whose = "aged fish" if model.method == "age_given_length" else "all measured fish"
@@ -70,6 +78,7 @@ def _ages(ages: pd.DataFrame, models: pd.DataFrame) -> Picture:
     legend(figure)
     caption = (
         "Ages beside the catch curve, for the first model of each method. A circle's area is the "
-        "age's share of that year's fish. Fish that were not aged are shared out by their size."
+        "age's share of that year's fish. Fish that were not aged are shared out by their size. "
+        "The model fits where each disc just fills its ring."
     )
     return Picture("survival_ages", figure, caption)

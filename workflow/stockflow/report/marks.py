@@ -1,0 +1,80 @@
+"""Marks that differ by more than colour, and that are quick to draw."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from numpy.typing import ArrayLike
+
+from stockflow.report import gaps
+from stockflow.report.drawing import COLOURS, tick
+from stockflow.report.wording import words
+
+DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 2)))
+SHAPES = "os^Dv*PX"
+# Ratios that span more than this are drawn on a log scale.
+WIDE_RATIO = 20
+
+
+def line_styles() -> Iterator[dict[str, Any]]:
+    """Colours with dashes. No pair comes twice in the first 35."""
+    for colour, dashes in zip(cycle(COLOURS), cycle(DASHES)):
+        yield {"color": colour, "linestyle": dashes}
+
+
+def series_lines(axes: Axes, table: pd.DataFrame, column: str) -> None:
+    """A line by year for each series. Those that would hide each other share a line and a name."""
+    alike: dict[bytes, tuple[pd.DataFrame, list[str]]] = {}
+    for name, rows in table.groupby("series", sort=False):
+        key = rows[["year", column]].to_numpy(dtype=float).round(6).tobytes()
+        alike.setdefault(key, (rows, []))[1].append(words(name))
+    for (rows, names), style in zip(alike.values(), line_styles(), strict=False):
+        gaps.line(axes, rows, column, label=",\n".join(names), **style)
+
+
+def bars(
+    axes: Axes,
+    places: ArrayLike,
+    heights: ArrayLike,
+    bottom: ArrayLike = 0.0,
+    width: float = 0.8,
+    **style: Any,
+) -> None:
+    """Upright bars as one artist. Blank and empty bars are left out, and so out of the key."""
+    parts = (np.asarray(part, dtype=float) for part in (places, heights, bottom))
+    x, height, foot = np.broadcast_arrays(*parts)
+    known = np.isfinite(height + foot)
+    axes.update_datalim(np.column_stack([x, foot])[known])
+    if (shown := known & (height != 0)).any():
+        across = x[shown, None] + width / 2 * np.array([-1, -1, 1, 1])
+        up = foot[shown, None] + height[shown, None] * np.array([0, 1, 1, 0])
+        drawn = PolyCollection(list(np.stack([across, up], axis=-1)), linewidths=0, **style)
+        drawn.sticky_edges.y.append(0)  # type: ignore[union-attr]
+        axes.add_collection(drawn)
+    axes.autoscale()
+
+
+def columns_for(count: int, most: int) -> int:
+    """As few columns as fill the rows that `most` columns would need."""
+    rows = -(-count // most)
+    return -(-count // rows)
+
+
+def is_wide(values: pd.Series) -> bool:
+    """Whether a linear scale would squeeze most of these positive values into a corner."""
+    return bool(values.max() > WIDE_RATIO * values.min() > 0)
+
+
+def log_ticks(axis: Axis, low: float, high: float) -> None:
+    """A few plain numbers on a log scale."""
+    span = high / low
+    steps = (1,) if span > 60 else (1, 3) if span > 25 else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=5))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(tick))

@@ -1,0 +1,62 @@
+"""Plain words for the names that models give to their parameters and terms."""
+
+import re
+
+from stockflow.report.wording import label, words
+
+PARAMETERS = {
+    "natural_mortality": "Natural mortality (per year)",
+    "initial_fishing_mortality": "Initial fishing mortality (per year)",
+    "recruitment_sd": "Standard deviation of log recruitment",
+    "negative_log_likelihood": "Negative log-likelihood",
+}
+# Each is followed by the name of a curve, a fleet or a series. Longer beginnings come first.
+BEGINNINGS = {
+    "age_50": "Age at 50 % selection (years)",
+    "length_50": "Length at 50 % selection (cm)",
+    "width": "From 50 % to 95 % selection",
+    "kink_age": "Age at full selection (years)",
+    "decline_age_50": "Age at 50 % on the fall (years)",
+    "decline_length_50": "Length at 50 % on the fall (cm)",
+    "decline_width": "From 50 % to 5 % on the fall",
+    "decline": "Fall in selectivity (per year of age)",
+    "q": "Catchability",
+    "sigma": "Standard deviation of error",
+    "theta": "Dirichlet-multinomial weight",
+}
+TERMS = {
+    r"\bcos_(\d+)\b": r"\1-month cosine",
+    r"\bsin_(\d+)\b": r"\1-month sine",
+    r"\bmoon_advanced\b": "moon a week later",
+    r"\bI\((\w+)\^2\)": r"\1 squared",
+    r"\bI\((\w+)\^3\)": r"\1 cubed",
+    r"\bpoly\((\w+), *(\d+)\)": r"\1 (degree \2)",
+    r"^offset\(log\((\w+)\)\)$": r"\1 (offset)",
+}
+SEXES = {"f": "Females", "female": "Females", "m": "Males", "male": "Males", "all": "All fish"}
+
+
+def parameter(name: str, between: str = ": ") -> str:
+    """A parameter or a quantity, and after `between` the curve or series that it belongs to."""
+    for beginning, text in BEGINNINGS.items():
+        if name.startswith(f"{beginning}_"):
+            return text + between + words(name.removeprefix(f"{beginning}_"))
+    return PARAMETERS.get(name, label(name))
+
+
+def term(name: object) -> str:
+    """A term of a catch-rate formula."""
+    text = str(name)
+    for pattern, plain in TERMS.items():
+        text = re.sub(pattern, plain, text)
+    return text.replace("_", " ")
+
+
+def sex(name: object) -> str:
+    """A label of sex from the user's samples."""
+    return SEXES.get(str(name).lower(), f"Sex: {name}")
+
+
+def p_value(value: float) -> str:
+    """Three decimals, since a model's assumptions do not hold far into the tail."""
+    return "under 0.001" if value < 0.001 else f"{value:.3f}"
