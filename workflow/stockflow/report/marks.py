@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import cycle
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 2)))
 SHAPES = "os^Dv*PX"
 # Ratios that span more than this are drawn on a log scale.
 WIDE_RATIO = 20
+# In letters.
+KEY_WIDTH = 45
 
 
 def line_styles() -> Iterator[dict[str, Any]]:
@@ -30,12 +33,17 @@ def line_styles() -> Iterator[dict[str, Any]]:
 
 def series_lines(axes: Axes, table: pd.DataFrame, column: str) -> None:
     """A line by year for each series. Those that would hide each other share a line and a name."""
-    alike: dict[bytes, tuple[pd.DataFrame, list[str]]] = {}
+    alike: list[tuple[pd.DataFrame, list[str]]] = []
     for name, rows in table.groupby("series", sort=False):
-        key = rows[["year", column]].to_numpy(dtype=float).round(6).tobytes()
-        alike.setdefault(key, (rows, []))[1].append(words(name))
-    for (rows, names), style in zip(alike.values(), line_styles(), strict=False):
-        gaps.line(axes, rows, column, label=",\n".join(names), **style)
+        own = rows[["year", column]]
+        for earlier, names in alike:
+            if earlier.shape == own.shape and np.allclose(earlier, own, atol=0, equal_nan=True):
+                names.append(words(name))
+                break
+        else:
+            alike.append((own, [words(name)]))
+    for (rows, names), style in zip(alike, line_styles(), strict=False):
+        gaps.line(axes, rows, column, label=fill(", ".join(names), KEY_WIDTH), **style)
 
 
 def bars(

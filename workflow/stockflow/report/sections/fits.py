@@ -100,7 +100,7 @@ def _selectivity(by_age: pd.DataFrame, by_length: pd.DataFrame) -> Picture:
         whole_numbers(axes, most=12)
         axes.set(xlabel=unit, ylabel="Selectivity", ylim=(-0.02, 1.05))
     legend(figure, columns=3)
-    caption = "Selectivity at the mode: how readily fish are caught, from 0 (never) to 1 (fully selected)."
+    caption = "Selectivity at the mode: how readily fish are caught, from 0 (never) to 1 (fully)."
     return Picture("selectivity", figure, caption)
 
 

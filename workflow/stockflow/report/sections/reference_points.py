@@ -110,8 +110,9 @@ def _curves(results: Results) -> Picture:
     legend(figure)
     caption = (
         "Long-term yield at the mode. MSY is the top of the yield curve, or its end if yield still "
-        "rises at the harvest cap. Fishing mortality (F) is that of the hardest-fished age. At F0.1, yield per "
-        "recruit, by Baranov's equation, rises a tenth as steeply as it does at no fishing."
+        "rises at the harvest cap. Fishing mortality (F) is that of the hardest-fished age. "
+        "At F0.1, yield per recruit, by Baranov's equation, rises a tenth as steeply as it does "
+        "at no fishing."
     )
     return Picture("yield_curves", figure, caption)
 

@@ -136,8 +136,8 @@ def _effects(name: str, table: pd.DataFrame) -> Picture:
     figure.supylabel("Multiplier")
     caption = (
         f"Effects in {words(name)}, against the average record, with 95 % intervals for fixed "
-        "terms. A multiplier of 1 is no effect, and each panel has its own scale. Vessels and other "
-        "large groupings are shown in ranks, from the least effect to the greatest."
+        "terms. A multiplier of 1 is no effect, and each panel has its own scale. Vessels and "
+        "other large groupings are shown in ranks, from the least effect to the greatest."
     )
     if (table["part"] == "presence").any():
         caption += " Effects on presence multiply the odds of a catch."
