@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import cycle
-from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ SHAPES = "os^Dv*PX"
 # Ratios that span more than this are drawn on a log scale.
 WIDE_RATIO = 20
 # In letters.
-KEY_WIDTH = 45
+KEY_WIDTH = 36
 
 
 def line_styles() -> Iterator[dict[str, Any]]:
@@ -43,7 +42,8 @@ def series_lines(axes: Axes, table: pd.DataFrame, column: str) -> None:
         else:
             alike.append((own, [words(name)]))
     for (rows, names), style in zip(alike, line_styles(), strict=False):
-        gaps.line(axes, rows, column, label=fill(", ".join(names), KEY_WIDTH), **style)
+        between = ", " if len(", ".join(names)) <= KEY_WIDTH else ",\n"
+        gaps.line(axes, rows, column, label=between.join(names), **style)
 
 
 def bars(

@@ -10,7 +10,8 @@ PARAMETERS = {
     "recruitment_sd": "Standard deviation of log recruitment",
     "negative_log_likelihood": "Negative log-likelihood",
 }
-# Each is followed by the name of a curve, a fleet or a series. Longer beginnings come first.
+# Each is followed by the name of a curve, a fleet or a series.
+# Where one begins another, the longer comes first.
 BEGINNINGS = {
     "age_50": "Age at 50 % selection (years)",
     "length_50": "Length at 50 % selection (cm)",

@@ -1,22 +1,25 @@
 """Catch options against their risks."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm
+from matplotlib.patches import Patch
 
 from stockflow.report.blocks import Block, Notice, Picture, Table
 from stockflow.report.drawing import (
+    GREY,
     MOST_POOLS,
     band,
     by_year,
     legend,
-    name_rows,
     panels,
     reference_lines,
     whole_numbers,
 )
-from stockflow.report.gaps import remark
 from stockflow.report.results import Results
 from stockflow.report.wording import label, number, percent, words
 
@@ -69,22 +72,15 @@ def _decisions(results: Results, rows: pd.DataFrame, whose: str, folded: bool) -
             f"Catch in {first} (t)": rows["first_catch"].astype(float),
             "Mean catch (t)": rows["mean_catch"].astype(float),
             f"{label(depletion)} in {last}": rows[depletion].astype(float),
-            f"At or above the target in {last}": rows["above_target"].map(
-                percent, na_action="ignore"
-            ),
-            f"Below the limit in {last}": rows["below_limit"].map(percent, na_action="ignore"),
-            f"Below the limit in any year from {first + 1}": rows["ever_below_limit"].map(
-                percent, na_action="ignore"
-            ),
-            "Catch not taken in some year": rows["catch_not_taken"].map(
-                percent, na_action="ignore"
-            ),
+            f"At or above the target in {last}": rows["above_target"].map(percent),
+            f"Below the limit in {last}": rows["below_limit"].map(percent),
+            f"Below the limit in any year from {first + 1}": rows["ever_below_limit"].map(percent),
+            "Catch not taken in some year": rows["catch_not_taken"].map(percent),
         }
     )
     caption = (
         f"Decision table{whose}: medians and probabilities if all fleets together follow an option "
-        f"from {first} to {last}. Rates and rules assume that the stock is known without error."
-        f"{remark(rows)} "
+        f"from {first} to {last}. Rates and rules assume that the stock is known without error. "
     )
     return Table(table, (caption + folded * rows["warning"].iloc[0]).strip(), folded)
 
@@ -95,7 +91,7 @@ def _largest(rows: pd.DataFrame, whose: str, folded: bool) -> Table:
             "Year": rows["year"].astype(str),
             "Probability asked for": rows.apply(_asked, axis=1),
             "Largest catch (t)": rows["catch"].map(number).replace("", "no catch does"),
-            "Probability with no catch": rows["with_no_catch"].map(percent, na_action="ignore"),
+            "Probability with no catch": rows["with_no_catch"].map(percent),
         }
     )
     caption = (
@@ -110,7 +106,7 @@ def _forecasts(results: Results, pool: str) -> Picture:
     paths, past = (results.of_pool(table, pool) for table in ("forecasts", "pooled_trajectories"))
     paths, past = paths[paths["quantity"] == name], past[past["quantity"] == name]
     past = past.tail(max(paths["year"].nunique() // 2, 5))
-    options = list(paths.dropna(subset="median").groupby("option", sort=False))
+    options = list(paths.groupby("option", sort=False))
     shown = options[:MOST_OPTION_PANELS]
     levels = {point: x for point, x in results.depletions_of(lead).items() if point != "msy"}
     figure, grid = panels(len(shown), columns=3, height=1.6, sharex=True, sharey=True)
@@ -125,7 +121,7 @@ def _forecasts(results: Results, pool: str) -> Picture:
     caption = (
         f"Forecasts{results.in_pool(pool)}, to the right of the upright line: medians and 95 % "
         "intervals, with variation in recruitment. Each panel is an option. Where its band "
-        "crosses the limit, the risk in that year is over 2.5 %." + remark(paths)
+        "crosses the limit, the risk in that year is over 2.5 %."
     )
     if len(shown) < len(options):
         caption += f" These are the first {len(shown)} of {len(options)} options."
@@ -134,22 +130,27 @@ def _forecasts(results: Results, pool: str) -> Picture:
 
 def _risks(results: Results, pool: str) -> Picture:
     risks = results.of_pool("risks", pool)
-    known = risks.dropna(subset=list(RISKS))
-    options = list(known["option"].unique())
+    options = list(risks["option"].unique())
     figure, grid = panels(len(RISKS), height=0.22 * len(options) + 0.5, sharey=True)
-    scale, rows = BoundaryNorm(RISK_STEPS, 256), range(len(options))
-    for axes, (name, title), colours in zip(grid, RISKS.items(), ("Oranges", "Blues"), strict=True):
-        table = known.pivot_table(name, "option", "year").loc[options]
-        cells = axes.pcolormesh(table.columns, rows, 100 * table, cmap=colours, norm=scale)
+    scale, colours = BoundaryNorm(RISK_STEPS, 256), colormaps["Blues"]
+    for axes, (name, title) in zip(grid, RISKS.items(), strict=True):
+        table = risks.pivot_table(name, "option", "year").loc[options]
+        across = np.append(table.columns, table.columns[-1] + 1) - 0.5
+        down = np.arange(len(options) + 1) - 0.5
+        axes.pcolormesh(across, down, 100 * table, cmap=colours, norm=scale)
+        beside = axes.get_yaxis_transform()
         for row, share in enumerate(table.iloc[:, -1]):
-            beside = axes.get_yaxis_transform()
             axes.text(1.02, row, percent(share), va="center", transform=beside)
-        name_rows(axes, options)
         whole_numbers(axes, most=5)
-        axes.set(title=title, ylim=(len(options) - 0.5, -0.5))
-        figure.colorbar(cells, location="bottom", label="Probability (%)")
+        axes.set(title=title, ylim=(down[-1], down[0]))
+    grid[0].set_yticks(range(len(options)), options)
+    key = [
+        Patch(facecolor=colours(scale(low)), edgecolor=GREY, lw=0.5, label=f"{low} to {high} %")
+        for low, high in pairwise(RISK_STEPS)
+    ]
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key), columnspacing=1)
     caption = (
         f"Each option's risks by year{results.in_pool(pool)}. Darker is more probable, so a safe "
         "option is pale on the left and dark on the right. The numbers are for the last year."
     )
-    return Picture(f"risks_{pool}", figure, caption + remark(risks))
+    return Picture(f"risks_{pool}", figure, caption)

@@ -249,7 +249,7 @@ def _priors(table: pd.DataFrame, values: dict[tuple[str, str], float]) -> Pictur
         shift, gone = (values[f"prior_{key}", row.quantity] for key in ("shift", "contraction"))
         width = np.sqrt(1 - gone)
         moved = f"moved {shift:+.1f} sd, and {100 * width:.0f} % as wide"
-        axes.set_title(parameter(row.quantity, "\n") + f"\n{moved}")
+        axes.set_title(parameter(row.quantity, ":\n") + f"\n{moved}")
     caption = (
         "How far the data moved each prior: medians and 95 % intervals. Where the two bars are "
         "alike, the estimate is the prior's and not the data's. Shifts, in the prior's standard "

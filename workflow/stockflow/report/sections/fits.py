@@ -96,9 +96,10 @@ def _selectivity(by_age: pd.DataFrame, by_length: pd.DataFrame) -> Picture:
         if len(by_length):
             own = by_length[(by_length["selectivity"] == name) & (by_length["from_year"] == year)]
             grid[1].plot(own["length"], own["value"], **style)
+    top = max(1, by_age["value"].max())
     for axes, unit in zip(grid, UNITS.values(), strict=False):
         whole_numbers(axes, most=12)
-        axes.set(xlabel=unit, ylabel="Selectivity", ylim=(-0.02, 1.05))
+        axes.set(xlabel=unit, ylabel="Selectivity", ylim=(-0.02, 1.05 * top))
     legend(figure, columns=3)
     caption = "Selectivity at the mode: how readily fish are caught, from 0 (never) to 1 (fully)."
     return Picture("selectivity", figure, caption)

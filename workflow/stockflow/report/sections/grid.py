@@ -132,7 +132,7 @@ def _sensitivities(results: Results) -> Picture:
         axes.plot(featured["year"], featured["median"], "k--", linewidth=0.8)
     for axes, title in zip(grid, results.compared.values(), strict=True):
         by_year(axes, title=title)
-        whole_numbers(axes, most=4)
+        whole_numbers(axes, most=5)
     figure.supylabel(label(name))
     caption = (
         "Sensitivity tests: medians and 95 % intervals. "

@@ -35,7 +35,7 @@ def blocks(results: Results) -> Iterator[Block]:
     table = {
         "Scenario": scenarios["scenario"].map(words),
         "Status": scenarios["status"],
-        "Largest gradient": scenarios["max_gradient"].map("{:.0e}".format, na_action="ignore"),
+        "Largest gradient": scenarios["max_gradient"].map("{:.1g}".format, na_action="ignore"),
         "Largest R-hat": scenarios["rhat_max"].map("{:.3f}".format, na_action="ignore"),
         "Least effective sample size": scenarios["ess_min"],
     }

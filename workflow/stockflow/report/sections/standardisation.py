@@ -220,6 +220,6 @@ def _box_cox(name: str, profile: pd.DataFrame) -> Picture:
     axes.axvline(best, color=GREY, linestyle="--", linewidth=1)
     caption = (
         f"Box-Cox profile of the positive catches of {words(name)}, which is best at a power of "
-        f"{best:.2f} (dashed). A power of 0 is the logarithm, and 0.33 the cube root."
+        f"{best:z.2f} (dashed). A power of 0 is the logarithm, and 0.33 the cube root."
     )
     return Picture(f"box_cox_{name}", figure, caption)
