@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -20,6 +21,14 @@ def shade(axes: Axes, rows: pd.DataFrame, column: str, name: str = "Withheld") -
     for place, year in enumerate(rows.loc[is_withheld(rows, column), "year"].unique()):
         key = None if place else name
         axes.axvspan(year - 0.5, year + 0.5, color=SHADE, linewidth=0, zorder=0, label=key)
+    # With nothing to measure, the scale would be made up, and read as a very small value.
+    is_own_scale = len(axes.get_shared_y_axes().get_siblings(axes)) == 1
+    if len(rows) and is_withheld(rows, column).all() and is_own_scale and not _has_values(axes):
+        axes.tick_params(left=False, labelleft=False)
+
+
+def _has_values(axes: Axes) -> bool:
+    return any(np.isfinite(np.asarray(one.get_ydata(), float)).any() for one in axes.lines)
 
 
 def line(axes: Axes, rows: pd.DataFrame, column: str, **style: Any) -> None:

@@ -63,7 +63,7 @@ def bars(
         across = x[shown, None] + width / 2 * np.array([-1, -1, 1, 1])
         up = foot[shown, None] + height[shown, None] * np.array([0, 1, 1, 0])
         drawn = PolyCollection(list(np.stack([across, up], axis=-1)), linewidths=0, **style)
-        drawn.sticky_edges.y.append(0)  # type: ignore[union-attr]
+        drawn.sticky_edges.y.append(0)
         axes.add_collection(drawn)
     axes.autoscale()
 

@@ -17,7 +17,7 @@ from stockflow.report.drawing import (
     name_rows,
     panels,
 )
-from stockflow.report.gaps import remark
+from stockflow.report.gaps import remark, shade
 from stockflow.report.marks import columns_for, is_wide, log_ticks
 from stockflow.report.names import parameter
 from stockflow.report.results import Results
@@ -190,6 +190,7 @@ def _retrospectives(table: pd.DataFrame, values: dict[tuple[str, str], float]) -
                 markersize=5,
                 label=text if last <= MOST_NAMED_PEELS else None,
             )
+        shade(axes, table, quantity)
         # The margin at the top is then a share of the whole height.
         axes.update_datalim([(table["year"].max(), 0)])
         rho = values.get(("mohns_rho", quantity), np.nan)
@@ -221,6 +222,8 @@ def _hindcasts(
         axes.vlines(rows["year"], rows["observed"], rows["forecast"], color=BLUE, lw=0.8)
         axes.plot(rows["year"], rows["forecast"], "D", color=BLUE, ms=5, label="Forecast")
         axes.plot(rows["year"], rows["naive"], "_", color=ORANGE, ms=9, mew=2, label="Last value")
+        shade(axes, data, "observed")
+        axes.update_datalim([(rows["year"].max(), 0)])
         measures = data["measures"].iloc[0]
         unit = label(measures) if measures.startswith("catch") else f"Index of {measures}"
         score = f"MASE {values['mase', str(name)]:.2f}" if len(rows) > 1 else "too few to judge"

@@ -91,8 +91,15 @@ def _selectivity(by_age: pd.DataFrame, by_length: pd.DataFrame) -> Picture:
         differ = bool(sexes.nunique(axis=1).max() > 1)
         grid[0].plot(sexes.iloc[:, 0], marker=shape, label=text + ", females" * differ, **style)
         if differ:
-            hollow = {"marker": shape, "mfc": "white", "ms": 5, "lw": 0.8}
-            grid[0].plot(sexes["male"], label=f"{text}, males", **style | hollow)
+            grid[0].plot(
+                sexes["male"],
+                marker=shape,
+                mfc="white",
+                ms=5,
+                lw=0.8,
+                label=f"{text}, males",
+                **style,
+            )
         if len(by_length):
             own = by_length[(by_length["selectivity"] == name) & (by_length["from_year"] == year)]
             grid[1].plot(own["length"], own["value"], **style)

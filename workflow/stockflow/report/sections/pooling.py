@@ -16,7 +16,7 @@ from stockflow.report.drawing import (
     name_rows,
     panels,
 )
-from stockflow.report.gaps import remark
+from stockflow.report.gaps import remark, shade
 from stockflow.report.marks import line_styles
 from stockflow.report.results import Results
 from stockflow.report.wording import label, percent, words
@@ -69,8 +69,10 @@ def _trajectories(results: Results, pools: list[str]) -> Picture:
     for axes, name in zip(grid, (results.target_depletion, "harvest_rate"), strict=True):
         for pool, style in zip(pools, line_styles(), strict=False):
             paths = results.of_pool("pooled_trajectories", pool)
-            band(axes, paths[paths["quantity"] == name], "median", results.pool_title(pool))
+            rows = paths[paths["quantity"] == name]
+            band(axes, rows, "median", results.pool_title(pool))
             axes.lines[-1].set_linestyle(style["linestyle"])
+        shade(axes, rows, "median")
         by_year(axes, title=label(name))
     if len(pools) > 1:
         legend(figure)

@@ -16,7 +16,7 @@ from stockflow.report.drawing import (
     panels,
     reference_lines,
 )
-from stockflow.report.gaps import remark, shade
+from stockflow.report.gaps import is_withheld, remark, shade
 from stockflow.report.results import Results
 from stockflow.report.sections import kobe
 from stockflow.report.sections.reference_points import rate_cap
@@ -34,7 +34,8 @@ def blocks(results: Results) -> Iterator[Block]:
     if results.sound.empty:
         return
     yield _trajectories(results)
-    yield _phase_plot(results)
+    if results.trajectory("harvest_rate", "median")[results.featured].notna().any():
+        yield _phase_plot(results)
     yield from kobe.blocks(results)
     if not results.compared:
         return
@@ -116,4 +117,7 @@ def _boxes(results: Results, quantities: Sequence[str]) -> Figure:
         boxes(axes, rows, list(results.compared.values()))
         axes.set_xlabel(label(name))
         axes.set_xlim(left=0)
+        if is_withheld(rows, "median").all():
+            axes.set_xticks([])
+            axes.text(0.5, 0.5, "Withheld", ha="center", transform=axes.transAxes)
     return figure
