@@ -50,9 +50,10 @@ rule gather_advice:
         **published("advice"),
     log:
         "results/{assessment}/logs/gather_advice.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)

@@ -41,9 +41,10 @@ rule gather_catch_rates:
         **published("catch_rates"),
     log:
         "results/{assessment}/logs/gather_catch_rates.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)

@@ -20,11 +20,10 @@ for guarded_stage, guarded_names in withholding_plan.GUARDED_BY_STAGE.items():
             settings=ask(withholding_plan.for_withholding, guarded_stage),
             code=code_digest("withholding"),
         run:
-            from stockflow.stages.jobs import job
-            from stockflow.stages.withholding import publish_tables
+            from stockflow.stages import jobs, withholding
 
-            with job("confidentiality", log[0], params.settings) as this:
-                publish_tables(this, input.wholes, input.series, dict(output.items()))
+            with jobs.job("confidentiality", log[0], params.settings) as this:
+                withholding.publish_tables(this, input.wholes, input.series, output)
 
 
 rule publish_notes:

@@ -104,13 +104,14 @@ rule gather_fits:
         **published("fits"),
     log:
         "results/{assessment}/logs/gather_fits.log",
-    conda:
-        ENVIRONMENT
     params:
         order=ask(job_settings.for_order),
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)
 
 
 rule gather_traces:
@@ -122,12 +123,13 @@ rule gather_traces:
         **published("traces"),
     log:
         "results/{assessment}/logs/gather_traces.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_traces.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_traces(this, input.scenarios, input.posteriors, output.traces)
 
 
 rule gather_projections:
@@ -138,9 +140,10 @@ rule gather_projections:
         **published("projections"),
     log:
         "results/{assessment}/logs/gather_projections.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)

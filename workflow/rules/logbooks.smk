@@ -43,12 +43,13 @@ rule gather_grooming:
         **published("grooming"),
     log:
         "results/{assessment}/logs/gather_grooming.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)
 
 
 rule gather_allocation:
@@ -59,9 +60,10 @@ rule gather_allocation:
         **published("allocation"),
     log:
         "results/{assessment}/logs/gather_allocation.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)

@@ -42,9 +42,10 @@ rule gather_proportions:
         **published("species_proportions"),
     log:
         "results/{assessment}/logs/gather_proportions.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)

@@ -13,12 +13,13 @@ rule gather_notes:
         **published("notes"),
     log:
         "results/{assessment}/logs/gather_notes.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)
 
 
 rule write_report:

@@ -48,12 +48,13 @@ rule gather_changes:
         **published("changes"),
     log:
         "results/{assessment}/logs/gather_changes.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)
 
 
 rule gather_bridge:
@@ -64,12 +65,13 @@ rule gather_bridge:
         **published("bridge"),
     log:
         "results/{assessment}/logs/gather_bridge.log",
-    conda:
-        ENVIRONMENT
     params:
         code=code_digest("gathering"),
-    script:
-        "../scripts/gather_tables.py"
+    run:
+        from stockflow.stages import gathering, jobs
+
+        with jobs.job("gathering", log[0]) as this:
+            gathering.gather_tables(this, input, output)
 
 
 # The output is only a receipt. Were it the archive, Snakemake would delete that to make it again.

@@ -20,7 +20,8 @@ EMPTY = {
 
 def gather_tables(job: Job, bundles: Sequence[str], outputs: Mapping[str, str]) -> None:
     """Write each named table from every bundle that has a part of it."""
-    for name, parts in collect(bundles, outputs).items():
+    # Snakemake's named lists iterate over their values.
+    for name, parts in collect(bundles, dict(outputs.items())).items():
         table = stack(parts) if parts else pd.DataFrame(columns=EMPTY.get(name, ["scenario"]))
         write_csv(outputs[name], table.drop_duplicates() if name == "notes" else table)
         job.log.append(f"wrote {name}: {len(table)} rows")
