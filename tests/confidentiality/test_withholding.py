@@ -189,3 +189,13 @@ def test_a_coefficient_counts_the_vessels_that_it_is_set_against(terms, counts):
     design = build_design(split_formula(f"y ~ {terms}"), rows, [], "test")
     found = coefficient_counts(design, rows, Vessels.of(rows), frozenset())
     assert found["vessels_behind"].tolist() == counts
+
+
+def test_what_changed_since_last_year_loses_its_thin_values():
+    revised = "kind,series,year,old,new,vessels_behind\nindex,a,2000,1,2,4\nindex,a,2001,3,4,5\n"
+    assert public("revised_series", revised)[["old", "new"]].to_numpy().tolist() == [
+        ["", ""],
+        ["3", "4"],
+    ]
+    quotas = "order,basis,quota,vessels_behind\n0,thin,800,2\n0,given,900,\n"
+    assert public("quota_bridge", quotas)["quota"].tolist() == ["", "900"]

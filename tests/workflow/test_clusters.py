@@ -77,7 +77,8 @@ def test_both_profiles_ask_alike_and_group_every_job_of_a_scenario(repository):
         assert slurm[key] == pbs[key]
     text = "".join(file.read_text() for file in repository.glob("workflow/rules/*.smk"))
     rules = re.split(r"(?m)^rule ", text)[1:]
-    threaded = {one.partition(":")[0] for one in rules if "{key}" in one and "    run:" in one}
+    submitted = (one for one in rules if "localrule: True" not in one)
+    threaded = {one.partition(":")[0] for one in submitted if "{key}" in one and "    run:" in one}
     assert "fit_scenario" in threaded
     assert threaded <= set(slurm["groups"])
     assert set(slurm["groups"].values()) == set(slurm["group-components"])

@@ -14,6 +14,7 @@ from stockflow.report.page import SECTIONS
 from stockflow.report.results import Results
 from stockflow.settings.loading import load_assessment
 from stockflow.stages import job_settings, withholding_plan
+from stockflow.stages.catalogue import PUBLISHED
 from stockflow.stages.plan import Plan
 from stockflow.stages.withholding import publish_tables
 from stockflow.tables.bundles import read_bundle
@@ -140,7 +141,7 @@ def test_an_area_of_two_boats_and_a_sample_of_two_are_withheld(results):
 def test_a_new_limit_refits_nothing_and_a_limit_of_one_withholds_no_value(results, tmp_path):
     folder = results.parents[1]
     republished(results, tmp_path, 1)
-    for name in (name for name in GUARDED if name != "notes"):
+    for name in sorted(GUARDED.keys() - {"notes", *PUBLISHED["changes"]}):
         public = table(tmp_path, name)
         assert not public.pop("withheld").any()
         pd.testing.assert_frame_equal(public, whole(results, name)[public.columns])
