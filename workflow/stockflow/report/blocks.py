@@ -13,6 +13,8 @@ class Picture:
     name: str
     figure: Figure
     caption: str
+    alt: str = ""
+    """For a reader who cannot see it. By default from its titles, axes and lines."""
 
 
 @dataclass(frozen=True)
@@ -33,4 +35,19 @@ class Notice:
     caption: str
 
 
-Block = Picture | Table | Notice
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    caption: str
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """The scenario explorer, with its data as `explorer.js` unpacks them."""
+
+    packed: str
+    caption: str
+
+
+Block = Picture | Table | Notice | Text | Explorer

@@ -28,12 +28,16 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 9,
+    # Otherwise each drawing measures every panel again, to find room for its title.
+    "axes.titley": 1.0,
     "figure.labelsize": 9,
     "font.size": 9,
     "legend.frameon": False,
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
     "savefig.dpi": 130,
+    # The same figure then gives the same bytes.
+    "svg.hashsalt": "stockflow",
     # A dollar sign in a user's name is a dollar sign.
     "text.parse_math": False,
 }

@@ -1,7 +1,7 @@
 """Names and numbers as a reader sees them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 
 SIGNIFICANT_DIGITS = 3
@@ -70,3 +70,14 @@ def cell(value: object, decimals: int | None = None) -> str:
         return str(value)
     exact = decimals is not None and math.isfinite(value)
     return f"{float(value):,.{decimals}f}" if exact else number(float(value))
+
+
+def joined(items: Iterable[object], last: str = "and") -> str:
+    """As in a, b and c."""
+    *most, final = [*map(str, items)] or [""]
+    return f"{', '.join(most)} {last} {final}" if most else final
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """As in 1 fleet, or 2 fleets."""
+    return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"

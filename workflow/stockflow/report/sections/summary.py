@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stockflow.errors import listed
-from stockflow.report.blocks import Block, Table
+from stockflow.report.blocks import Block, Table, Text
 from stockflow.report.results import Results
 from stockflow.report.sections import advice, quota
 from stockflow.report.wording import interval, label, percent, words
@@ -67,11 +67,16 @@ def outlook(results: Results) -> list[str]:
 
 
 def warnings(results: Results) -> list[str]:
-    """Those of the data stages, then the scenarios that failed, then those with warnings."""
-    notes, scenarios = results["notes"], results["scenarios"]
-    found = notes.loc[notes["level"] == "warning", "text"].tolist() if len(notes) else []
-    if scenarios.empty:
-        return found
+    """The models' first, since few fit on the first screen, and then those of the other stages."""
+    notes = results["notes"]
+    of_stages = notes.loc[notes["level"] == "warning", "text"].tolist() if len(notes) else []
+    return _of_scenarios(results) + of_stages
+
+
+def _of_scenarios(results: Results) -> list[str]:
+    if (scenarios := results["scenarios"]).empty:
+        return []
+    found = []
     failed = scenarios[scenarios["status"] != "ok"]
     if len(failed):
         reasons = (f"{words(row.scenario)} ({row.status})" for row in failed.itertuples())
@@ -91,7 +96,9 @@ def warnings(results: Results) -> list[str]:
 
 
 def blocks(results: Results) -> Iterator[Block]:
-    """The headline quantities."""
+    """Where the stock stands in words, and then the headline quantities."""
+    if len(results.sound):
+        yield from map(Text, (standing(results), *outlook(results)))
     yield from quota.overall(results)
     if results.sound.empty:
         return

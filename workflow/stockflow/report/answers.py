@@ -1,0 +1,154 @@
+"""What a manager asks first, as words and plain values for the report and the index."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from stockflow.report.results import Results
+from stockflow.report.sections import advice, quota, summary
+from stockflow.report.sections.checks import NAMES, UNJUDGED
+from stockflow.report.wording import counted, joined, label, number, percent, words
+
+DEPLETIONS = {"spawning": "depletion", "exploitable": "exploitable_depletion"}
+POINTS = ("limit", "target")
+MOST_NAMED_CHECKS = 3
+# As they read in a sentence.
+CHECK_NAMES = {
+    "mohns_rho": "retrospective bias",
+    "mase": "forecasts of the indices",
+    "runs_test": "patterns in residuals",
+    "stock_size": "stock size",
+}
+
+
+def first_answers(results: Results, title: str, about: Mapping[str, Any]) -> dict[str, Any]:
+    """All of the first screen but its figure."""
+    pools = [_pool(results, pool) for pool in results.pools]
+    return {
+        "title": title,
+        "about": dict(about),
+        "undetermined": summary.undetermined(results),
+        "has_model": not results["scenarios"].empty,
+        "pools": pools,
+        "quota": _quota(results),
+        "checks": _checks(results),
+        "warnings": summary.warnings(results),
+    }
+
+
+def shared_levels(results: Results, pool: str) -> dict[str, tuple[float, str]]:
+    """The limit and the target, each with its basis, where a pool's scenarios agree on it."""
+    found = {
+        point: {
+            (own[point]["depletion"], own[point]["basis"])
+            for name in results.pools[pool]
+            if (own := results.levels.get(name))
+        }
+        for point in POINTS
+    }
+    return {point: levels.pop() for point, levels in found.items() if len(levels) == 1}
+
+
+def pool_basis(results: Results, pool: str) -> str:
+    """The biomass in which a pool's status is told."""
+    return results.bases[results.pools[pool][0]]
+
+
+def _pool(results: Results, pool: str) -> dict[str, Any]:
+    basis, levels = pool_basis(results, pool), shared_levels(results, pool)
+    row = results.of_pool("pooled_quantities", pool).set_index("quantity").loc[DEPLETIONS[basis]]
+    chances, weights = results.of_pool("probabilities", pool).iloc[0], results["pool_weights"]
+    members, count = len(results.pools[pool]), int((weights["pool"] == pool).sum())
+    named = dict.fromkeys(POINTS, "each scenario's own") | {
+        point: f"{100 * level:g} %" + (f" of {own} biomass" if own != basis else "")
+        for point, (level, own) in levels.items()
+    }
+    marks = {point: level for point, (level, own) in levels.items() if own == basis}
+    ends = {key: float(row[key]) for key in ("lower", "median", "upper")}
+    top = max(1.0, ends["upper"])
+    return {
+        "name": words(pool) if results.in_pool(pool) else "",
+        "pooled": f"{members:,} of {count:,} scenarios pooled" if len(weights) > 1 else "",
+        "year": int(chances["year"]),
+        "basis": basis,
+        "median": _share(ends["median"], marks),
+        "interval": f"{100 * ends['lower']:.0f} to {100 * ends['upper']:.0f} %",
+        "levels": named,
+        "below_limit": percent(chances["below_limit"]),
+        "above_target": percent(chances["above_target"]),
+        "gauge": {key: round(100 * x / top, 1) for key, x in (ends | marks).items()},
+        "catch": _catch(results.of_pool("largest_catches", pool)),
+    }
+
+
+def _share(share: float, marks: Mapping[str, float]) -> str:
+    """A stock just short of a level is never rounded up to it."""
+    text = f"{100 * share:.0f}"
+    for level in marks.values():
+        if share < level <= float(text) / 100:
+            return f"just under {100 * level:g} %"
+    return f"{text} %"
+
+
+def _catch(rows: pd.DataFrame) -> dict[str, Any]:
+    first = rows.iloc[0]
+    others = [
+        f"{_tonnes(row.catch).lower()} for {100 * row.probability:g} %"
+        for row in rows[rows["year"] == first["year"]].iloc[1:].itertuples()
+    ]
+    return {
+        "amount": _tonnes(first["catch"]),
+        "goal": f"at the target in {first['year']}, with a probability of "
+        f"{100 * first['probability']:g} %",
+        "sentence": advice.largest_sentence(first),
+        "others": f"With other probabilities: {joined(others)}." if others else "",
+        "in_doubt": bool(first["warning"]),
+    }
+
+
+def _tonnes(catch: float) -> str:
+    return "No catch is low enough" if pd.isna(catch) else f"{number(catch)} t a year"
+
+
+def _quota(results: Results) -> dict[str, str] | None:
+    if (quotas := results["quota"]).empty:
+        return None
+    if not quotas["advised"].any():
+        sentence = "The settings advise no single quota. The summary lists them all."
+        return {"amount": "None is chosen", "sentence": sentence}
+    tonnes = quotas.loc[quotas["advised"], "quota"].iloc[0]
+    if pd.isna(tonnes):
+        return {"amount": "Withheld", "sentence": "It would show the records of a few vessels."}
+    return {"amount": f"{tonnes:,.0f} t", "sentence": quota.advice(results)}
+
+
+def _checks(results: Results) -> dict[str, Any]:
+    """`mark` is good, mixed, bad or none."""
+    total, sound = len(results["scenarios"]), results.sound
+    if not total:
+        sentence = "There is no stock model to check. Each section gives its own fits."
+        return {"mark": "none", "headline": "No stock model", "sentences": [sentence]}
+    if sound.empty:
+        return {"mark": "bad", "headline": "Failed", "sentences": [summary.standing(results)]}
+    table = results["diagnostics"].reindex(columns=["scenario", "check", "passed"])
+    failed = table[table["scenario"].isin(sound["scenario"]) & table["passed"].eq(False)]
+    failed = failed[~failed["check"].isin(UNJUDGED)]
+    counts = failed.groupby("check", sort=False)["scenario"].nunique()
+    names = [
+        CHECK_NAMES.get(check, NAMES.get(check, label(check)).lower().removesuffix(" (p)"))
+        + (f" ({count:,})" if total > 1 else "")
+        for check, count in counts.sort_values(ascending=False, kind="stable").items()
+    ]
+    if len(names) > MOST_NAMED_CHECKS:
+        names[MOST_NAMED_CHECKS:] = [counted(len(names) - MOST_NAMED_CHECKS, "other")]
+    clean = len(sound) - failed["scenario"].nunique()
+    if total == 1:
+        headline = "Converged, and fails no check" if clean else "Converged, but use with care"
+    else:
+        headline = f"{len(sound):,} of {total:,} converged, and {clean:,} failed no check"
+    return {
+        "mark": "good" if clean == total else "mixed",
+        "headline": headline,
+        "sentences": [f"Failed checks: {joined(names)}."] if names else [],
+    }

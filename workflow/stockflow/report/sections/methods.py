@@ -1,0 +1,18 @@
+"""The methods as configured."""
+
+from collections.abc import Iterator
+
+from stockflow.report.blocks import Block
+from stockflow.report.methods import records, samples, stock
+from stockflow.report.methods.phrases import Configured
+from stockflow.report.results import Results
+
+
+def blocks(results: Results) -> Iterator[Block]:
+    """Each stage that the assessment has, in the order in which they run."""
+    if not (settings := Configured(results.provenance.get("settings", {}))):
+        return
+    yield from records.blocks(settings)
+    yield from samples.blocks(settings)
+    yield from stock.model_blocks(settings)
+    yield from stock.inference_blocks(settings)
