@@ -12,7 +12,7 @@ from stockflow.report.wording import counted, joined, label, number, percent, wo
 
 DEPLETIONS = {"spawning": "depletion", "exploitable": "exploitable_depletion"}
 POINTS = ("limit", "target")
-MOST_NAMED_CHECKS = 3
+MOST_NAMED_CHECKS, MOST_OTHER_CATCHES = 3, 2
 # As they read in a sentence.
 CHECK_NAMES = {
     "mohns_rho": "retrospective bias",
@@ -94,21 +94,20 @@ def _share(share: float, marks: Mapping[str, float]) -> str:
 def _catch(rows: pd.DataFrame) -> dict[str, Any]:
     first = rows.iloc[0]
     others = [
-        f"{_tonnes(row.catch).lower()} for {100 * row.probability:g} %"
+        f"For {100 * row.probability:g} %, "
+        + ("no catch is low enough." if pd.isna(row.catch) else f"it is {number(row.catch)} t.")
         for row in rows[rows["year"] == first["year"]].iloc[1:].itertuples()
     ]
     return {
-        "amount": _tonnes(first["catch"]),
+        "amount": "Target out of reach"
+        if pd.isna(first["catch"])
+        else f"{number(first['catch'])} t a year",
         "goal": f"at the target in {first['year']}, with a probability of "
         f"{100 * first['probability']:g} %",
         "sentence": advice.largest_sentence(first),
-        "others": f"With other probabilities: {joined(others)}." if others else "",
+        "others": " ".join(others[:MOST_OTHER_CATCHES]),
         "in_doubt": bool(first["warning"]),
     }
-
-
-def _tonnes(catch: float) -> str:
-    return "No catch is low enough" if pd.isna(catch) else f"{number(catch)} t a year"
 
 
 def _quota(results: Results) -> dict[str, str] | None:
@@ -131,24 +130,39 @@ def _checks(results: Results) -> dict[str, Any]:
         return {"mark": "none", "headline": "No stock model", "sentences": [sentence]}
     if sound.empty:
         return {"mark": "bad", "headline": "Failed", "sentences": [summary.standing(results)]}
-    table = results["diagnostics"].reindex(columns=["scenario", "check", "passed"])
-    failed = table[table["scenario"].isin(sound["scenario"]) & table["passed"].eq(False)]
-    failed = failed[~failed["check"].isin(UNJUDGED)]
+    table = results["diagnostics"]
+    table = table[table["scenario"].isin(sound["scenario"])]
+    failed = table[table["passed"].astype("boolean").eq(False).fillna(False)]
+    doubted = failed[failed["check"] == "verdict"]
+    if total == 1:
+        headline = "It converged, but use it with care" if len(doubted) else "It converged"
+    else:
+        headline = f"{len(sound):,} of {total:,} scenarios converged"
+    # The examinations of a few scenarios follow their verdicts.
+    verdicts = (table["check"] == "verdict").groupby(table["scenario"]).cumsum()
+    usual = failed[(verdicts[failed.index] == 0) & ~failed["check"].isin(UNJUDGED)]
+    sentences = ["No other check failed." if failed.empty else ""]
+    if len(doubted):
+        who = "It" if total == 1 else f"Of those, {len(doubted):,}"
+        sentences = [f"{who} failed other checks: {_commonest(usual, total > 1)}."]
+    deep = failed[failed["check"] == "examination"]
+    for count in deep.loc[deep["scenario"] == results.featured, "value"]:
+        who = "it" if total == 1 else "the one shown in detail"
+        sentences.append(f"Examined in depth, {who} failed {counted(int(count), 'further check')}.")
+    return {
+        "mark": "good" if failed.empty and len(sound) == total else "mixed",
+        "headline": headline,
+        "sentences": [*filter(None, sentences)],
+    }
+
+
+def _commonest(failed: pd.DataFrame, with_counts: bool) -> str:
     counts = failed.groupby("check", sort=False)["scenario"].nunique()
     names = [
         CHECK_NAMES.get(check, NAMES.get(check, label(check)).lower().removesuffix(" (p)"))
-        + (f" ({count:,})" if total > 1 else "")
+        + (f" ({count:,})" if with_counts else "")
         for check, count in counts.sort_values(ascending=False, kind="stable").items()
     ]
-    if len(names) > MOST_NAMED_CHECKS:
-        names[MOST_NAMED_CHECKS:] = [counted(len(names) - MOST_NAMED_CHECKS, "other")]
-    clean = len(sound) - failed["scenario"].nunique()
-    if total == 1:
-        headline = "Converged, and fails no check" if clean else "Converged, but use with care"
-    else:
-        headline = f"{len(sound):,} of {total:,} converged, and {clean:,} failed no check"
-    return {
-        "mark": "good" if clean == total else "mixed",
-        "headline": headline,
-        "sentences": [f"Failed checks: {joined(names)}."] if names else [],
-    }
+    if len(names) > MOST_NAMED_CHECKS + 1:
+        names[MOST_NAMED_CHECKS:] = [f"{len(names) - MOST_NAMED_CHECKS} more"]
+    return joined(names)

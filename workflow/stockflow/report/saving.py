@@ -30,7 +30,9 @@ def save_figure(figure: Figure, folder: Path, name: str) -> bytes:
 
 def _rasterise_if_dense(axes: Axes) -> None:
     points = sum(len(line.get_path()) for line in axes.lines)
-    points += sum(max(len(one.get_paths()), one.get_offsets().size // 2) for one in axes.collections)
+    points += sum(
+        max(len(one.get_paths()), one.get_offsets().size // 2) for one in axes.collections
+    )
     if points > MOST_VECTOR_POINTS:
         for marks in (*axes.lines, *axes.collections):
             marks.set_rasterized(True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ from xlsxwriter.exceptions import FileCreateError
 from stockflow.report.blocks import Table
 from stockflow.report.wording import SIGNIFICANT_DIGITS
 
-# A cell takes about 6 microseconds. This also keeps a sheet under Excel's 1,048,576 rows.
-MOST_CELLS = 300_000
+# Of result tables. These take a few seconds, and keep each sheet under Excel's 1,048,576 rows.
+MOST_CELLS = 400_000
 # Excel's own limits.
 MOST_COLUMNS, MOST_CHARACTERS, LONGEST_SHEET_NAME = 16_384, 32_767, 31
 CUT = " [cut here: a cell holds no more]"
@@ -36,10 +37,13 @@ def write_workbook(
         *((f"Table {i}", one.rows, one.caption, one) for i, one in enumerate(shown, 1)),
         *((k, rows, f"tables/{k}.csv", None) for k, rows in sorted(results.items()) if len(rows)),
     ]
+    smallest = sorted(results, key=lambda name: results[name].size)
+    totals = accumulate(results[name].size for name in smallest)
+    bulk = {name for name, total in zip(smallest, totals, strict=True) if total > MOST_CELLS}
     for row, (name, rows, about, table) in enumerate(sheets, 3):
-        if rows.size > MOST_CELLS or rows.shape[1] > MOST_COLUMNS:
+        if name in bulk or rows.size > MOST_CELLS or rows.shape[1] > MOST_COLUMNS:
             contents.write_string(row, 0, name)
-            about = f"Left out, since it has {rows.size:,} cells. See {about}"
+            about = f"Left out for its size, {rows.size:,} cells: {about}"
         else:
             name = name[:LONGEST_SHEET_NAME]
             contents.write_url(row, 0, f"internal:'{name}'!A1", string=name)

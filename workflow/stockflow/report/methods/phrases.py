@@ -77,7 +77,7 @@ def phrase(value: Any) -> str:
         case bool():
             return "yes" if value else "no"
         case float():
-            return f"{value:,.10g}" if abs(value) >= 1e4 else f"{value:.6g}"
+            return f"{value:,.15g}" if abs(value) >= 1e4 else f"{value:.6g}"
         case list():
             return ", ".join(map(phrase, value))
         case {"prior": form, **rest}:
@@ -89,12 +89,14 @@ def phrase(value: Any) -> str:
             return f"from the residuals (divisor {divisor}){limits}"
         case dict():
             parts = _pruned(value).items()
-            nested = any(isinstance(one, dict) for _, one in parts)
+            nested = any(isinstance(one, dict | list) for _, one in parts)
             return ("; " if nested else ", ").join(_named(key, one) for key, one in parts)
     return TERMS.get(value, str(value).replace("_", " "))
 
 
 def _named(key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return f"{'with' if value else 'no'} {phrase(key)}"
     if not isinstance(value, dict):
         return f"{phrase(key)} {phrase(value)}"
     is_group = not {"prior", "divisor"} & set(value)
@@ -105,6 +107,11 @@ def _pruned(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     return {key: _pruned(one) for key, one in value.items() if one not in (None, [], {})}
+
+
+def last_years(count: int) -> str:
+    """As in the last year, or the last 3 years."""
+    return "the last year" if count == 1 else f"the last {count} years"
 
 
 def sentences(*parts: str) -> str:

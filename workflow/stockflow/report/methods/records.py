@@ -70,7 +70,9 @@ def _grooming(book: Configured) -> str:
         number_of("impute", "column", f"Blanks are imputed in {{}} ({joined(methods)})."),
         number_of("derive", "column", "The settings derive {}."),
         number_of("exclude", "rule", "Records are kept out of catch rates by {}."),
-        core.if_set("least_years", "Catch rates use core vessels, with {} or more years that count."),
+        core.if_set(
+            "least_years", "Catch rates use core vessels, with {} or more years that count."
+        ),
         f"Unspecified catch is shared out by {'; then '.join(shares)}." if shares else "",
         allocation.if_set("threshold", "Shares are raised for target records predicted below {}."),
     )

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from stockflow.report.blocks import Block
-from stockflow.report.methods.phrases import Configured, paragraph, phrase, table
-from stockflow.report.wording import counted, joined
+from stockflow.report.methods.phrases import Configured, last_years, paragraph, phrase, table
+from stockflow.report.wording import joined
 
 MIXTURES = {
     "random_lengths": "lengths are a random sample",
@@ -66,7 +66,7 @@ def _mixture(name: str, model: Configured) -> dict[str, str]:
 
 def _quota(quota: Configured) -> Iterator[Block]:
     yield paragraph(
-        f"An indicator is its series' mean over the last {counted(quota['years_averaged'], 'year')}.",
+        f"An indicator is its series' mean over {last_years(quota['years_averaged'])}.",
         f"Its multiplier is its ratio to its target, under the root {joined(quota['roots'], 'or')}.",
         "A quota is a tonnage times the mean of a basis's multipliers.",
         quota.if_set("last_quota", "The last quota was {} t."),

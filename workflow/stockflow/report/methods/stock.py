@@ -5,7 +5,14 @@ from math import prod
 from typing import Any
 
 from stockflow.report.blocks import Block
-from stockflow.report.methods.phrases import Configured, paragraph, phrase, sentences, table
+from stockflow.report.methods.phrases import (
+    Configured,
+    last_years,
+    paragraph,
+    phrase,
+    sentences,
+    table,
+)
 from stockflow.report.wording import counted, joined, label, words
 
 CATCH_METHODS = {
@@ -45,7 +52,9 @@ def model_blocks(settings: Configured) -> Iterator[Block]:
         f"The model follows {'two sexes' if model['males'] else 'the stock'} from age",
         f"{ages['first']} to {ages['last']},",
         "which is a plus group." if ages["plus_group"] else "after which all die.",
-        "It starts in equilibrium with fishing." if model["initial_state"] else "It starts unfished.",
+        "It starts in equilibrium with fishing."
+        if model["initial_state"]
+        else "It starts unfished.",
         f"Recruits follow a {recruitment.say('curve')} curve,",
         "with yearly deviations." if recruitment["deviations"] else "with no deviations.",
         f"Catch is taken {CATCH_METHODS.get(model['catch_method'], model.say('catch_method'))}.",
@@ -61,9 +70,14 @@ def model_blocks(settings: Configured) -> Iterator[Block]:
     parts = ({"Part": name, "Setting": text} for name, text in rows if text)
     yield from table(parts, "The model. A number is fixed unless it is said to be estimated.")
     yield from table(_fitted(model), "The data that the model fits. A weight of 0 only compares.")
-    axes = settings["scenarios"] or {}
+    axes, weights = settings["scenarios"] or {}, settings.part("pooling")["weights"] or {}
     levels = (
-        {"Axis": words(axis), "Level": words(level), "Changes": "; ".join(_changes(patch or {}))}
+        {
+            "Axis": words(axis),
+            "Level": words(level),
+            "Weight": phrase(weights[axis].get(level, 1)) if axis in weights else "",
+            "Changes": "; ".join(_changes(patch or {})) or "none",
+        }
         for axis, own in axes.items()
         for level, patch in own.items()
     )
@@ -71,7 +85,7 @@ def model_blocks(settings: Configured) -> Iterator[Block]:
         f"The {counted(prod(map(len, axes.values())), 'scenario')}: every combination of a level "
         "from each axis. The first levels make the base case."
     )
-    yield from table(({**row, "Changes": row["Changes"] or "none"} for row in levels), caption)
+    yield from table(levels, caption)
 
 
 def inference_blocks(settings: Configured) -> Iterator[Block]:
@@ -92,7 +106,7 @@ def inference_blocks(settings: Configured) -> Iterator[Block]:
         pooling = settings.part("pooling")
         yield paragraph(
             "The scenarios that converge are pooled, with",
-            pooling.if_set("weights", "equal weights but for these: {}.") or "equal weights.",
+            "the weights of their levels above." if pooling["weights"] else "equal weights.",
             pooling.if_set("apart", "Each level of these axes has a pool of its own: {}."),
             pooling.if_set("must_pass", "A scenario is left out if it fails any of: {}."),
         )
@@ -111,9 +125,11 @@ def _reference_points(points: Configured) -> str:
         f"{points[point]['basis']} biomass"
         for point in ("target", "limit")
     )
-    recent = f"those of the last {counted(points['recent_years'], 'year')} of fishing"
+    recent = f"those of {last_years(points['recent_years'])} of fishing"
     mix = points.if_set("fleet_mix", "set ({})") or recent
-    return f"{joined(levels).capitalize()}. For these, the fleets' relative harvest rates are {mix}."
+    return (
+        f"{joined(levels).capitalize()}. For these, the fleets' relative harvest rates are {mix}."
+    )
 
 
 def _curve(curve: Configured) -> str:
@@ -152,12 +168,11 @@ def _changes(patch: Mapping[str, Any], keys: tuple[str, ...] = ()) -> Iterator[s
 
 def _advice(advice: Configured) -> Block:
     assumed = f"each draw's own, or {advice.say('assumed_recruitment_sd')} if a model has none"
-    chances = joined((f"{100 * chance:g} %" for chance in advice["probability"]), "or")
+    chance, year = advice["probability"][0], next(iter(advice["target_year"]), "the last year")
     return paragraph(
         f"Forecasts take about {advice['draws']:,} draws{advice.if_set('until', ', and run to {}')}.",
         f"The standard deviation of log recruitment is {advice.say('recruitment_sd') or assumed}.",
         advice.if_set("interim_catch", "They begin with catches that are already set (t): {}."),
         "The advised catch is the largest constant one that leaves the stock at or above the",
-        f"target in {advice.say('target_year') or 'the last year of the forecast'},",
-        f"with a probability of {chances}.",
+        f"target in {year}, with a probability of {100 * chance:g} %.",
     )

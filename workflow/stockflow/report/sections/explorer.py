@@ -29,13 +29,12 @@ def blocks(results: Results) -> Iterator[Block]:
     if len(results["scenarios"]) < 2 or results.sound.empty:
         return
     data, spared = explorer_data(results), []
+    packed = _packed(data)
     for key, name in SPARE.items():
-        if len(packed := _packed(data)) <= MOST_BYTES:
-            break
-        spared.append(name)
-        data["scenarios"] = [one | {key: []} for one in data["scenarios"]]
-    else:
-        packed = _packed(data)
+        if len(packed) > MOST_BYTES:
+            spared.append(name)
+            data["scenarios"] = [one | {key: []} for one in data["scenarios"]]
+            packed = _packed(data)
     caption = "Tick levels to choose scenarios. Press a heading to sort, or a name to open it."
     if spared:
         caption += f" To keep the page small, these are only in tables/: {', '.join(spared)}."
@@ -58,7 +57,7 @@ def explorer_data(results: Results) -> dict[str, Any]:
     }
     sound = {name: one for name, one in scenarios.items() if one["status"] == "ok"}
     quantities = (depletion, "harvest_rate_over_msy", "ssb0", "msy", "target_yield")
-    paths = (depletion, "ssb", "recruitment", "harvest_rate")
+    paths, loose = (depletion, "ssb", "recruitment", "harvest_rate"), set(results.undetermined)
     for name in quantities:
         rows = results.quantity(name).reindex(list(sound))[SUMMARY].to_numpy(float)
         for one, row in zip(sound.values(), rows, strict=True):
@@ -66,10 +65,12 @@ def explorer_data(results: Results) -> dict[str, Any]:
     for row in results["probabilities"].itertuples():
         if row.scenario in sound:
             sound[row.scenario]["chances"] = [*map(_rounded, (row.below_limit, row.above_target))]
-    for name in results.undetermined:
-        scenarios[name]["undetermined"] = True
+    pooled = {name for members in results.pools.values() for name in members}
+    for name, one in sound.items():
+        one["pooled"], one["undetermined"] = name in pooled, name in loose
+    history = results["trajectories"]
     for name in paths:
-        _add_paths(sound, results["trajectories"].query("quantity == @name"))
+        _add_paths(sound, history[history["quantity"] == name])
     _add_index_fits(sound, results["index_fits"])
     for key in UNITS:
         _add_sample_fits(sound, results[f"{key}_fits"], key)
@@ -164,9 +165,10 @@ def _charts(
         own = values[places].T
         known = np.isfinite(own)
         step = _rounded(np.abs(own[known]).max(initial=0) / STEPS) or 1
-        steps = np.where(known, np.rint(np.where(known, own, 0) / step).astype(int), None)  # type: ignore[call-overload]
-        chart = {"x": x[places].tolist(), "step": step}
-        yield key if len(keys) > 1 else (key,), chart | dict(zip(columns, steps.tolist(), strict=True))
+        steps = np.rint(np.where(known, own, 0) / step).astype(int).astype(object)
+        steps[~known] = None
+        curves = dict(zip(columns, steps.tolist(), strict=True))
+        yield key if len(keys) > 1 else (key,), {"x": x[places].tolist(), "step": step} | curves
 
 
 def _rounded(value: float) -> float | None:

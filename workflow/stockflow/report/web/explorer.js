@@ -47,10 +47,15 @@ function sorted(scenarios, { column, descending }) {
   });
 }
 
+function remarks(one) {
+  if (!isSound(one)) return "not ok: open it for the reason";
+  return [one.undetermined && "stock size not determined", !one.pooled && "not pooled"].filter(Boolean).join("; ");
+}
+
 function selectionInWords(data, chosen) {
   const sound = chosen.filter(isSound);
   const sentences = [`${count(chosen.length)} of ${count(data.scenarios.length)} scenarios selected.`];
-  if (sound.length < chosen.length) sentences.push(`${count(chosen.length - sound.length)} did not converge.`);
+  if (sound.length < chosen.length) sentences.push(`${count(chosen.length - sound.length)} of them cannot be used.`);
   if (sound.length) {
     const ends = new Set(extent(sound.map((one) => one.values[0][0])).map(number));
     const likely = (i) => count(sound.filter((one) => one.chances[i] > 0.5).length);
@@ -175,9 +180,8 @@ function explore(data) {
     const shown = sorted(chosen, order).slice(first, first + ROWS_SHOWN);
     const rows = shown.map((one) => {
       const name = button(one.name, (event) => open(one, event.target), { class: "link" });
-      const flag = isSound(one) ? (one.undetermined ? "stock size not determined" : "") : "did not converge";
       const cells = columns.slice(1).map((column) => html("td", { class: "number" }, column.text(column.of(one))));
-      return html("tr", {}, html("td", { class: "long" }, name, flag && html("small", { class: "doubt" }, flag)), cells);
+      return html("tr", {}, html("td", { class: "long" }, name, html("small", { class: "doubt" }, remarks(one))), cells);
     });
     part("table").tBodies[0].replaceChildren(...rows);
     part("rows").textContent = shown.length ? `Rows ${count(first + 1)} to ${count(first + shown.length)} of ${count(chosen.length)}` : "";

@@ -1,0 +1,70 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stockflow.report.answers import first_answers
+from stockflow.report.index import index_page
+from tests.report.made_up import ABOUT, AWKWARD, POINTS, made_up
+
+
+def answers(results):
+    return first_answers(results, "Title", ABOUT)
+
+
+def text(page):
+    return " ".join(re.sub(r"<[^>]*>", "", page.partition("<body>")[2]).split())
+
+
+def test_status_catch_and_checks_are_those_of_the_tables():
+    said = text(index_page({"x": answers(made_up())}, []))
+    assert "Stock status in 2010 (5 of 6 scenarios pooled)" in said
+    assert "45 % of unfished spawning biomass (95 % interval 36 to 54 %)" in said
+    assert "below the limit (20 %) is 12 %, and at or above the target (60 %) 34 %" in said
+    assert "1,230 t a year" in said
+    assert (
+        "5 of 6 scenarios converged. Of those, 2 failed other checks: retrospective bias (2)"
+        in said
+    )
+
+
+def test_each_pool_has_its_own_status_and_catch():
+    found = answers(made_up({"north": (0.3, np.nan), "south": (0.597, 80.0)}))["pools"]
+    assert [(one["name"], one["median"], one["catch"]["amount"]) for one in found] == [
+        ("north", "30 %", "Target out of reach"),
+        ("south", "just under 60 %", "80.0 t a year"),
+    ]
+
+
+def test_no_level_is_drawn_that_is_on_another_basis_or_that_the_pool_does_not_share():
+    results = made_up()
+    points = POINTS | {"limit": {"depletion": 0.25, "basis": "exploitable"}}
+    levels = dict.fromkeys(results.levels, points)
+    levels["north+high"] = points | {"target": {"depletion": 0.4, "basis": "spawning"}}
+    (pool,) = answers(replace(results, levels=levels))["pools"]
+    assert pool["levels"] == {
+        "limit": "25 % of exploitable biomass",
+        "target": "each scenario's own",
+    }
+    assert set(pool["gauge"]) == {"lower", "median", "upper"}
+
+
+def test_a_model_is_marked_good_only_if_its_examination_passes_too():
+    results = made_up(depletions={("north", "high"): 0.65})
+    assert answers(results)["checks"]["mark"] == "good"
+    later = {"scenario": "north+high", "check": ["self_test", "examination"], "passed": False}
+    table = pd.concat([results["diagnostics"], pd.DataFrame(later | {"value": [0.3, 1]})])
+    tables = {**results.tables, "diagnostics": table.reset_index(drop=True)}
+    checks = answers(replace(results, tables=tables))["checks"]
+    assert checks["mark"] == "mixed"
+    assert checks["sentences"] == ["Examined in depth, it failed 1 further check."]
+
+
+def test_the_index_keeps_the_alarm_and_gives_other_reports_no_numbers():
+    own = first_answers(made_up(undetermined=True), AWKWARD, ABOUT)
+    page = index_page({"a b#c": own}, ["old"])
+    assert re.findall(r'href="(.*?)report.html', page) == ["a%20b%23c/", "a%20b%23c/", "old/"]
+    assert "<img" not in page
+    assert text(page).index("The data do not determine stock size.") < text(page).index("1,230 t")
+    assert text(page).endswith("may be out of date. old")
