@@ -11,6 +11,7 @@ from typing import Any
 import numba.extending
 from llvmlite import binding, ir
 from numba.core import cgutils, imputils, types
+from numba.core.types.containers import BaseTuple
 from numba.np import arrayobj
 
 WORD = ir.IntType(64)
@@ -34,14 +35,14 @@ class Field(types.Array):
 
     def copy(self, *given: Any, **changes: Any) -> Any:
         """The type of a row or a slice, which is still the field if it is contiguous."""
-        plain: Any = super().copy(*given, **changes)  # type: ignore[no-untyped-call]
+        plain: Any = super().copy(*given, **changes)
         return Field(plain.dtype, plain.ndim, self.path) if plain.layout == "C" else plain
 
     def can_convert_to(self, context: Any, other: Any) -> Any:
         """A field may pass for a plain array, but not for another field."""
         if isinstance(other, Field):
             return None
-        return super().can_convert_to(context, other)  # type: ignore[no-untyped-call]
+        return super().can_convert_to(context, other)
 
 
 extending.register_model(Field)(extending.models.ArrayModel)
@@ -51,7 +52,7 @@ extending.lower_cast(Field, types.Array)(lambda context, builder, source, target
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """Of one element, or None if the index is not a whole number for each axis."""
     (kind, index_kind), (value, index) = signature.args[:2], arguments[:2]
-    is_tuple = isinstance(index_kind, types.BaseTuple)
+    is_tuple = isinstance(index_kind, BaseTuple)
     kinds = list(index_kind) if is_tuple else [index_kind]
     if len(kinds) != kind.ndim or not all(isinstance(one, types.Integer) for one in kinds):
         return None
@@ -76,7 +77,7 @@ def _read(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     kind, index = signature.args
     address = _address(context, builder, signature, arguments)
     if address is None:
-        is_tuple = isinstance(index, types.BaseTuple)
+        is_tuple = isinstance(index, BaseTuple)
         usual: Any = arrayobj.getitem_array_tuple if is_tuple else arrayobj.getitem_arraynd_intp
         return usual(context, builder, signature, arguments)
     stored = _name(builder.load(address), builder, kind)
@@ -94,6 +95,6 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
-for _index in (types.Integer, types.BaseTuple):
+for _index in (types.Integer, BaseTuple):
     imputils.lower_builtin(operator.getitem, Field, _index)(_read)
     imputils.lower_builtin(operator.setitem, Field, _index, types.Any)(_write)

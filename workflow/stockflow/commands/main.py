@@ -26,6 +26,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     check.add_argument("files", type=Path, nargs="+", metavar="FILE")
     check.set_defaults(command=_check)
 
+    archive = commands.add_parser("archive", help="store finished results under a label")
+    archive.add_argument("file", type=Path, metavar="FILE")
+    archive.add_argument("label", metavar="LABEL")
+    archive.set_defaults(command=_archive)
+
     given = parser.parse_args(arguments)
     try:
         return given.command(given)
@@ -38,6 +43,15 @@ def _init(given: argparse.Namespace) -> int:
     settings = make_folder(given.folder, given.example)
     print(f"Made {given.folder}. Its assessment is {settings}. In that folder, run:")
     print(f"    stockflow check {settings}\n    snakemake --cores 2")
+    return 0
+
+
+def _archive(given: argparse.Namespace) -> int:
+    from stockflow.commands.archive import archive
+
+    path = archive(given.file, given.label)
+    print(f"Archived as {path.as_posix()}. Keep it safe, and do not publish it.")
+    print("Next year, give it as previous_archive in the assessment's file.")
     return 0
 
 

@@ -41,5 +41,5 @@ scenarios:
     high: {natural_mortality: 0.3}
 
 # projections:
-#   until: 2035
+#   until: last + 10                    # ten years after the last catch
 #   catch: {trawl: [200, 300, 400]}     # tonnes a year: three futures
