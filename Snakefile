@@ -47,7 +47,7 @@ include: "workflow/rules/yearly.smk"
 rule all:
     default_target: True
     input:
-        RUN.reports(),
+        RUN.targets(),
 
 
 keep_light_jobs_local()

@@ -18,7 +18,7 @@ def text(page):
 
 
 def test_status_catch_and_checks_are_those_of_the_tables():
-    said = text(index_page({"x": answers(made_up())}, []))
+    said = text(index_page({"x": answers(made_up())}))
     assert "Stock status in 2010 (5 of 6 scenarios pooled)" in said
     assert "45 % of unfished spawning biomass (95 % interval 36 to 54 %)" in said
     assert "below the limit (20 %) is 12 %, and at or above the target (60 %) 34 %" in said
@@ -61,10 +61,9 @@ def test_a_model_is_marked_good_only_if_its_examination_passes_too():
     assert checks["sentences"] == ["Examined in depth, it failed 1 further check."]
 
 
-def test_the_index_keeps_the_alarm_and_gives_other_reports_no_numbers():
+def test_the_index_keeps_the_alarm_and_escapes_names():
     own = first_answers(made_up(undetermined=True), AWKWARD, ABOUT)
-    page = index_page({"a b#c": own}, ["old"])
-    assert re.findall(r'href="(.*?)report.html', page) == ["a%20b%23c/", "a%20b%23c/", "old/"]
+    page = index_page({"a b#c": own})
+    assert re.findall(r'href="(.*?)report.html', page) == ["a%20b%23c/"]
     assert "<img" not in page
     assert text(page).index("The data do not determine stock size.") < text(page).index("1,230 t")
-    assert text(page).endswith("may be out of date. old")

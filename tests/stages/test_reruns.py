@@ -49,7 +49,7 @@ def test_a_rules_digest_covers_all_that_its_job_imports(rule):
 
 def test_a_digest_covers_little_else():
     assert set(kernel_files()) <= set(code_files("models"))
-    assert "report/page.html" in code_files("report")
+    assert {"report/web/index.html", "report/web/page.css"} <= set(code_files("index"))
     assert not [file for file in code_files("fits") if file.startswith(("report/", "archives/"))]
     assert not [file for file in code_files("logbooks") if file.startswith("model/")]
 

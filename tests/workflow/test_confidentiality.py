@@ -82,7 +82,10 @@ def test_no_name_leaves_the_confidential_folder(results):
     files = [file for file in results.rglob("*") if file.is_file()]
     for file in (file for file in files if results / "confidential" not in file.parents):
         content = file.name.encode() + file.read_bytes()
-        if zipfile.is_zipfile(file):
+        if file.suffix == ".xlsx":
+            with zipfile.ZipFile(file) as book:
+                content = b"".join(map(book.read, book.namelist()))
+        elif zipfile.is_zipfile(file):
             content = "".join(one.to_csv() for one in read_bundle(file).values()).encode()
         assert not [name for name in PLANTED if name.encode() in content.lower()], file
 

@@ -1,3 +1,8 @@
+import json
+
+from stockflow.stages.run import INDEX
+
+
 rule gather_notes:
     """Publish what each stage did to the data, or warns of."""
     input:
@@ -22,13 +27,31 @@ rule gather_notes:
 
 
 rule write_report:
-    """Draw the figures, write the page, and record what it was made from."""
+    """Draw the figures, write the page and the workbook, and record what they were made from."""
     input:
         ask(Plan.tables),
     output:
-        page="results/{assessment}/report.html",
+        page=report(
+            "results/{assessment}/report.html",
+            category="{assessment}",
+            subcategory="Report and tables",
+            labels={"file": "The report"},
+        ),
+        workbook=report(
+            "results/{assessment}/tables.xlsx",
+            category="{assessment}",
+            subcategory="Report and tables",
+            labels={"file": "The tables, as a workbook"},
+        ),
+        answers="results/{assessment}/work/answers.json",
         provenance="results/{assessment}/provenance.json",
-        figures=directory("results/{assessment}/figures"),
+        figures=report(
+            directory("results/{assessment}/figures"),
+            patterns=["{figure}.png"],
+            category="{assessment}",
+            subcategory="Figures",
+            labels={"figure": "{figure}"},
+        ),
     log:
         "results/{assessment}/logs/write_report.log",
     conda:
@@ -38,3 +61,23 @@ rule write_report:
         code=code_digest("report"),
     script:
         "../scripts/write_report.py"
+
+
+rule write_index:
+    """Set the first answers of the run's reports on one page."""
+    input:
+        RUN.answers(),
+    output:
+        page=INDEX,
+    log:
+        "results/.index/write_index.log",
+    localrule: True
+    params:
+        settings=json.dumps({"assessments": list(RUN.plans)}),
+        code=code_digest("index"),
+    run:
+        from stockflow.stages.index import write_index
+        from stockflow.stages.jobs import job
+
+        with job("index", log[0], params.settings) as this:
+            write_index(this, input, output.page)

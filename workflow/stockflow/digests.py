@@ -13,7 +13,7 @@ COMPUTING = (
     *("formulaic", "llvmlite", "numba", "numpy", "pandas", "pyarrow", "pydantic"),
     *("python-calamine", "scipy"),
 )
-PACKAGES = (*COMPUTING, "jinja2", "matplotlib", "pyyaml", "snakemake")
+PACKAGES = (*COMPUTING, "jinja2", "matplotlib", "pyyaml", "snakemake", "xlsxwriter")
 
 
 @cache
@@ -34,7 +34,7 @@ def source_digest(*parts: str) -> str:
     for part in parts:
         path = LIBRARY / part
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-            if file.suffix in {".py", ".html"} and "__pycache__" not in file.parts:
+            if file.suffix in {".py", ".html", ".css", ".js"} and "__pycache__" not in file.parts:
                 digest.update(file.relative_to(LIBRARY).as_posix().encode())
                 digest.update(file.read_bytes())
     return digest.hexdigest()[:16]
@@ -60,7 +60,8 @@ def files_behind(*files: str) -> list[str]:
 def _imported_by(file: str) -> list[str]:
     """Parsing would add most of a second to each start. A test holds this to what Python parses."""
     text = (LIBRARY / file).read_text(encoding="utf-8")
-    candidates = [file.removesuffix(".py") + ".html"] if file.endswith(".py") else []
+    pages = (one for one in _library_files() if one.startswith("report/web/"))
+    candidates = [*pages] if file == "report/templates.py" else []
     for module, names in re.findall(r"(?m)^ *from stockflow([\w.]*) import (\([^)]*|.*)", text):
         path = module.replace(".", "/")
         modules = [path, *(f"{path}/{name}" for name in re.findall(r"\w+", names))]
@@ -70,7 +71,7 @@ def _imported_by(file: str) -> list[str]:
 
 @cache
 def _library_files() -> frozenset[str]:
-    paths = (path for pattern in ("*.py", "*.html") for path in LIBRARY.rglob(pattern))
+    paths = (path for pattern in ("*.py", "web/*") for path in LIBRARY.rglob(pattern))
     return frozenset(path.relative_to(LIBRARY).as_posix() for path in paths)
 
 

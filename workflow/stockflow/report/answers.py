@@ -28,6 +28,7 @@ def first_answers(results: Results, title: str, about: Mapping[str, Any]) -> dic
     return {
         "title": title,
         "about": dict(about),
+        "made": results.provenance.get("made"),
         "undetermined": summary.undetermined(results),
         "has_model": not results["scenarios"].empty,
         "pools": pools,

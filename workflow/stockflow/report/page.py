@@ -1,17 +1,17 @@
 """The report: one page that holds its own figures."""
 
-import base64
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import matplotlib
-import pandas as pd
 
-from stockflow.file_names import file_name
-from stockflow.report.blocks import Block, Notice, Picture
+from stockflow.report.answers import first_answers
+from stockflow.report.blocks import Block
 from stockflow.report.drawing import STYLE
+from stockflow.report.opening import opening_picture
+from stockflow.report.rendering import Renderer
 from stockflow.report.results import Results
 from stockflow.report.sections import (
     advice,
@@ -20,10 +20,13 @@ from stockflow.report.sections import (
     changes,
     checks,
     examinations,
+    explorer,
     fits,
     grid,
     harvest,
     logbooks,
+    methods,
+    notes,
     pooling,
     projections,
     proportions,
@@ -37,82 +40,87 @@ from stockflow.report.sections import (
     survival,
     tracks,
 )
-from stockflow.report.wording import cell
+from stockflow.report.templates import fill
+from stockflow.report.workbook import write_workbook
 
-SECTIONS = {
-    "Summary": summary.blocks,
-    "Changes since last year": changes.blocks,
-    "Logbooks": logbooks.blocks,
-    "Species proportions": proportions.blocks,
-    "Vessel tracks": tracks.blocks,
-    "Harvest": harvest.blocks,
-    "Catch rates": catch_rates.blocks,
-    "Ages": ages.blocks,
-    "Lengths": samples.length_blocks,
-    "Spawning season": samples.gonad_blocks,
-    "Survival": survival.blocks,
-    "Quota": quota.blocks,
-    "Fits": fits.blocks,
-    "Checks": checks.blocks,
-    "The fit under test": examinations.blocks,
-    "Scenarios": grid.blocks,
-    "Pooled scenarios": pooling.blocks,
-    "Reference points": reference_points.blocks,
-    "Stock status": status.blocks,
-    "Advice": advice.blocks,
-    "Projections by fleet": projections.blocks,
-    "Sampling": sampling.blocks,
-    "Provenance": provenance.blocks,
+MOST_BYTES = 14_500_000
+# The page's parts, and the sections of each. One that gives no blocks is left out.
+PARTS: dict[str, dict[str, Callable[[Results], Iterable[Block]]]] = {
+    "Summary": {"Summary": summary.blocks},
+    "Data": {
+        "Logbooks": logbooks.blocks,
+        "Species proportions": proportions.blocks,
+        "Vessel tracks": tracks.blocks,
+        "Harvest": harvest.blocks,
+    },
+    "Catch rates": {"Catch rates": catch_rates.blocks},
+    "Ages and lengths": {
+        "Ages": ages.blocks,
+        "Lengths": samples.length_blocks,
+        "Spawning season": samples.gonad_blocks,
+        "Survival": survival.blocks,
+    },
+    "Fits": {"Fits": fits.blocks},
+    "The grid": {
+        "Scenario explorer": explorer.blocks,
+        "Scenarios": grid.blocks,
+        "Pooled scenarios": pooling.blocks,
+    },
+    "Stock status": {"Stock status": status.blocks, "Reference points": reference_points.blocks},
+    "Diagnostics": {
+        "Checks": checks.blocks,
+        "The fit under test": examinations.blocks,
+        "Sampling": sampling.blocks,
+    },
+    "Projections": {"Advice": advice.blocks, "Projections by fleet": projections.blocks},
+    "Quota": {"Quota": quota.blocks},
+    "Changes since last year": {"Changes since last year": changes.blocks},
+    "Methods as configured": {"Methods as configured": methods.blocks, "Notes": notes.blocks},
+    "Provenance": {"Provenance": provenance.blocks},
 }
+SECTIONS = {heading: blocks for own in PARTS.values() for heading, blocks in own.items()}
 
 
 def write_page(
-    results: Results, title: str, about: Mapping[str, Any], figures: Path, page: Path
+    results: Results,
+    title: str,
+    about: Mapping[str, Any],
+    figures: Path,
+    page: Path,
+    workbook: Path | None = None,
 ) -> list[str]:
-    """Write the page and the figures' files, and return the names of those."""
+    """Write the page, the figures' files and any workbook, and return the figures' names."""
     figures.mkdir(parents=True, exist_ok=True)
+    renderer = Renderer(figures)
     with matplotlib.rc_context(STYLE):
-        sections = {
-            heading: [_rendered(block, figures) for block in blocks(results)]
-            for heading, blocks in SECTIONS.items()
-        }
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    notes = results["notes"]
-    text = environment.get_template("page.html").render(
-        title=title,
-        about=about,
-        advice=quota.advice(results),
-        undetermined=summary.undetermined(results),
-        outlook=summary.outlook(results),
-        standing=summary.standing(results),
-        warnings=summary.warnings(results),
-        notes=notes[notes["level"] == "note"].to_dict("records") if len(notes) else [],
-        sections={heading: blocks for heading, blocks in sections.items() if blocks},
-    )
-    page.write_text(text, encoding="utf-8")
+        picture = opening_picture(results)
+        opening = picture and renderer.render(picture)
+        parts = [_part(heading, results, renderer) for heading in PARTS]
+    values = {
+        "title": title,
+        "answers": first_answers(results, title, about),
+        "opening": opening,
+        "parts": [part for part in parts if part["sections"]],
+    }
+    text = fill("page.html", **values).encode()
+    if len(text) > MOST_BYTES:
+        renderer.shed(len(text) - MOST_BYTES)
+        text = fill("page.html", **values).encode()
+    page.write_bytes(text)
+    if workbook:
+        write_workbook(workbook, title, renderer.tables, results.tables)
     return sorted(file.name for file in figures.iterdir())
 
 
-def _rendered(block: Block, figures: Path) -> dict[str, Any]:
-    if isinstance(block, Notice):
-        return {"notice": block.caption}
-    if isinstance(block, Picture):
-        file = figures / f"{file_name(block.name)}.png"
-        block.figure.savefig(file, metadata={"Software": None})
-        return {"caption": block.caption, "image": base64.b64encode(file.read_bytes()).decode()}
-    return {
-        "caption": block.caption,
-        "folded": block.folded,
-        "headings": list(block.rows.columns),
-        "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in block.rows.dtypes],
-        "rows": [
-            [cell(value, block.decimals) for value in row]
-            for row in block.rows.itertuples(index=False)
-        ],
-    }
+def _part(heading: str, results: Results, renderer: Renderer) -> dict[str, Any]:
+    """A section that has its part's name needs no heading of its own."""
+    sections = [
+        _headed("" if name == heading else name) | {"blocks": rendered}
+        for name, blocks in PARTS[heading].items()
+        if (rendered := [renderer.render(block) for block in blocks(results)])
+    ]
+    return _headed(heading) | {"sections": sections}
+
+
+def _headed(heading: str) -> dict[str, Any]:
+    return {"heading": heading, "anchor": re.sub(r"\W+", "-", heading.lower())}

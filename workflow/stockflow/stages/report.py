@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stockflow.archives.provenance import describe_run
+from stockflow.report.answers import first_answers
 from stockflow.report.page import write_page
 from stockflow.report.results import Results
 from stockflow.stages.clearing import clear_stale
@@ -14,9 +15,18 @@ from stockflow.writing import replacing
 
 
 def write_report(
-    job: Job, tables: Sequence[str], figures: str, page: str, provenance: str | None = None
+    job: Job,
+    tables: Sequence[str],
+    figures: str,
+    page: str,
+    provenance: str | None = None,
+    workbook: Path | None = None,
+    answers: str | None = None,
 ) -> None:
-    """Draw the figures and the page. With `provenance`, record the run and clear what is stale."""
+    """Draw the figures and the page. With `provenance`, record the run and clear what is stale.
+
+    `answers` keeps the page's first screen for the index.
+    """
     settings = job.settings
     results = Results.read(tables, settings["axes"], settings["bases"], settings["levels"])
     if provenance:
@@ -25,5 +35,9 @@ def write_report(
             partial.write_text(json.dumps(results.provenance, indent=1) + "\n", encoding="utf-8")
         removed = clear_stale(Path(provenance).parent, settings["current"])
         job.log.extend(f"removed {name}" for name in removed)
-    drawn = write_page(results, settings["title"], settings["about"], Path(figures), Path(page))
+    title, about = settings["title"], settings["about"]
+    drawn = write_page(results, title, about, Path(figures), Path(page), workbook)
+    if answers:
+        with replacing(answers) as partial:
+            partial.write_text(json.dumps(first_answers(results, title, about)), encoding="utf-8")
     job.log.extend(f"drew {name}" for name in drawn)

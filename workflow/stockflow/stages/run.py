@@ -15,6 +15,7 @@ from stockflow.stages.logs import scenario_summary, stop_messages
 from stockflow.stages.plan import Plan
 
 LIST_FILE = Path("config/config.yaml")
+INDEX = "results/index.html"
 
 
 class Run:
@@ -40,9 +41,19 @@ class Run:
         except InputError as error:
             print(error, file=sys.stderr)
             sys.exit(1)
+        # One assessment run alone must not shrink the index, nor lock it against another such run.
+        self.has_index = len(self.plans) > 1 or not config
+
+    def targets(self) -> list[str]:
+        """What the run makes by default."""
+        return self.reports() + [INDEX] * self.has_index
+
+    def answers(self) -> list[str]:
+        """Each report's first screen, from which the index is made."""
+        return [f"{plan.folder}/work/answers.json" for plan in self.plans.values()]
 
     def reports(self) -> list[str]:
-        """What the run makes by default."""
+        """Each assessment's page."""
         return [f"{plan.folder}/report.html" for plan in self.plans.values()]
 
     def announce_results(self, outputs: Container[str] | None = None) -> None:
@@ -60,13 +71,16 @@ class Run:
                 print(f"{plan.name}:", "\n    ".join(scenario_summary(table)), file=sys.stderr)
         for report in filter(None, map(current, self.reports())):
             print(f"Report: {report.absolute()}", file=sys.stderr)
+        if len(self.plans) > 1 and (index := current(INDEX)):
+            print(f"Index: {index.absolute()}", file=sys.stderr)
 
     def stops(self) -> list[str]:
         """The reasons why this run's jobs stopped."""
         folders = {f"The assessment {p.file}": f"{p.folder}/logs" for p in self.plans.values()}
+        folders |= {"Compiling": "results/.kernels", "The index": "results/.index"}
         return [
             f"{subject} stopped.\n{message}"
-            for subject, folder in (folders | {"Compiling": "results/.kernels"}).items()
+            for subject, folder in folders.items()
             for message in stop_messages(Path(self.placed(folder)), self.began)
         ]
 
