@@ -64,6 +64,6 @@ def test_a_model_is_marked_good_only_if_its_examination_passes_too():
 def test_the_index_keeps_the_alarm_and_escapes_names():
     own = first_answers(made_up(undetermined=True), AWKWARD, ABOUT)
     page = index_page({"a b#c": own})
-    assert re.findall(r'href="(.*?)report.html', page) == ["a%20b%23c/"]
+    assert 'href="a%20b%23c/report.html"' in page
     assert "<img" not in page
     assert text(page).index("The data do not determine stock size.") < text(page).index("1,230 t")

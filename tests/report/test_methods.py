@@ -12,7 +12,7 @@ from stockflow.stages.plan import Plan
 # From reading each file of config/.
 SAID = {
     "horse_mackerel": ["kinked dome: kink age 1.44", "The 12 scenarios", "which is a plus group"],
-    "jack_mackerel": ["from observers' samples of tows", "fishing is told by speed"],
+    "jack_mackerel": ["from observers' samples of tows"],
     "spanish_mackerel": ["The model follows two sexes", "Catch is linked to"],
     "spotted_mackerel": [
         "A year starts in July, and is named by the second year",

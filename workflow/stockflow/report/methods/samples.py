@@ -26,7 +26,7 @@ def blocks(settings: Configured) -> Iterator[Block]:
     if gonads := settings.part("gonads"):
         yield paragraph(
             "A month is in the spawning season if its gonad index is over",
-            f"{100 * gonads['season_above']:g} % of the way from the lowest month's to the highest.",
+            f"{100 * gonads['season_above']:g} % of the way from the lowest to the highest.",
         )
     if survival := settings.part("survival"):
         caption = (
@@ -67,7 +67,7 @@ def _mixture(name: str, model: Configured) -> dict[str, str]:
 def _quota(quota: Configured) -> Iterator[Block]:
     yield paragraph(
         f"An indicator is its series' mean over {last_years(quota['years_averaged'])}.",
-        f"Its multiplier is its ratio to its target, under the root {joined(quota['roots'], 'or')}.",
+        f"Its multiplier is its ratio to the target, under root {joined(quota['roots'], 'or')}.",
         "A quota is a tonnage times the mean of a basis's multipliers.",
         quota.if_set("last_quota", "The last quota was {} t."),
         quota.if_set("maximum", "No quota is above {} t."),

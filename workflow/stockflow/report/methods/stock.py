@@ -170,7 +170,8 @@ def _advice(advice: Configured) -> Block:
     assumed = f"each draw's own, or {advice.say('assumed_recruitment_sd')} if a model has none"
     chance, year = advice["probability"][0], next(iter(advice["target_year"]), "the last year")
     return paragraph(
-        f"Forecasts take about {advice['draws']:,} draws{advice.if_set('until', ', and run to {}')}.",
+        f"Forecasts take about {advice['draws']:,} draws.",
+        advice.if_set("until", "They run to {}."),
         f"The standard deviation of log recruitment is {advice.say('recruitment_sd') or assumed}.",
         advice.if_set("interim_catch", "They begin with catches that are already set (t): {}."),
         "The advised catch is the largest constant one that leaves the stock at or above the",
