@@ -35,6 +35,11 @@ def test_imports_run_one_way_and_never_reach_snakemake(repository, layer):
     assert imports(repository / "workflow" / "stockflow" / layer) & later == set()
 
 
+def test_every_folder_of_the_library_is_a_layer():
+    folders = {file.parent.name for file in LIBRARY.glob("*/__init__.py")}
+    assert folders - {"simulate"} == set(LAYERS)
+
+
 def test_the_simulator_shares_no_code_with_the_model(repository):
     assert "model" not in imports(repository / "workflow" / "stockflow" / "simulate")
 
