@@ -37,6 +37,15 @@ def test_each_pool_has_its_own_status_and_catch():
     ]
 
 
+def test_a_warning_on_the_catch_stands_beside_it():
+    for pools in (None, {"north": (0.3, 10.0), "south": (0.5, 80.0)}):
+        results = made_up(pools)
+        results["largest_catches"]["warning"] = "The sd of recruitment is assumed."
+        said = text(index_page({"x": answers(results)}))
+        assert said.count("The sd of recruitment is assumed.") == 1
+    assert "Advised catch: 80.0 t a year" in said
+
+
 def test_no_level_is_drawn_that_is_on_another_basis_or_that_the_pool_does_not_share():
     results = made_up()
     points = POINTS | {"limit": {"depletion": 0.25, "basis": "exploitable"}}

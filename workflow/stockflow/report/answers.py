@@ -18,7 +18,8 @@ CHECK_NAMES = {
     "mohns_rho": "retrospective bias",
     "mase": "forecasts of the indices",
     "runs_test": "patterns in residuals",
-    "stock_size": "stock size",
+    "scale": "the level of a series",
+    "reference_rate": "reference rates at the cap",
 }
 
 
@@ -103,11 +104,11 @@ def _catch(rows: pd.DataFrame) -> dict[str, Any]:
         "amount": "Target out of reach"
         if pd.isna(first["catch"])
         else f"{number(first['catch'])} t a year",
-        "goal": f"at the target in {first['year']}, with a probability of "
+        "goal": f"at or above the target in {first['year']}, with a probability of "
         f"{100 * first['probability']:g} %",
         "sentence": advice.largest_sentence(first),
         "others": " ".join(others[:MOST_OTHER_CATCHES]),
-        "in_doubt": bool(first["warning"]),
+        "warning": first["warning"],
     }
 
 
@@ -127,8 +128,8 @@ def _checks(results: Results) -> dict[str, Any]:
     """`mark` is good, mixed, bad or none."""
     total, sound = len(results["scenarios"]), results.sound
     if not total:
-        sentence = "There is no stock model to check. Each section gives its own fits."
-        return {"mark": "none", "headline": "No stock model", "sentences": [sentence]}
+        sentence = "The fits of the other stages are in their sections, and get no verdict."
+        return {"mark": "none", "headline": "There is no stock model", "sentences": [sentence]}
     if sound.empty:
         return {"mark": "bad", "headline": "Failed", "sentences": [summary.standing(results)]}
     table = results["diagnostics"]

@@ -7,7 +7,6 @@ from matplotlib.ticker import PercentFormatter
 from stockflow.report.answers import DEPLETIONS, pool_basis, shared_levels
 from stockflow.report.blocks import Picture
 from stockflow.report.drawing import (
-    GREEN,
     MOST_POOLS,
     band,
     by_year,
@@ -63,7 +62,7 @@ def _indicators(results: Results) -> Picture:
     for one in readings.drop_duplicates("indicator").itertuples():
         rows = series[series["series"] == one.series]
         axes.plot(rows["year"], rows["value"] / one.target, marker="o", label=label(one.indicator))
-    axes.axhline(1, color=GREEN, linestyle="--", linewidth=1.2, label="Target", zorder=1)
+    axes.axhline(1, color="black", linestyle="--", linewidth=1.2, label="Target", zorder=1)
     axes.update_datalim([(series["year"].max(), 0), (series["year"].max(), 1.1)], updatex=False)
     axes.autoscale_view()
     by_year(axes, title="Indicator / its target")

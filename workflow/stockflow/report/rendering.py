@@ -2,11 +2,11 @@
 
 import base64
 import io
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from PIL import Image
 
 from stockflow.file_names import file_name
@@ -17,6 +17,8 @@ from stockflow.report.wording import cell
 
 Rendered = dict[str, Any]
 MOST_ROWS = 500
+# A column of these is set to the right, even if its section has made text of them.
+NUMBER = re.compile(r"|infinite|[<>+-]?\d[\d,.]*(e[+-]\d+)?( %)?")
 
 
 @dataclass
@@ -73,17 +75,18 @@ class Renderer:
         shown, caption = block.rows.head(MOST_ROWS), block.caption
         if len(shown) < len(block.rows):
             caption += f" These are the first {len(shown)} of {len(block.rows):,} rows."
+        cells = shown.itertuples(index=False)
+        rows = [[cell(value, block.decimals) for value in row] for row in cells]
         return {
             "kind": "table",
             "number": len(self.tables),
             "caption": caption,
             "folded": block.folded,
             "headings": list(shown.columns),
-            "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in shown.dtypes],
-            "rows": [
-                [cell(value, block.decimals) for value in row]
-                for row in shown.itertuples(index=False)
+            "numeric": [
+                all(NUMBER.fullmatch(row[i]) for row in rows) for i in range(shown.shape[1])
             ],
+            "rows": rows,
         }
 
 

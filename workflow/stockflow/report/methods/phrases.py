@@ -81,7 +81,8 @@ def phrase(value: Any) -> str:
         case list():
             return ", ".join(map(phrase, value))
         case {"prior": form, **rest}:
-            rest = {key: one for key, one in rest.items() if key != "shift" or one}
+            implied = ("shift", "low") if form == "lognormal" else ()
+            rest = {key: one for key, one in rest.items() if one or key not in implied}
             return f"estimated, with a {phrase(form)} prior ({phrase(rest)})"
         case {"divisor": divisor, **rest}:
             bounds = (("at least", rest.get("min")), ("at most", rest.get("max")))

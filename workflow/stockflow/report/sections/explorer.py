@@ -133,7 +133,7 @@ def _add_sample_fits(sound: Scenarios, fits: pd.DataFrame, key: str) -> None:
     )
     for by, rows, title, across in views:
         for (scenario, name), chart in _charts(rows.reset_index(), keys, by, shares):
-            named = {"title": f"{words(name)}: {title}", "across": across}
+            named = {"title": f"{words(name)}: {title}", "across": across, "zoomed": by == "year"}
             sound[scenario]["fits"].append(chart | named)
 
 

@@ -14,6 +14,8 @@ HEADLINES = (
     *("depletion", "exploitable_depletion", "biomass_over_msy"),
     *("harvest_rate", "harvest_rate_over_msy", "ssb0", "msy", "target_yield"),
 )
+# In characters. A longer list of names would push the answers off the first screen.
+LONGEST_LIST = 60
 
 
 def standing(results: Results) -> str:
@@ -40,7 +42,9 @@ def undetermined(results: Results) -> str:
     count, where = len(results.sound), ""
     if len(results["scenarios"]) > 1:
         share = f"{len(names)} of the {count}" if len(names) < count else "all the"
-        where = f"This holds in {share} scenarios that passed: {listed(map(words, names), 6)}. "
+        which = listed(map(words, names))
+        which = f": {which}" if len(which) <= LONGEST_LIST else ", which the explorer marks"
+        where = f"This holds in {share} scenarios that passed{which}. "
     return (
         f"{where}Such data fit the largest stocks that the prior on r0 allows, so that prior "
         "shapes the biomass, the yields, the risks and the catch advice. Do not set a catch from "

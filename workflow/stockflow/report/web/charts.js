@@ -70,15 +70,15 @@ function extent(values) {
   return low > high ? [0, 0] : [low, high];
 }
 
-// Axes from 0 up to `top`. `span` is the range across, which has ticks unless `unticked`.
-function chart({ title, across, span, top, unticked = false }) {
+// Axes from `bottom` up to `top`. `span` is the range across, which has ticks unless `unticked`.
+function chart({ title, across, span, top, bottom = 0, unticked = false }) {
   const { width, height, left, right } = FRAME;
   const [from, to] = span[0] < span[1] ? span : [span[0] - 1, span[0] + 1];
-  const [floor, ceiling] = [height - FRAME.bottom, 1.05 * top || 1];
+  const [floor, ceiling] = [height - FRAME.bottom, top + 0.05 * (top - bottom) || 1];
   const x = (value) => +(left + 6 + ((value - from) / (to - from)) * (width - left - right - 6)).toFixed(1);
-  const y = (value) => +(floor - (value / ceiling) * (floor - FRAME.top)).toFixed(1);
+  const y = (value) => +(floor - ((value - bottom) / (ceiling - bottom)) * (floor - FRAME.top)).toFixed(1);
   const text = (atX, atY, anchor, words) => svg("text", { x: atX, y: atY, "text-anchor": anchor }, words);
-  const [xs, ys] = [unticked ? [] : ticks(from, to, 1), ticks(0, ceiling)];
+  const [xs, ys] = [unticked ? [] : ticks(from, to, 1), ticks(bottom, ceiling)];
   const marks = [...xs.map((at) => `M${x(at)},${floor}v4`), ...ys.map((at) => `M${left},${y(at)}h-4`)];
   const node = svg(
     "svg",

@@ -109,8 +109,9 @@ function statusChart(title, scenarios, marking) {
 function curveChart(stored, title, points = {}) {
   const keys = ["median", "lower", "upper", "observed"];
   const [median, lower, upper, observed] = keys.map((key) => stored[key] && curve(stored, key));
-  const top = extent([median, upper, observed, Object.values(points)].flat())[1];
-  const plot = chart({ title, across: stored.across ?? "Year", span: extent(stored.x), top });
+  const [least, top] = extent([median, upper, observed, Object.values(points)].flat());
+  const bottom = stored.zoomed ? 0.9 * least : 0;
+  const plot = chart({ title, across: stored.across ?? "Year", span: extent(stored.x), top, bottom });
   if (lower) plot.band(stored.x, lower, upper);
   plot.line(stored.x, median, { stroke: COLOURS[0] });
   if (observed) plot.dots(stored.x, observed);
@@ -137,7 +138,7 @@ function scenarioInDetail(data, one) {
   return [
     html("h4", {}, one.name),
     html("p", { class: "caption" }, data.axes.map((axis, i) => `${axis.name}: ${axis.levels[one.levels[i]]}.`).join(" ")),
-    ...verdicts.map((text) => html("p", { class: "notice" }, text)),
+    ...verdicts.map((text) => html("p", { class: "card" }, text)),
     ...(estimates.length ? [plainTable(["Quantity", "Median", "2.5 %", "97.5 %"], estimates)] : []),
     ...group("The stock", "Medians and 95 % intervals.", paths),
     ...group("Fits", "Dots are data. A line is the model at its mode, and a band its 95 % interval.", one.fits.map((own) => curveChart(own, own.title))),
