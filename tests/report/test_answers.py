@@ -37,6 +37,15 @@ def test_each_pool_has_its_own_status_and_catch():
     ]
 
 
+def test_a_pool_with_no_scenario_left_is_named():
+    depletions = {("north", "low"): 0.5, ("south", "low"): 0.99}
+    results = made_up({"north": (0.5, 10.0), "south": (0.5, 80.0)}, depletions)
+    said = text(index_page({"x": answers(results)}))
+    assert "Stock status in 2010: north" in said
+    assert "No status or advice for south." in said
+    assert "80.0 t" not in said
+
+
 def test_a_warning_on_the_catch_stands_beside_it():
     for pools in (None, {"north": (0.3, 10.0), "south": (0.5, 80.0)}):
         results = made_up(pools)

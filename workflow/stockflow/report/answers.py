@@ -25,14 +25,15 @@ CHECK_NAMES = {
 
 def first_answers(results: Results, title: str, about: Mapping[str, Any]) -> dict[str, Any]:
     """All of the first screen but its figure."""
-    pools = [_pool(results, pool) for pool in results.pools]
+    every_pool = dict.fromkeys(results["pool_weights"].get("pool", ()))
     return {
         "title": title,
         "about": dict(about),
         "made": results.provenance.get("made"),
         "undetermined": summary.undetermined(results),
         "has_model": not results["scenarios"].empty,
-        "pools": pools,
+        "pools": [_pool(results, pool) for pool in results.pools],
+        "empty_pools": [words(pool) for pool in every_pool if pool not in results.pools],
         "quota": _quota(results),
         "checks": _checks(results),
         "warnings": summary.warnings(results),

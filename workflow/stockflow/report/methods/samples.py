@@ -70,6 +70,7 @@ def _quota(quota: Configured) -> Iterator[Block]:
         f"Its multiplier is its ratio to the target, under root {joined(quota['roots'], 'or')}.",
         "A quota is a tonnage times the mean of a basis's multipliers.",
         quota.if_set("last_quota", "The last quota was {} t."),
+        quota.if_set("mean_catch", "The mean catch (t) is: {}."),
         quota.if_set("maximum", "No quota is above {} t."),
     )
     rows = (

@@ -41,10 +41,11 @@ def undetermined(results: Results) -> str:
         return ""
     count, where = len(results.sound), ""
     if len(results["scenarios"]) > 1:
-        share = f"{len(names)} of the {count}" if len(names) < count else "all the"
         which = listed(map(words, names))
         which = f": {which}" if len(which) <= LONGEST_LIST else ", which the explorer marks"
-        where = f"This holds in {share} scenarios that passed{which}. "
+        where = f"This holds in {len(names)} of the {count} scenarios that passed{which}. "
+        if len(names) == count:
+            where = "This holds in all the scenarios that passed. "
     return (
         f"{where}Such data fit the largest stocks that the prior on r0 allows, so that prior "
         "shapes the biomass, the yields, the risks and the catch advice. Do not set a catch from "
