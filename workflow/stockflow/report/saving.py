@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -30,9 +31,8 @@ def save_figure(figure: Figure, folder: Path, name: str) -> bytes:
 
 def _rasterise_if_dense(axes: Axes) -> None:
     points = sum(len(line.get_path()) for line in axes.lines)
-    points += sum(
-        max(len(one.get_paths()), one.get_offsets().size // 2) for one in axes.collections
-    )
+    for one in axes.collections:
+        points += max(len(one.get_paths()), np.shape(one.get_offsets())[0])
     if points > MOST_VECTOR_POINTS:
         for marks in (*axes.lines, *axes.collections):
             marks.set_rasterized(True)

@@ -80,12 +80,13 @@ def phrase(value: Any) -> str:
             return f"{value:,.15g}" if abs(value) >= 1e4 else f"{value:.6g}"
         case list():
             return ", ".join(map(phrase, value))
-        case {"prior": form, **rest}:
-            implied = ("shift", "low") if form == "lognormal" else ()
-            rest = {key: one for key, one in rest.items() if one or key not in implied}
+        case {"prior": form}:
+            lognormal = form == "lognormal"
+            # A lognormal's shift and lower bound say nothing when they are 0.
+            rest = {k: one for k, one in value.items() if k != "prior" and (one or not lognormal)}
             return f"estimated, with a {phrase(form)} prior ({phrase(rest)})"
-        case {"divisor": divisor, **rest}:
-            bounds = (("at least", rest.get("min")), ("at most", rest.get("max")))
+        case {"divisor": divisor}:
+            bounds = (("at least", value.get("min")), ("at most", value.get("max")))
             limits = "".join(f", {name} {phrase(one)}" for name, one in bounds if one)
             return f"from the residuals (divisor {divisor}){limits}"
         case dict():
