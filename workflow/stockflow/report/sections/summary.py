@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stockflow.errors import listed
-from stockflow.report.blocks import Block, Table
+from stockflow.report.blocks import Block, Table, Text
 from stockflow.report.results import Results
 from stockflow.report.sections import advice, quota
 from stockflow.report.wording import interval, label, percent, words
@@ -14,6 +14,8 @@ HEADLINES = (
     *("depletion", "exploitable_depletion", "biomass_over_msy"),
     *("harvest_rate", "harvest_rate_over_msy", "ssb0", "msy", "target_yield"),
 )
+# In characters. A longer list of names would push the answers off the first screen.
+LONGEST_LIST = 60
 
 
 def standing(results: Results) -> str:
@@ -39,8 +41,11 @@ def undetermined(results: Results) -> str:
         return ""
     count, where = len(results.sound), ""
     if len(results["scenarios"]) > 1:
-        share = f"{len(names)} of the {count}" if len(names) < count else "all the"
-        where = f"This holds in {share} scenarios that passed: {listed(map(words, names), 6)}. "
+        which = listed(map(words, names))
+        which = f": {which}" if len(which) <= LONGEST_LIST else ", which the explorer marks"
+        where = f"This holds in {len(names)} of the {count} scenarios that passed{which}. "
+        if len(names) == count:
+            where = "This holds in all the scenarios that passed. "
     return (
         f"{where}Such data fit the largest stocks that the prior on r0 allows, so that prior "
         "shapes the biomass, the yields, the risks and the catch advice. Do not set a catch from "
@@ -67,11 +72,16 @@ def outlook(results: Results) -> list[str]:
 
 
 def warnings(results: Results) -> list[str]:
-    """Those of the data stages, then the scenarios that failed, then those with warnings."""
-    notes, scenarios = results["notes"], results["scenarios"]
-    found = notes.loc[notes["level"] == "warning", "text"].tolist() if len(notes) else []
-    if scenarios.empty:
-        return found
+    """The models' first, since few fit on the first screen, and then those of the other stages."""
+    notes = results["notes"]
+    of_stages = notes.loc[notes["level"] == "warning", "text"].tolist() if len(notes) else []
+    return _of_scenarios(results) + of_stages
+
+
+def _of_scenarios(results: Results) -> list[str]:
+    if (scenarios := results["scenarios"]).empty:
+        return []
+    found = []
     failed = scenarios[scenarios["status"] != "ok"]
     if len(failed):
         reasons = (f"{words(row.scenario)} ({row.status})" for row in failed.itertuples())
@@ -91,7 +101,9 @@ def warnings(results: Results) -> list[str]:
 
 
 def blocks(results: Results) -> Iterator[Block]:
-    """The headline quantities."""
+    """Where the stock stands in words, and then the headline quantities."""
+    if len(results.sound):
+        yield from map(Text, (standing(results), *outlook(results)))
     yield from quota.overall(results)
     if results.sound.empty:
         return
