@@ -140,8 +140,8 @@ def test_the_command_archives_finished_results_and_refuses_a_removed_extract(cop
     [
         ("index.csv", "series,year,value\n", "have changed since"),
         ("results/toy/tables/quantities.csv", None, "lacks tables/quantities.csv"),
-        ("results/toy/provenance.json", '{"format": 2}', "have format 2"),
-        ("results/toy/provenance.json", "{", "damaged"),
+        ("results/toy/confidential/provenance.json", '{"format": 2}', "have format 2"),
+        ("results/toy/confidential/provenance.json", "{", "damaged"),
     ],
 )
 def test_stale_or_partial_results_are_not_stored(copy, file, content, problem):

@@ -46,6 +46,7 @@ rule write_report:
         ),
         answers="results/{assessment}/work/answers.json",
         provenance="results/{assessment}/provenance.json",
+        whole_record="results/{assessment}/confidential/provenance.json",
         figures=report(
             directory("results/{assessment}/figures"),
             patterns=["{figure}.png"],

@@ -82,7 +82,7 @@ rule archive_assessment:
         ask(Plan.data_bundles),
         ask(Plan.base_fit),
         page="results/{assessment}/report.html",
-        provenance="results/{assessment}/provenance.json",
+        whole_record="results/{assessment}/confidential/provenance.json",
     output:
         receipt="results/{assessment}/archive/{key}",
     log:

@@ -50,8 +50,17 @@ def settings_table(record: Record) -> pd.DataFrame:
 
 
 def file_label(setting: str, file: str) -> str:
-    """Polls often come as a file a vessel."""
-    return WITHHELD if setting.startswith("vessel_tracks.") else file
+    """Records often come as a file a vessel."""
+    is_open = setting.partition(".")[0] in (*OPEN_SECTIONS, "previous_archive")
+    return file if is_open else WITHHELD
+
+
+def public_record(record: Record) -> Record:
+    """A run's record, with just the settings and file names that its report shows."""
+    inputs = [one | {"file": file_label(one["setting"], one["file"])} for one in record["inputs"]]
+    rest = {key: value for key, value in record.items() if key != "settings_given"}
+    settings = {".".join(keys): shown(keys, value) for keys, value in flattened(record).items()}
+    return rest | {"settings": settings, "inputs": inputs}
 
 
 @cache

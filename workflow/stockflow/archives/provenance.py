@@ -12,6 +12,8 @@ from typing import Any
 from stockflow.digests import LIBRARY, PACKAGES, installed_version, library_digest
 
 RESULTS_FORMAT = 1
+# Its settings and file names may name vessels.
+WHOLE_RECORD = "confidential/provenance.json"
 Record = Mapping[str, Any]
 
 
@@ -28,7 +30,7 @@ def describe_inputs(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def describe_run(settings: Mapping[str, Any]) -> Record:
-    """All that provenance.json holds."""
+    """The whole record."""
     return {
         "format": RESULTS_FORMAT,
         "assessment": settings["name"],

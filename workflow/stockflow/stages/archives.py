@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from stockflow.archives.provenance import RESULTS_FORMAT, Record, describe_inputs
+from stockflow.archives.provenance import RESULTS_FORMAT, WHOLE_RECORD, Record, describe_inputs
 from stockflow.archives.storage import Archive, BaseCase, Series, archive_path, write_archive
 from stockflow.errors import InputError, listed
 from stockflow.stages.jobs import Job
@@ -28,14 +28,14 @@ def archive_assessment(job: Job, label: str, page: str, receipt: str) -> None:
 def store_results(settings: Mapping[str, Any], folder: Path, label: str) -> Path:
     """Archive the results in `folder`, if they were made from these settings and files."""
     path = archive_path(folder.parents[1], folder.name, label)
-    names = ["provenance.json", "report.html", *settings["results"]]
+    names = ["provenance.json", WHOLE_RECORD, "report.html", *settings["results"]]
     needed = [*names, *settings["data"], *filter(None, [settings["fit"]])]
     if absent := [name for name in needed if not (folder / name).is_file()]:
         raise InputError(
             f"{folder.as_posix()} lacks {listed(absent, 3)}.\n"
             "Run snakemake with those files as targets, and then archive."
         )
-    record = _read_record(folder / "provenance.json")
+    record = _read_record(folder / WHOLE_RECORD)
     current = describe_inputs(settings)
     if any(record[key] != current[key] for key in ("settings", "inputs")):
         raise InputError(

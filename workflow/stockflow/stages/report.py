@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from stockflow.archives.provenance import describe_run
+from stockflow.archives.listing import public_record
+from stockflow.archives.provenance import WHOLE_RECORD, describe_run
 from stockflow.report.answers import first_answers
 from stockflow.report.page import write_page
 from stockflow.report.results import Results
@@ -31,8 +32,11 @@ def write_report(
     results = Results.read(tables, settings["axes"], settings["bases"], settings["levels"])
     if provenance:
         results = replace(results, provenance=describe_run(settings))
-        with replacing(provenance) as partial:
-            partial.write_text(json.dumps(results.provenance, indent=1) + "\n", encoding="utf-8")
+        record = results.provenance
+        whole = Path(provenance).parent / WHOLE_RECORD
+        for path, content in ((whole, record), (Path(provenance), public_record(record))):
+            with replacing(path) as partial:
+                partial.write_text(json.dumps(content, indent=1) + "\n", encoding="utf-8")
         removed = clear_stale(Path(provenance).parent, settings["current"])
         job.log.extend(f"removed {name}" for name in removed)
     title, about = settings["title"], settings["about"]
