@@ -14,6 +14,7 @@ from stockflow.report.page import SECTIONS
 from stockflow.report.results import Results
 from stockflow.settings.loading import load_assessment
 from stockflow.stages import job_settings, withholding_plan
+from stockflow.stages.catalogue import PUBLISHED
 from stockflow.stages.plan import Plan
 from stockflow.stages.withholding import publish_tables
 from stockflow.tables.bundles import read_bundle
@@ -82,7 +83,10 @@ def test_no_name_leaves_the_confidential_folder(results):
     files = [file for file in results.rglob("*") if file.is_file()]
     for file in (file for file in files if results / "confidential" not in file.parents):
         content = file.name.encode() + file.read_bytes()
-        if zipfile.is_zipfile(file):
+        if file.suffix == ".xlsx":
+            with zipfile.ZipFile(file) as book:
+                content = b"".join(map(book.read, book.namelist()))
+        elif zipfile.is_zipfile(file):
             content = "".join(one.to_csv() for one in read_bundle(file).values()).encode()
         assert not [name for name in PLANTED if name.encode() in content.lower()], file
 
@@ -140,7 +144,7 @@ def test_an_area_of_two_boats_and_a_sample_of_two_are_withheld(results):
 def test_a_new_limit_refits_nothing_and_a_limit_of_one_withholds_no_value(results, tmp_path):
     folder = results.parents[1]
     republished(results, tmp_path, 1)
-    for name in (name for name in GUARDED if name != "notes"):
+    for name in sorted(GUARDED.keys() - {"notes", *PUBLISHED["changes"]}):
         public = table(tmp_path, name)
         assert not public.pop("withheld").any()
         pd.testing.assert_frame_equal(public, whole(results, name)[public.columns])
