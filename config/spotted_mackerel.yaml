@@ -83,12 +83,14 @@ catch_rates:                          # an offset is subtracted from log catch
       log(catch) ~ year + region + month + cos_12 + sin_12 + cos_4 + sin_4
       + wind_east + I(wind_east^2) + wind_north + I(wind_north^2) + (1 | fisher)
       + offset(0.5 * log(fishing_power))
+    fishing_power: [fishing_power]
   full_power: &full_power
     <<: *no_power
     formula: >-
       log(catch) ~ year + region + month + cos_12 + sin_12 + cos_4 + sin_4
       + wind_east + I(wind_east^2) + wind_north + I(wind_north^2) + (1 | fisher)
       + offset(log(fishing_power))
+    fishing_power: [fishing_power]
   probability_no_power:               # times the probability of a catch, against hyperstability
     <<: *no_power
     presence: &days_with_a_catch
@@ -102,7 +104,6 @@ catch_rates:                          # an offset is subtracted from log catch
   probability_full_power:
     <<: *full_power
     presence: *days_with_a_catch
-    fishing_power: [fishing_power]
     diagnostics: true
 
 ages:

@@ -17,7 +17,7 @@ from stockflow.checking.findings import Findings
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.base import SettingError, short_path
 from stockflow.settings.document import Document, Keys, read_document
-from stockflow.settings.loading import _origin, _problems, load_assessment
+from stockflow.settings.loading import load_assessment, origin_of, problems_in
 from stockflow.settings.model import Model
 from stockflow.settings.scenarios import level_combinations, patched
 from stockflow.settings.sources import FishingYear, Tables
@@ -79,7 +79,7 @@ def _faults(validate: Callable[[], object]) -> list[tuple[Keys, str]]:
     try:
         validate()
     except ValidationError as error:
-        return _problems(error)
+        return problems_in(error)
     except SettingError as error:
         return [(tuple(map(str, error.keys)), str(error))]
     return []
@@ -154,7 +154,9 @@ def _check_scenarios(
             models[name] = Model.model_validate(patched(model, settings.scenarios, levels))
             continue
         except ValidationError as error:
-            faults = [(_origin(document, levels, keys), text) for keys, text in _problems(error)]
+            faults = [
+                (origin_of(document, levels, keys), text) for keys, text in problems_in(error)
+            ]
         except SettingError as error:
             faults = [(tuple(map(str, error.keys)), str(error))]
         for keys, message in faults:

@@ -36,7 +36,7 @@ def load_assessment(path: str | Path) -> LoadedAssessment:
         settings = Assessment.model_validate(document.content, context={"folder": path.parent})
         scenarios = _scenarios(document, settings) if settings.model else []
     except ValidationError as error:
-        raise _input_error(document, _problems(error)) from None
+        raise _input_error(document, problems_in(error)) from None
     except SettingError as error:
         raise _input_error(document, [(tuple(map(str, error.keys)), str(error))]) from None
     return LoadedAssessment(path.stem, document.file, settings, scenarios)
@@ -50,8 +50,8 @@ def _scenarios(document: Document, settings: Assessment) -> list[Scenario]:
             model = Model.model_validate(content)
         except ValidationError as error:
             problems = [
-                (_origin(document, levels, keys), f"{message} (Scenario {name}.)")
-                for keys, message in _problems(error)
+                (origin_of(document, levels, keys), f"{message} (Scenario {name}.)")
+                for keys, message in problems_in(error)
             ]
             raise _input_error(document, problems) from None
         scenarios.append(Scenario(name, levels, model))
@@ -92,7 +92,7 @@ def _check_projected_fleets(projections: Projections, model: Model) -> None:
             raise SettingError(advice, "projections", driver)
 
 
-def _origin(document: Document, levels: dict[str, str], keys: Keys) -> Keys:
+def origin_of(document: Document, levels: dict[str, str], keys: Keys) -> Keys:
     """The level whose patch comes closest to a faulty key, or else the model itself."""
     for length in range(len(keys), 0, -1):
         for axis, level in levels.items():
@@ -101,7 +101,8 @@ def _origin(document: Document, levels: dict[str, str], keys: Keys) -> Keys:
     return ("model", *keys)
 
 
-def _problems(error: ValidationError) -> list[tuple[Keys, str]]:
+def problems_in(error: ValidationError) -> list[tuple[Keys, str]]:
+    """Each fault's keys, and what to say of it."""
     problems = []
     for detail in error.errors():
         cause: Any = detail.get("ctx", {}).get("error")

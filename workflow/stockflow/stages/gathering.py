@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from stockflow.report.results import featured_scenario, read_table
+from stockflow.report.results import featured_scenario
 from stockflow.stages.jobs import Job
 from stockflow.tables.bundles import collect, stack, write_csv
 from stockflow.tables.posteriors import read_posterior
+from stockflow.tables.results import read_table
 
 SUMMARY = ["mode", "median", "lower", "upper"]
 # Headers for a table to which no job added a row, as when no scenario could be fitted.

@@ -10,13 +10,13 @@ from stockflow.advice.quantities import HEADLINES
 from stockflow.advice.variance import variance_shares
 from stockflow.compilation import Floats
 from stockflow.errors import listed
-from stockflow.report.results import read_table
 from stockflow.settings.advice import Pooling
 from stockflow.settings.reference_points import ReferencePoints
 from stockflow.stages.jobs import Job
 from stockflow.stages.summaries import weighted_summary
 from stockflow.tables.bundles import TableSet, stack
 from stockflow.tables.posteriors import read_posterior
+from stockflow.tables.results import read_table
 
 SPLIT = ("depletion", "exploitable_depletion", "msy", "log_msy")
 UNDETERMINED = "The data do not determine stock size{}, so the prior on r0 shapes these figures."
