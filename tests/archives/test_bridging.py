@@ -41,7 +41,7 @@ def test_format_1_bridges_to_a_renamed_base_case_and_each_step_has_its_own_effec
     assert numbers(steps, code) == pytest.approx(numbers(steps, stored), rel=1e-5)
     # Twice the catch is the same history of a stock twice as large.
     ratio = steps.loc[doubled, list(QUANTITIES)] / steps.loc[code, list(QUANTITIES)]
-    assert ratio.tolist() == pytest.approx([2, 2, 2, 2, 1, 1, 1], rel=1e-5)
+    assert ratio.tolist() == pytest.approx([2, 2, 2, 2, 1, 1], rel=1e-5)
     # A later catch that no index has seen says nothing of the past.
     then = steps["depletion_in_shared_year"]
     assert then[longer] == pytest.approx(steps.loc[stored, "depletion"], rel=1e-5)

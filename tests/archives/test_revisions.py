@@ -30,12 +30,15 @@ def yearly(values, **more):
 
 
 def test_files_are_compared_by_checksum():
-    def record(**files):
-        return {"inputs": [{"setting": "s", "file": k, "sha256": v} for k, v in files.items()]}
+    def record(setting="tables.catch", **files):
+        return {"inputs": [{"setting": setting, "file": k, "sha256": v} for k, v in files.items()]}
 
     table = compare_files(record(a="1", b="2", c="3", d="4"), record(a="1", b="5", e="3", f="6"))
     expected = {"a": "same", "b": "revised", "e": "renamed", "f": "new", "d": "removed"}
     assert dict(zip(table["file"], table["change"], strict=True)) == expected
+    # The name of a file of records could be a vessel's.
+    table = compare_files(*(record("logbooks.line.file", queen=one) for one in "12"))
+    assert table[["file", "change"]].to_numpy().tolist() == [["(text withheld)", "revised"]]
 
 
 def test_series_are_compared_by_year_and_keep_the_fewer_vessels():

@@ -156,5 +156,8 @@ def test_no_output_of_a_shipped_assessment_would_be_cleared(repository, tmp_path
     printed = snakemake(tmp_path, json.dumps([file.as_posix() for file in files]), dry_run=True)
     made = {one for line in re.findall(r"output: (.*)", printed) for one in line.split(", ")}
     made = {one for one in made if any(fnmatch(one, f"results/*/{form}") for form in PATTERNS)}
-    current = {one for file in files for one in plan_of(file).current()}
+    plans = map(plan_of, files)
+    current = {
+        f"{x.folder}/{one}" for x in plans for one in job_of(x, "report").settings["current"]
+    }
     assert {re.sub(r"(/tracks/.*)/.*", r"\1", one) for one in made} == current
