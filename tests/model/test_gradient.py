@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from stockflow.model.objective import objective
 from tests.model.random_stocks import TIMINGS, RandomStock
 from tests.stocks import evaluate
 
@@ -30,3 +31,14 @@ def test_gradient_agrees_with_differences_where_the_cap_acts(method):
     assert len(capped) >= 8
     for stock in capped:
         assert_gradient_is_numerical(stock, jacobian=True)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_wild_position_leaves_nothing_in_the_workspace(seed):
+    stock = RandomStock(seed)
+    value, gradient, work = evaluate(stock.model, stock.position)
+    again = np.zeros(gradient.size)
+    for wild in (np.nan, 800.0, -800.0):
+        objective(np.full(gradient.size, wild), again, work)
+        assert objective(stock.position, again, work) == value
+        np.testing.assert_array_equal(again, gradient)

@@ -7,7 +7,11 @@ from importlib import metadata
 from pathlib import Path
 
 LIBRARY = Path(__file__).parent
-KERNELS = ("compilation.py", "fields.py", "references.py", "model", "inference", "advice")
+COMPILER = (
+    *("compilation.py", "fields.py", "lane_functions.py", "lanes.py", "padding.py"),
+    "references.py",
+)
+KERNELS = (*COMPILER, "model", "inference", "advice")
 # The packages whose versions could change a number, and then all that a run records.
 COMPUTING = (
     *("formulaic", "llvmlite", "numba", "numpy", "pandas", "pyarrow", "pydantic"),
@@ -24,7 +28,7 @@ def kernel_files() -> tuple[str, ...]:
         file for file in files if re.search(rb"(?m)^@(kernel|entry_point)", file.read_bytes())
     ]
     names = (file.relative_to(LIBRARY).as_posix() for file in marked)
-    return ("compilation.py", "fields.py", "references.py", "model/structure.py", *names)
+    return (*COMPILER, "model/structure.py", *names)
 
 
 @cache

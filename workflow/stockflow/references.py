@@ -16,35 +16,44 @@ from numba.core import cgutils, imputils, types
 from numba.core.typing import templates
 from numba.np.arrayobj import populate_array
 
-from stockflow.fields import WORD, Field
+from stockflow.fields import Field, PaddedField
+from stockflow.lane_functions import WORD
+from stockflow.padding import WIDTH, is_padded, padded_fields
 
 Tuple = TypeVar("Tuple", bound=type[tuple[Any, ...]])
 # For each field: its name, and a scalar's type, an array's type and dimensions, or another layout.
+# A padded array also has the word that holds the length of its rows.
 Layout = tuple[tuple[str, Any], ...]
 # Only a field whose name ends so may share memory with another, if a kernel writes to either.
 OVERLAPPING = "_memory"
+PADDED = "padded"
 extending: Any = numba.extending
 
 
 class ReferenceType(types.Type):
-    """The type and the first word of each field."""
+    """The type and the first word of each field, counted from the tuple's own first word."""
 
-    def __init__(self, layout: Layout, path: str) -> None:
+    def __init__(self, layout: Layout, path: str, start: int = 0) -> None:
         self.layout, self.words = layout, 0
         self.fields: dict[str, tuple[Any, int]] = {}
+        self.row_lengths: dict[str, int] = {}
         for name, kind in layout:
             if isinstance(kind, str):
                 field, words = getattr(types, kind), 1
+            elif kind[0] == PADDED:
+                field, words = PaddedField(types.float64, kind[1], f"{path}.{name}"), 1 + kind[1]
+                self.row_lengths[name] = kind[2] - start
             elif isinstance(kind[0], str):
                 field, words = types.Array(getattr(types, kind[0]), kind[1], "C"), 1 + kind[1]
                 if not name.endswith(OVERLAPPING):
                     field = Field(field.dtype, field.ndim, f"{path}.{name}")
             else:
-                field = _reference_type(kind, f"{path}.{name}")
+                field = _reference_type(kind, f"{path}.{name}", start + self.words)
                 words = field.words
             self.fields[name] = field, self.words
             self.words += words
-        super().__init__(path + "_" + hashlib.sha256(repr(layout).encode()).hexdigest()[:12])
+        digest = hashlib.sha256(repr((layout, start)).encode()).hexdigest()
+        super().__init__(f"{path}_{digest[:12]}")
 
 
 _reference_type = cache(ReferenceType)
@@ -55,7 +64,7 @@ class Reference:
 
     def __init__(self, target: Any) -> None:
         words: list[int] = []
-        self._numba_type_ = _reference_type(_layout(target, words), type(target).__name__)
+        self._numba_type_ = _reference_type(_layout(target, words, {}), type(target).__name__)
         self.target, self.table = target, np.array(words, dtype=np.int64)
         self.address = self.table.ctypes.data
 
@@ -72,17 +81,27 @@ def prepared(data: Any) -> Any:
     return Reference(data) if hasattr(data, "is_by_reference") else data
 
 
-def _layout(target: Any, words: list[int]) -> Layout:
-    fields = []
+def _layout(target: Any, words: list[int], axes: dict[object, int]) -> Layout:
+    """Adds to the table's words. `axes` says which of them holds each named axis's length."""
+    own: type = type(target)
+    fields, marked = [], padded_fields(own)
     for name, value in zip(target._fields, target, strict=True):
         kind: Any
-        if isinstance(value, np.ndarray):
+        if name in marked:
+            if not is_padded(value):
+                raise TypeError(f"{type(target).__name__}.{name} must be padded: use with_padding.")
+            words += (value.ctypes.data, *value.shape)
+            length = axes.setdefault(marked[name] or len(words), len(words) - 1)
+            if words[length] != words[-1]:
+                raise TypeError(f"{type(target).__name__}.{name} differs in its {marked[name]}s.")
+            kind = (PADDED, value.ndim, length)
+        elif isinstance(value, np.ndarray):
             if not value.flags.c_contiguous:
                 raise TypeError(f"{type(target).__name__}.{name} must be contiguous, in C's order.")
             kind = (_scalar_name(value.dtype), value.ndim)
             words += (value.ctypes.data, *value.shape)
         elif isinstance(value, tuple):
-            kind = _layout(value, words)
+            kind = _layout(value, words, axes)
         elif isinstance(value, float):
             kind = "float64"
             words += struct.unpack("q", struct.pack("d", value))
@@ -147,7 +166,11 @@ def _read_field(context: Any, builder: Any, kind: ReferenceType, table: Any, nam
     array = context.make_array(field)(context, builder)
     size = WORD(context.get_abi_sizeof(context.get_data_type(field.dtype)))
     shape, strides = [word(1 + axis) for axis in range(field.ndim)], [size]
-    for length in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
+    whole = list(shape)
+    if isinstance(field, PaddedField):
+        shape[-1] = word(kind.row_lengths[name] - first)
+        whole[-1] = builder.and_(builder.add(shape[-1], WORD(WIDTH - 1)), WORD(-WIDTH))
+    for length in whole[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length, flags=["nsw"]))
     populate_array(array, word(0, array.data.type), shape, strides, size, meminfo=None)
     return array._getvalue()

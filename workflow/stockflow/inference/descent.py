@@ -5,51 +5,63 @@ The line search asks only for the weak Wolfe conditions, with which BFGS also fo
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
-from stockflow.compilation import Floats, copy, entry_point, kernel
-from stockflow.inference.transport import Objective, add_product
+from stockflow.compilation import Floats, entry_point, kernel
+from stockflow.inference.transport import Objective, multiply
+from stockflow.lanes import blocks, total, zeros
+from stockflow.padding import ByCoordinate, allocate
+from stockflow.references import by_reference
 
 MOST_ITERATIONS = 2000
 MOST_TRIALS = 30
 SUFFICIENT_FALL, SUFFICIENT_BEND = 1e-4, 0.9
 # Priors span about 10, so a longer first try could leap to where a bound flattens every slope.
 LONGEST_STEP = 2.0
-# Rows of the work array.
-GRADIENT, DIRECTION, TRIAL, TRIAL_GRADIENT, CHANGE, IMAGE = range(6)
-ROWS = 6
+
+
+@by_reference
+class Search(NamedTuple):
+    """Where a search stands, and its work arrays."""
+
+    position: ByCoordinate
+    inverse: ByCoordinate  # of the Hessian. A coordinate whose row and column are 0 stays put
+    gradient: ByCoordinate
+    direction: ByCoordinate
+    trial: ByCoordinate
+    trial_gradient: ByCoordinate
+    change: ByCoordinate
+    image: ByCoordinate
+
+
+def new_search(start: Floats, inverse: Floats) -> Search:
+    """From a position, and a guess at the inverse Hessian."""
+    shapes = dict.fromkeys(Search._fields, start.shape) | {"inverse": inverse.shape}
+    work = Search(**allocate(Search, shapes)[0])
+    work.position[:], work.inverse[:] = start, inverse
+    return work
 
 
 @kernel
-def dot(first: Floats, second: Floats) -> float:
+def dot(first: ByCoordinate, second: ByCoordinate) -> float:
     """Their inner product."""
-    total = 0.0
-    for i in range(first.size):
-        total += first[i] * second[i]
-    return total
+    products = zeros()
+    for i in blocks(first.size):
+        products += first[i] * second[i]
+    return total(products)
 
 
 @kernel
-def multiply(vector: Floats, matrix: Floats, product: Floats) -> None:
-    """product = vector x matrix."""
-    for i in range(product.size):
-        product[i] = 0.0
-    add_product(vector, matrix, product)
-
-
-@kernel
-def search_line(
-    objective: Objective, data: Any, position: Floats, value: float, work: Floats
-) -> tuple[float, float]:
-    """How far back along the direction to go, and the value there. The trial rows hold it."""
-    direction, promise = work[DIRECTION], dot(work[GRADIENT], work[DIRECTION])
+def search_line(objective: Objective, data: Any, value: float, work: Search) -> tuple[float, float]:
+    """How far back along the direction to go, and the value there. The trial arrays hold it."""
+    direction, promise = work.direction, dot(work.gradient, work.direction)
     low, high = 0.0, math.inf
     length = min(1.0, LONGEST_STEP / math.sqrt(dot(direction, direction)))
     for trial in range(MOST_TRIALS + 1):
         length = low if trial == MOST_TRIALS else length
-        for i in range(position.size):
-            work[TRIAL, i] = position[i] - length * direction[i]
-        there = objective(work[TRIAL], work[TRIAL_GRADIENT], data)
+        for i in blocks(direction.size):
+            work.trial[i] = work.position[i] - length * direction[i]
+        there = objective(work.trial, work.trial_gradient, data)
         if trial == MOST_TRIALS:
             break
         if not there <= value - SUFFICIENT_FALL * length * promise:
@@ -57,7 +69,7 @@ def search_line(
             share = 0.5 * length * promise / (there - value + length * promise)
             high = length
             length = (low + high) / 2 if low > 0 else length * (share if share > 0.1 else 0.1)
-        elif dot(work[TRIAL_GRADIENT], direction) > SUFFICIENT_BEND * promise:
+        elif dot(work.trial_gradient, direction) > SUFFICIENT_BEND * promise:
             low = length
             length = (low + high) / 2 if high < math.inf else 2 * length
         else:
@@ -66,44 +78,36 @@ def search_line(
 
 
 @kernel
-def learn(inverse: Floats, length: float, work: Floats) -> None:
+def learn(length: float, work: Search) -> None:
     """The BFGS update of the inverse Hessian, for a step of -length x the direction."""
-    direction, change, image = work[DIRECTION], work[CHANGE], work[IMAGE]
-    for i in range(change.size):
-        change[i] = work[GRADIENT, i] - work[TRIAL_GRADIENT, i]
+    direction, change, image = work.direction, work.change, work.image
+    for j in blocks(change.size):
+        change[j] = work.gradient[j] - work.trial_gradient[j]
     bend = dot(change, direction)
     if bend > 0:
-        multiply(change, inverse, image)
+        multiply(change, work.inverse, image)
         own = (length + dot(change, image) / bend) / bend
         for i in range(change.size):
             along, across = own * direction[i] - image[i] / bend, direction[i] / bend
-            for j in range(change.size):
-                inverse[i, j] += along * direction[j] - across * image[j]
+            for j in blocks(change.size):
+                work.inverse[i, j] += along * direction[j] - across * image[j]
 
 
 @entry_point
-def minimise(
-    objective: Objective,
-    data: Any,
-    position: Floats,
-    inverse: Floats,
-    tolerance: float,
-    work: Floats,
-) -> float:
-    """Move `position` downhill, and return the value where it stops.
+def minimise(objective: Objective, data: Any, tolerance: float, work: Search) -> float:
+    """Move the search's position downhill, and return the value where it stops.
 
-    `inverse` guesses the inverse Hessian. A coordinate whose row and column are 0 stays put.
     It stops when a step promises less than the tolerance, or gains a tenth of that share.
     """
-    value = objective(position, work[GRADIENT], data)
+    value = objective(work.position, work.gradient, data)
     for _ in range(MOST_ITERATIONS if value < math.inf else 0):
-        multiply(work[GRADIENT], inverse, work[DIRECTION])
-        if not dot(work[GRADIENT], work[DIRECTION]) > tolerance:
+        multiply(work.gradient, work.inverse, work.direction)
+        if not dot(work.gradient, work.direction) > tolerance:
             break
-        length, there = search_line(objective, data, position, value, work)
-        learn(inverse, length, work)
-        copy(work[TRIAL], position)
-        copy(work[TRIAL_GRADIENT], work[GRADIENT])
+        length, there = search_line(objective, data, value, work)
+        learn(length, work)
+        for i in blocks(work.position.size):
+            work.position[i], work.gradient[i] = work.trial[i], work.trial_gradient[i]
         gain, value = value - there, there
         if not gain > tolerance / 10 * max(abs(value), 1.0):
             break

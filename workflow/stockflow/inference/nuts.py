@@ -18,6 +18,8 @@ from stockflow.inference.transport import (
     new_mapped,
     potential,
 )
+from stockflow.lanes import blocks, total, zeros
+from stockflow.padding import ByCoordinate, allocate
 from stockflow.references import by_reference
 
 MOST_DOUBLINGS = 10
@@ -32,10 +34,10 @@ FIRST, LAST, SUM = range(3)
 class Scratch(NamedTuple):
     """Work arrays of one chain."""
 
-    current: Floats  # a point
-    candidate: Floats  # a point
-    ends: Floats  # two points: backward, forward
-    stack: Floats  # stretches; the first is the whole trajectory
+    current: ByCoordinate  # a point
+    candidate: ByCoordinate  # a point
+    ends: ByCoordinate  # two points: backward, forward
+    stack: ByCoordinate  # stretches; the first is the whole trajectory
     mapped: Mapped
 
 
@@ -53,9 +55,9 @@ class Record(NamedTuple):
 
 def new_scratch(size: int) -> Scratch:
     """Work arrays for a target with this many coordinates."""
-    shapes = ((3,), (3,), (2, 3), (MOST_DOUBLINGS + 2, 3))
-    current, candidate, ends, stack = (np.zeros((*shape, size)) for shape in shapes)
-    return Scratch(current, candidate, ends, stack, new_mapped(size))
+    rows = {"current": (3,), "candidate": (3,), "ends": (2, 3), "stack": (MOST_DOUBLINGS + 2, 3)}
+    arrays, _ = allocate(Scratch, {name: (*shape, size) for name, shape in rows.items()})
+    return Scratch(mapped=new_mapped(size), **arrays)
 
 
 def new_record(iterations: int, size: int) -> Record:
@@ -66,33 +68,40 @@ def new_record(iterations: int, size: int) -> Record:
 
 
 @kernel
-def copy_point(source: Floats, target: Floats) -> None:
+def copy_row(source: ByCoordinate, target: ByCoordinate) -> None:
+    """Copy one row of a point or a stretch."""
+    for i in blocks(source.size):
+        target[i] = source[i]
+
+
+@kernel
+def copy_point(source: ByCoordinate, target: ByCoordinate) -> None:
     """Copy the three rows of a point."""
     for row in range(3):
-        copy(source[row], target[row])
+        copy_row(source[row], target[row])
 
 
 @kernel
-def kinetic_energy(point: Floats) -> float:
+def kinetic_energy(point: ByCoordinate) -> float:
     """Half the squared momentum."""
-    energy = 0.0
-    for i in range(point.shape[1]):
-        energy += 0.5 * point[MOMENTUM, i] ** 2
-    return energy
+    squares = zeros()
+    for i in blocks(point.shape[1]):
+        squares += point[MOMENTUM, i] * point[MOMENTUM, i]
+    return 0.5 * total(squares)
 
 
 @kernel
-def join(earlier: Floats, later: Floats) -> bool:
+def join(earlier: ByCoordinate, later: ByCoordinate) -> bool:
     """Extend a stretch by the next, and say whether the whole, or either overlap, turns back."""
     turned = False
     for check in range(3):
-        at_start, at_end = 0.0, 0.0
-        for i in range(earlier.shape[1]):
+        at_start, at_end = zeros(), zeros()
+        for i in blocks(earlier.shape[1]):
             span = earlier[LAST if check == 2 else SUM, i] + later[FIRST if check == 1 else SUM, i]
             at_start += span * earlier[LAST if check == 2 else FIRST, i]
             at_end += span * later[FIRST if check == 1 else LAST, i]
-        turned |= at_start <= 0 or at_end <= 0
-    for i in range(earlier.shape[1]):
+        turned |= total(at_start) <= 0 or total(at_end) <= 0
+    for i in blocks(earlier.shape[1]):
         earlier[LAST, i] = later[LAST, i]
         earlier[SUM, i] += later[SUM, i]
     return turned
@@ -110,27 +119,27 @@ def transition(
 ) -> tuple[float, float, int, bool]:
     """Move `work.current`. Returns its potential, mean acceptance, steps and divergence."""
     size, stack = work.current.shape[1], work.stack
-    for i in range(size):
-        work.current[MOMENTUM, i] = random.standard_normal()
+    for coordinate in range(size):
+        work.current[MOMENTUM, coordinate] = random.standard_normal()
     start = energy + kinetic_energy(work.current)
     for side in range(2):
         copy_point(work.current, work.ends[side])
-    copy(work.current[MOMENTUM], stack[0, SUM])
+    copy_row(work.current[MOMENTUM], stack[0, SUM])
     weight, accepted, steps = 1.0, 0.0, 0
     for doubling in range(MOST_DOUBLINGS):
         side = 1 if random.random() < 0.5 else 0
         point, signed = work.ends[side], step if side else -step
-        copy(work.ends[1 - side, MOMENTUM], stack[0, FIRST])
-        copy(point[MOMENTUM], stack[0, LAST])
+        copy_row(work.ends[1 - side, MOMENTUM], stack[0, FIRST])
+        copy_row(point[MOMENTUM], stack[0, LAST])
         new_weight, new_energy, top = 0.0, energy, 0
         for leaf in range(1, 2**doubling + 1):
-            for i in range(size):
+            for i in blocks(size):
                 point[MOMENTUM, i] -= 0.5 * signed * point[GRADIENT, i]
                 point[POSITION, i] += signed * point[MOMENTUM, i]
             here = potential(
                 objective, data, transport, point[POSITION], point[GRADIENT], work.mapped
             )
-            for i in range(size):
+            for i in blocks(size):
                 point[MOMENTUM, i] -= 0.5 * signed * point[GRADIENT, i]
             error, steps = here + kinetic_energy(point) - start, steps + 1
             if not error < DIVERGENT_ENERGY:
@@ -144,7 +153,7 @@ def transition(
                 new_energy = here
             top += 1
             for row in range(3):
-                copy(point[MOMENTUM], stack[top, row])
+                copy_row(point[MOMENTUM], stack[top, row])
             finished = leaf
             while finished % 2 == 0:
                 if join(stack[top - 1], stack[top]):

@@ -15,6 +15,7 @@ from stockflow.compilation import Floats
 from stockflow.inference.mode import normal_steps
 from stockflow.inference.target import Target
 from stockflow.inference.transport import Transport
+from stockflow.padding import with_padding
 
 # Slices go on until the log density is this far below its best.
 DEPTH = 12.0
@@ -154,11 +155,12 @@ def _transport(slices: list[Slice], heading: Floats) -> Transport:
     centres[0], centres[-1] = 2 * centres[1] - centres[2], 2 * centres[-2] - centres[-3]
     factors = np.pad(factors, ((2, 2), (0, 0), (0, 0)), mode="edge")
     spacing = float(KNOTS[1] - KNOTS[0])
-    return Transport(
+    transport = Transport(
         np.eye(size),
         np.eye(size),
         float(KNOTS[0] - 2 * spacing),
         spacing,
-        np.ascontiguousarray(centres),
-        np.ascontiguousarray(factors.transpose(1, 0, 2)),
+        centres,
+        factors.transpose(1, 0, 2),
     )
+    return with_padding(transport)

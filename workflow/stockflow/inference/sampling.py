@@ -12,6 +12,7 @@ from stockflow.inference.nuts import POSITION, Record, new_record, new_scratch
 from stockflow.inference.ridge import trace_ridge
 from stockflow.inference.target import Target
 from stockflow.inference.transport import locate, new_mapped
+from stockflow.padding import with_padding
 from stockflow.settings.runs import Sampling
 
 FIRST_REJECTION = 0.12
@@ -110,8 +111,8 @@ class Chains:
             covariance[0, 1:] = covariance[1:, 0] = 0
             change = _power(covariance, 0.5)
             metric = change @ self.transport.metric
-            self.transport = self.transport._replace(
-                metric=metric, metric_transposed=metric.T.copy()
+            self.transport = with_padding(
+                self.transport._replace(metric=metric, metric_transposed=metric.T)
             )
             self.whitened = np.asarray(np.linalg.solve(change, self.whitened.T).T, dtype=float)
 

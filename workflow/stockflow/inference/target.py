@@ -8,9 +8,10 @@ import numba
 import numpy as np
 
 from stockflow.compilation import Floats, entry_point
-from stockflow.inference.descent import ROWS, minimise
+from stockflow.inference.descent import minimise, new_search
 from stockflow.inference.nuts import new_record, new_scratch, run_chain
 from stockflow.inference.transport import Objective, Transport, locate, new_mapped
+from stockflow.padding import with_padding
 from stockflow.references import prepared
 
 DIFFERENCE = 1e-5
@@ -60,10 +61,9 @@ class Target:
         self, start: Floats, steps: Floats, tolerance: float = 1e-10
     ) -> tuple[Floats, float]:
         """Where a descent ends, and its value. The columns of `steps` guess at standard errors."""
-        position, work = np.array(start, dtype=float), np.zeros((ROWS, start.size))
-        search = (position, steps @ steps.T, tolerance, work)
-        value = self.compiled.minimise(self.objective, self.data, *search)
-        return position, value
+        work = new_search(start, steps @ steps.T)
+        value = self.compiled.minimise(self.objective, self.data, tolerance, work)
+        return work.position.copy(), value
 
     def hessian(self, position: Floats) -> Floats:
         """Central differences of the exact gradient. In a crease, the mean of its two sides'."""
@@ -92,12 +92,12 @@ def _compile(objective: Any, data_type: Any) -> Compiled:
     signature = number(vector, vector, data_type)
     common = (types.FunctionType(signature), data_type)
     square = np.eye(2)
-    transport = Transport(square, square, 0.0, 1.0, square, np.zeros((2, 2, 2)))
+    transport = with_padding(Transport(square, square, 0.0, 1.0, square, np.zeros((2, 2, 2))))
     chain = (transport, 0.0, 0.0, new_scratch(2), new_record(2, 2), np.random.default_rng(0))
     cast(Any, locate).compile((typeof(transport), vector, typeof(new_mapped(2))))
     return Compiled(
         objective.compile(signature.args),
         cast(Any, evaluate_rows).compile((*common, matrix, vector, matrix)),
-        cast(Any, minimise).compile((*common, vector, matrix, number, matrix)),
+        cast(Any, minimise).compile((*common, number, typeof(new_search(square[0], square)))),
         cast(Any, run_chain).compile((*common, *map(typeof, chain))),
     )

@@ -147,22 +147,22 @@ def fish_all_year_reverse(
         state.balance[f, count] = 0.0
     for a in range(ages):
         allowed, passed = bent(state.demand[y, a], threshold, MOST_MORTALITY)
-        slope.available[y, a] = by_taken * allowed
+        slope.available[0, a] = by_taken * allowed
         by_allowed = by_taken * state.available[y, a] * (1 + allowed * state.thinning[y, a])
-        by_allowed -= slope.pulse_survival[y, a]
-        slope.demand[y, a] = by_allowed * passed
+        by_allowed -= slope.pulse_survival[y, a] * state.pulse_survival[y, a]
+        slope.demand[0, a] = by_allowed * passed
         for f in range(count):
             if takes_catch(fleets, f, y):
                 selected = state.selectivity[fleets.curve[f, y], a]
-                state.balance[f, count] += slope.demand[y, a] * selected
+                state.balance[f, count] += slope.demand[0, a] * selected
     solve_balance(fleets, state, y, threshold)
     for a in range(ages):
         through_catch, biomass = 0.0, state.available[y, a]
         for f in range(count):
             through_catch -= state.balance[f, count] * state.selectivity[fleets.curve[f, y], a]
         passed = bent(state.demand[y, a], threshold, MOST_MORTALITY)[1]
-        by_demand = slope.demand[y, a] + through_catch * biomass * state.thinning[y, a] * passed
-        by_log_biomass = (slope.available[y, a] + through_catch) * biomass
+        by_demand = slope.demand[0, a] + through_catch * biomass * state.thinning[y, a] * passed
+        by_log_biomass = (slope.available[0, a] + through_catch) * biomass
         by_other = by_log_biomass * state.thinning[y, a]
         slope.numbers[y, a] += by_log_biomass / state.numbers[y, a]
         slope.values[NATURAL_MORTALITY] += by_other * stock.relative_mortality[a]

@@ -3,6 +3,7 @@
 import math
 
 from stockflow.compilation import Floats, kernel
+from stockflow.lanes import blocks, exp
 from stockflow.model.likelihood import HALF_LOG_TWO_PI, sigma_of
 from stockflow.model.structure import CLOSED_FORM, Deviations, Fit, Population
 
@@ -47,11 +48,12 @@ def deviate_reverse(
 def surprise(deviations: Deviations, state: Population) -> None:
     """exp(deviation - bias x sd^2). Years without a deviation have no bias to correct."""
     first, variance = deviations.first_year, deviation_scale(deviations, state.values) ** 2
-    for y in range(state.deviation.size):
-        log = state.deviation[y]
-        if first <= y < first + deviations.years:
-            log -= deviations.bias * variance
-        state.surprise[y] = math.exp(log) if log != 0 else 1.0
+    for y in blocks(state.deviation.size):
+        state.surprise[y] = state.deviation[y]
+    for year in range(first, first + deviations.years):
+        state.surprise[year] -= deviations.bias * variance
+    for y in blocks(state.deviation.size):
+        state.surprise[y] = exp(state.surprise[y])
 
 
 @kernel

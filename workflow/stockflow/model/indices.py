@@ -3,9 +3,18 @@
 import math
 
 from stockflow.compilation import kernel
+from stockflow.lanes import blocks, log, total, zeros
 from stockflow.model.likelihood import HALF_LOG_TWO_PI, robust_loss, sigma_of
-from stockflow.model.observation import see, see_reverse
-from stockflow.model.structure import CLOSED_FORM, ROBUST, SUM_OF_SQUARES, Fit, Indices, Population
+from stockflow.model.observation import see, see_reverse, sighting_of
+from stockflow.model.structure import (
+    CLOSED_FORM,
+    RECRUITS,
+    ROBUST,
+    SUM_OF_SQUARES,
+    Fit,
+    Indices,
+    Population,
+)
 
 
 @kernel
@@ -25,16 +34,40 @@ def median_residual(indices: Indices, s: int, fit: Fit) -> float:
 
 
 @kernel
+def look(indices: Indices, state: Population, fit: Fit) -> None:
+    """What each observation sees in all, and its residual before catchability."""
+    for s in range(indices.weight.size):
+        for i in range(indices.start[s], indices.start[s + 1]):
+            sighting, seen = sighting_of(indices.sightings, i), zeros()
+            if sighting[0] == RECRUITS:
+                fit.index_total[i] = state.recruits[sighting[1]] * indices.unit[s, 0]
+                continue
+            for a in blocks(state.half_survival.size):
+                seen += see(sighting, a, state, fit.index_share[i]) * indices.unit[s, a]
+            fit.index_total[i] = total(seen)
+    for some in blocks(fit.index_total.size):
+        fit.index_residual[some] = indices.log_value[some] - log(fit.index_total[some])
+
+
+@kernel
+def look_reverse(indices: Indices, state: Population, slope: Population, fit: Fit) -> None:
+    """Carry the slopes in those totals back to the population."""
+    for s in range(indices.weight.size):
+        for i in range(indices.start[s], indices.start[s + 1]):
+            sighting, by_total = sighting_of(indices.sightings, i), fit.total_slope[i]
+            if sighting[0] == RECRUITS:
+                slope.recruits[sighting[1]] += by_total * indices.unit[s, 0]
+                continue
+            for a in blocks(state.half_survival.size):
+                by_seen = by_total * indices.unit[s, a]
+                see_reverse(sighting, a, state, slope, fit.index_share[i], by_seen)
+
+
+@kernel
 def compare(indices: Indices, s: int, state: Population, fit: Fit) -> None:
     """One series' catchability, its residuals, and their sum of squares on its own scale."""
     first, stop, ratios, precisions = indices.start[s], indices.start[s + 1], 0.0, 0.0
     for i in range(first, stop):
-        see(indices.sightings, i, state, fit.index_share[i], fit.index_seen[i])
-        seen = 0.0
-        for a in range(fit.seen_slope.size):
-            seen += fit.index_seen[i, a] * indices.unit[s, a]
-        fit.index_total[i] = seen
-        fit.index_residual[i] = indices.log_value[i] - math.log(seen)
         ratios += indices.precision[i] * fit.index_residual[i]
         precisions += indices.precision[i]
     if indices.catchability_slot[s] != CLOSED_FORM:
@@ -57,7 +90,7 @@ def compare(indices: Indices, s: int, state: Population, fit: Fit) -> None:
 def compare_reverse(
     indices: Indices, s: int, state: Population, slope: Population, fit: Fit, pull: float
 ) -> None:
-    """Carry pull x residual_slope back to the population, directly and through catchability."""
+    """Carry pull x residual_slope back to the totals, directly and through catchability."""
     first, stop, slot = indices.start[s], indices.start[s + 1], indices.catchability_slot[s]
     by_log_q, precisions = 0.0, 0.0
     for i in range(first, stop):
@@ -69,10 +102,8 @@ def compare_reverse(
         part_in_q = indices.precision[i] / precisions if slot == CLOSED_FORM else 0.0
         if indices.by_median[s]:
             part_in_q = 0.5 * (i == fit.middle[s, 0]) + 0.5 * (i == fit.middle[s, 1])
-        by_total = -(pull * fit.residual_slope[i] + by_log_q * part_in_q) / fit.index_total[i]
-        for a in range(fit.seen_slope.size):
-            fit.seen_slope[a] = by_total * indices.unit[s, a]
-        see_reverse(indices.sightings, i, state, slope, fit.index_share[i], fit.seen_slope)
+        by_log_total = -(pull * fit.residual_slope[i] + by_log_q * part_in_q)
+        fit.total_slope[i] = by_log_total / fit.index_total[i]
 
 
 @kernel
@@ -94,7 +125,8 @@ def index_loss(indices: Indices, state: Population, slope: Population, fit: Fit)
 
     A closed-form sigma minimises this, so the slope through it is zero.
     """
-    total, shared_squares, shared_count = 0.0, 0.0, 0.0
+    summed, shared_squares, shared_count = 0.0, 0.0, 0.0
+    look(indices, state, fit)
     for s in range(indices.weight.size):
         compare(indices, s, state, fit)
         if indices.shares_sigma[s]:
@@ -112,8 +144,9 @@ def index_loss(indices: Indices, state: Population, slope: Population, fit: Fit)
             loss, squares = soften(indices, s, sigma, fit)
         loss += count * (math.log(sigma) + HALF_LOG_TWO_PI) + indices.constant[s]
         fit.sigma[s], fit.index_loss[s] = sigma, weight * loss
-        total += weight * loss
+        summed += weight * loss
         if slot != CLOSED_FORM:
             slope.values[slot] += weight * (count - squares) / sigma
         compare_reverse(indices, s, state, slope, fit, weight * inflation / sigma**2)
-    return total
+    look_reverse(indices, state, slope, fit)
+    return summed

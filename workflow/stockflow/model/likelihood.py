@@ -6,11 +6,14 @@ In a sample, p is the observed share of a bin, and P the predicted share.
 import math
 
 from stockflow.compilation import Floats, kernel
+from stockflow.lanes import blocks, greater, log, total, zeros
 from stockflow.model.structure import CLOSED_FORM, Spread
+from stockflow.padding import Padded
 
 # These keep logarithms finite where a fit is perfect, or an observed age is all but impossible.
 LEAST_SIGMA = 1e-8
 LEAST_PROPORTION = 1e-12
+LEAST_RATIO = 1e-300
 LEAST_EFFECTIVE_SIZE = 2.0
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 OUTLIER_FLOOR = 0.01
@@ -32,15 +35,13 @@ def robust_loss(square: float) -> tuple[float, float]:
 
 
 @kernel
-def cross_entropy(observed: Floats, predicted: Floats, bins: int, slopes: Floats) -> float:
+def cross_entropy(observed: Padded, predicted: Padded, bins: int, slopes: Padded) -> float:
     """-sum of p log P. It fills in the slopes by P."""
-    total = 0.0
-    for b in range(bins):
-        slopes[b] = 0.0
-        if observed[b] > 0:
-            slopes[b] = -observed[b] / (predicted[b] + LEAST_PROPORTION)
-            total -= observed[b] * math.log(predicted[b] + LEAST_PROPORTION)
-    return total
+    entropy = zeros()
+    for b in blocks(bins):
+        slopes[b] = -observed[b] / (predicted[b] + LEAST_PROPORTION)
+        entropy -= observed[b] * log(predicted[b] + LEAST_PROPORTION)
+    return total(entropy)
 
 
 @kernel
@@ -54,47 +55,46 @@ def effective_size_loss(divergence: float, bins: float, fish: float) -> tuple[fl
 
 
 @kernel
-def log_ratio_squares(observed: Floats, predicted: Floats, bins: int, slopes: Floats) -> float:
+def log_ratio_squares(observed: Padded, predicted: Padded, bins: int, slopes: Padded) -> float:
     """Sum of p log(p / P)^2 over occupied bins. It fills in the slopes of half that, by P."""
-    total = 0.0
-    for b in range(bins):
-        slopes[b] = 0.0
-        if observed[b] > 0:
-            residual = math.log(observed[b] / (predicted[b] + LEAST_PROPORTION))
-            total += observed[b] * residual**2
-            slopes[b] = -observed[b] * residual / (predicted[b] + LEAST_PROPORTION)
-    return total
+    squares = zeros()
+    for b in blocks(bins):
+        ratio = observed[b] / (predicted[b] + LEAST_PROPORTION)
+        residual = log(greater(LEAST_RATIO, ratio))
+        squares += observed[b] * residual * residual
+        slopes[b] = -ratio * residual
+    return total(squares)
 
 
 @kernel
 def digamma(x: float) -> float:
     """The slope of lgamma: by its recurrence up to 10, and then by its asymptotic series."""
-    total = 0.0
+    steps = 0.0
     while 0 < x < 10:
-        total -= 1 / x
+        steps -= 1 / x
         x += 1
     y = 1 / x**2
     series = y * (1 / 12 - y * (1 / 120 - y * (1 / 252 - y * (1 / 240 - y / 132))))
-    return total + math.log(x) - 0.5 / x - series
+    return steps + math.log(x) - 0.5 / x - series
 
 
 @kernel
 def dirichlet_loss(
-    observed: Floats, predicted: Floats, bins: int, fish: float, theta: float, slopes: Floats
+    observed: Padded, predicted: Padded, bins: int, fish: float, theta: float, slopes: Padded
 ) -> tuple[float, float]:
     """The loss and its slope by theta, with concentration k = theta n. It fills in those by P.
 
     lgamma(n + k) - lgamma(k) - sum of (lgamma(n p + k P) - lgamma(k P)).
     """
-    total = theta * fish
-    loss = math.lgamma(fish + total) - math.lgamma(total)
-    by_total = digamma(fish + total) - digamma(total)
+    k = theta * fish
+    loss, by_k = math.lgamma(fish + k) - math.lgamma(k), digamma(fish + k) - digamma(k)
+    for some in blocks(bins):
+        slopes[some] = 0.0
     for b in range(bins):
-        slopes[b] = 0.0
         if observed[b] > 0:
-            prior = total * (predicted[b] + LEAST_PROPORTION)
+            prior = k * (predicted[b] + LEAST_PROPORTION)
             loss -= math.lgamma(fish * observed[b] + prior) - math.lgamma(prior)
             by_prior = digamma(prior) - digamma(fish * observed[b] + prior)
-            slopes[b] = by_prior * total
-            by_total += by_prior * prior / total
-    return loss, by_total * fish
+            slopes[b] = by_prior * k
+            by_k += by_prior * prior / k
+    return loss, by_k * fish

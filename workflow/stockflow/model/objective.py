@@ -34,7 +34,7 @@ def run_model(work: Workspace) -> float:
         work.slope_memory[i] = 0.0
     select(model.curves, state)
     surprise(model.deviations, state)
-    run_years(model.stock, model.fleets, state)
+    run_years(model.stock, model.fleets, work.passage, state)
     return (
         index_loss(model.indices, state, slope, fit)
         + composition_loss(model.compositions, model.curves, state, slope, fit)
@@ -57,7 +57,7 @@ def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
     if work.task == RUN_FROM_VALUES:
         return loss
     if work.task == VALUE_AND_GRADIENT:
-        run_years_reverse(model.stock, model.fleets, state, slope)
+        run_years_reverse(model.stock, model.fleets, work.passage, state, slope)
         select_reverse(model.curves, state, slope)
         surprise_reverse(model.deviations, state, slope)
         deviate_reverse(model.deviations, state, slope, gradient[model.parameters.slot.size :])

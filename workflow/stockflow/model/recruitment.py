@@ -6,6 +6,7 @@ Here x is spawn over unfished, h steepness, and c the log of the compensation ra
 import math
 
 from stockflow.compilation import Floats, kernel
+from stockflow.lanes import blocks, total, zeros
 from stockflow.model.structure import R0, RECRUITMENT_SHAPE, Population, Stock
 
 
@@ -32,47 +33,35 @@ def beverton_holt(depletion: float, steepness: float) -> float:
 
 
 @kernel
-def parent_spawning(stock: Stock, state: Population, y: int) -> float:
-    """The spawn that made year y's recruits."""
-    return float(state.spawning[y - stock.lag] if y >= stock.lag else state.steady_spawning[1])
-
-
-@kernel
-def recruit(stock: Stock, state: Population, y: int) -> None:
+def recruit(stock: Stock, state: Population, y: int, spawn: float, shape: float) -> None:
     """R = r0 x the curve x the year's surprise. Ricker's curve is x exp(c (1 - x))."""
-    x = parent_spawning(stock, state, y) / state.steady_spawning[0]
-    shape = curve_shape(stock, state.values)[0]
-    share = x * math.exp(shape * (1 - x)) if stock.is_ricker else beverton_holt(x, shape)
-    state.recruits[y] = state.values[R0] * share * state.surprise[y]
-    for sex in range(stock.recruit_share.size):
-        state.numbers[y, sex * stock.ages] = state.recruits[y] * stock.recruit_share[sex]
+    x, scale = spawn / state.steady_spawning[0], state.values[R0] * state.surprise[y]
+    if stock.is_ricker:
+        recruits, by_log = scale * x * math.exp(shape * (1 - x)), 1 - shape * x
+    else:
+        recruits = scale * beverton_holt(x, shape)
+        by_log = (1 - shape) / (1 - shape + (5 * shape - 1) * x)
+    state.parents[y], state.recruits[y] = x, recruits
+    state.recruits_by_spawn[y] = by_log * recruits / spawn
 
 
 @kernel
-def recruit_reverse(stock: Stock, state: Population, slope: Population, y: int) -> None:
-    """Works on log R, in which the three factors add."""
-    by_log = slope.recruits[y] * state.recruits[y]
-    for sex in range(stock.recruit_share.size):
-        by_log += slope.numbers[y, sex * stock.ages] * state.numbers[y, sex * stock.ages]
-        slope.numbers[y, sex * stock.ages] = 0.0
-    slope.values[R0] += by_log / state.values[R0]
-    slope.surprise[y] = by_log
-    parents, (shape, shape_slope) = (
-        parent_spawning(stock, state, y),
-        curve_shape(stock, state.values),
-    )
-    x = parents / state.steady_spawning[0]
-    if stock.is_ricker:
-        by_log_x, by_shape = by_log * (1 - shape * x), by_log * (1 - x)
-    else:
-        common = by_log / (1 - shape + (5 * shape - 1) * x)
-        by_log_x, by_shape = common * (1 - shape), common * (1 - x) / shape
-    if y >= stock.lag:
-        slope.spawning[y - stock.lag] += by_log_x / parents
-    else:
-        slope.steady_spawning[1] += by_log_x / parents
-    slope.steady_spawning[0] -= by_log_x / state.steady_spawning[0]
-    slope.values[RECRUITMENT_SHAPE] += by_shape * shape_slope
+def recruit_reverse(stock: Stock, state: Population, slope: Population) -> None:
+    """Every year's slopes but those by its spawn. It works on log R, in which the factors add."""
+    shape, shape_slope = curve_shape(stock, state.values)
+    by_log_r0, by_unfished, by_shape = zeros(), zeros(), zeros()
+    for y in blocks(state.recruits.size):
+        x, by_log = state.parents[y], slope.recruits[y] * state.recruits[y]
+        slope.surprise[y] = by_log
+        by_log_r0 += by_log
+        by_unfished -= slope.recruits[y] * state.recruits_by_spawn[y] * x
+        if stock.is_ricker:
+            by_shape += by_log * (1 - x)
+        else:
+            by_shape += by_log * (1 - x) / (shape * (1 - shape + (5 * shape - 1) * x))
+    slope.values[R0] += total(by_log_r0) / state.values[R0]
+    slope.steady_spawning[0] += total(by_unfished)
+    slope.values[RECRUITMENT_SHAPE] += total(by_shape) * shape_slope
 
 
 @kernel

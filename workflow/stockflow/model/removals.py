@@ -5,8 +5,10 @@ it in one pulse, at mid-year or as the year opens, and their harvest rates add.
 """
 
 import math
+from typing import Any
 
 from stockflow.compilation import kernel
+from stockflow.lanes import Lanes, blocks, exp, is_any_below, sqrt, total, zeros
 from stockflow.model.structure import BARANOV, OPENING_PULSE, Fleets, Population, Stock
 
 MOST_HARVESTED = 0.99
@@ -42,61 +44,76 @@ def survival_at(method: int, selected: float, mortality: float) -> tuple[float, 
 
 
 @kernel
-def apply_effort(fleets: Fleets, state: Population, y: int) -> None:
-    """u = 1 - exp(-q E). Survival through half the year is sqrt(product of (1 - v u))."""
-    ages = state.half_survival.size
-    for a in range(ages):
-        state.effort_survival[y, a] = 1.0
+def effort_rates(fleets: Fleets, state: Population) -> None:
+    """u = 1 - exp(-q E), in every year."""
     for f in range(fleets.by_effort.size):
         if fleets.by_effort[f]:
-            mortality = state.values[fleets.catchability_slot[f]] * fleets.amount[f, y]
-            rate, c = 1 - math.exp(-mortality), fleets.curve[f, y]
-            state.rate[f, y] = rate
-            for a in range(ages):
-                state.effort_survival[y, a] *= math.sqrt(1 - state.selectivity[c, a] * rate)
+            catchability = state.values[fleets.catchability_slot[f]]
+            for y in blocks(state.shortfall.size):
+                state.rate[f, y] = 1 - exp(-catchability * fleets.amount[f, y])
 
 
 @kernel
-def apply_effort_reverse(fleets: Fleets, state: Population, slope: Population, y: int) -> None:
-    """Carry the slopes in survival back to selectivity and catchability."""
+def apply_effort(fleets: Fleets, state: Population, y: int) -> None:
+    """Survival through half the year is sqrt(product of (1 - v u)). The pulse is still to come."""
+    for a in blocks(state.half_survival.size):
+        state.effort_survival[y, a], state.pulse_survival[y, a] = 1.0, 1.0
     for f in range(fleets.by_effort.size):
         if fleets.by_effort[f]:
-            rate, c, by_rate = state.rate[f, y], fleets.curve[f, y], 0.0
-            for a in range(state.half_survival.size):
-                spared = 1 - state.selectivity[c, a] * rate
-                by_harvest = -0.5 * slope.effort_survival[y, a] / spared
-                slope.selectivity[c, a] += by_harvest * rate
-                by_rate += by_harvest * state.selectivity[c, a]
-            slope.values[fleets.catchability_slot[f]] += by_rate * (1 - rate) * fleets.amount[f, y]
+            rate, c = state.rate[f, y], fleets.curve[f, y]
+            for a in blocks(state.half_survival.size):
+                state.effort_survival[y, a] *= sqrt(1 - state.selectivity[c, a] * rate)
+
+
+@kernel
+def apply_effort_reverse(fleets: Fleets, state: Population, slope: Population) -> None:
+    """Carry the slopes in survival back to selectivity and catchability."""
+    years, ages = state.effort_survival.shape
+    for f in range(fleets.by_effort.size):
+        if fleets.by_effort[f]:
+            by_catchability = zeros()
+            for y in range(years):
+                rate, c = state.rate[f, y], fleets.curve[f, y]
+                rate_slope = (1 - rate) * fleets.amount[f, y]
+                for a in blocks(ages):
+                    spared = 1 - state.selectivity[c, a] * rate
+                    by_harvest = -0.5 * slope.effort_survival[y, a] / spared
+                    slope.selectivity[c, a] += by_harvest * rate
+                    by_catchability += by_harvest * (state.selectivity[c, a] * rate_slope)
+            slope.values[fleets.catchability_slot[f]] += total(by_catchability)
+
+
+@kernel
+def weight_at_pulse(stock: Stock, state: Population, y: int, a: Any) -> Lanes:
+    """The tonnes that meet the pulse, for each fish that starts the year."""
+    if stock.catch_method == OPENING_PULSE:
+        return stock.catch_weight[a]
+    return stock.catch_weight[a] * state.half_survival[a] * state.effort_survival[y, a]
 
 
 @kernel
 def take_catch(stock: Stock, fleets: Fleets, state: Population, y: int) -> None:
     """u = C / sum of v B, for the biomass B at the pulse. Survival is 1 - capped(sum of v u)."""
     ages, wanted, is_capped = state.half_survival.size, 0.0, False
-    opening = stock.catch_method == OPENING_PULSE
-    for a in range(ages):
-        alive = 1.0 if opening else state.half_survival[a] * state.effort_survival[y, a]
-        state.available[y, a] = state.numbers[y, a] * alive * stock.catch_weight[a]
-        state.demand[y, a] = 0.0
     for f in range(fleets.by_effort.size):
         if not fleets.by_effort[f] and fleets.amount[f, y] > 0:
-            c, exploitable = fleets.curve[f, y], 0.0
-            for a in range(ages):
-                exploitable += state.selectivity[c, a] * state.available[y, a]
+            c, selected = fleets.curve[f, y], zeros()
+            for a in blocks(ages):
+                weight = state.selectivity[c, a] * weight_at_pulse(stock, state, y, a)
+                selected += weight * state.numbers[y, a]
+            exploitable = total(selected)
             rate = fleets.amount[f, y] / exploitable
-            state.rate[f, y] = rate
+            for a in blocks(ages):
+                state.pulse_survival[y, a] -= state.selectivity[c, a] * rate
+                is_capped |= is_any_below(state.pulse_survival[y, a], 1 - fleets.cap_threshold)
+            state.rate[f, y], state.rate_by_biomass[f, y] = rate, -rate / exploitable
             wanted += fleets.amount[f, y]
-            for a in range(ages):
-                state.demand[y, a] += state.selectivity[c, a] * rate
-    for a in range(ages):
-        state.pulse_survival[y, a] = 1 - state.demand[y, a]
-        is_capped |= state.demand[y, a] > fleets.cap_threshold
     state.shortfall[y] = 0.0
     if is_capped:
-        for a in range(ages):
-            state.pulse_survival[y, a] = 1 - capped(state.demand[y, a], fleets.cap_threshold)[0]
-        state.shortfall[y] = math.log(wanted / pulse_catch(state, y))
+        for age in range(ages):
+            demand = state.demand[y, age] = 1 - state.pulse_survival[y, age]
+            state.pulse_survival[y, age] = 1 - capped(demand, fleets.cap_threshold)[0]
+        state.shortfall[y] = math.log(wanted / pulse_catch(stock, state, y))
 
 
 @kernel
@@ -104,50 +121,64 @@ def take_catch_reverse(
     stock: Stock, fleets: Fleets, state: Population, slope: Population, y: int
 ) -> None:
     """Carry the slopes in survival and shortfall back to numbers and selectivity."""
-    ages = state.half_survival.size
-    for a in range(ages):
-        slope.demand[y, a] = -slope.pulse_survival[y, a] / state.pulse_survival[y, a]
+    ages, by_spared = state.half_survival.size, slope.pulse_survival[y]
     if state.shortfall[y] != 0:
-        by_taken = -slope.shortfall[y] / pulse_catch(state, y)
-        for a in range(ages):
-            allowed, by_demand = capped(state.demand[y, a], fleets.cap_threshold)
-            slope.available[y, a] += by_taken * allowed
-            slope.demand[y, a] = (slope.demand[y, a] + by_taken * state.available[y, a]) * by_demand
+        by_taken = -slope.shortfall[y] / pulse_catch(stock, state, y)
+        for a in blocks(ages):
+            by_spared[a] -= by_taken * state.numbers[y, a] * weight_at_pulse(stock, state, y, a)
+            biomass_reverse(stock, state, slope, y, a, by_taken, 1 - state.pulse_survival[y, a])
+        for age in range(ages):
+            by_spared[age] *= capped(state.demand[y, age], fleets.cap_threshold)[1]
     for f in range(fleets.by_effort.size):
         if not fleets.by_effort[f] and fleets.amount[f, y] > 0:
-            rate, c, by_rate = state.rate[f, y], fleets.curve[f, y], 0.0
-            for a in range(ages):
-                by_rate += slope.demand[y, a] * state.selectivity[c, a]
-            by_exploitable = -by_rate * rate * rate / fleets.amount[f, y]
-            for a in range(ages):
-                slope.selectivity[c, a] += (
-                    slope.demand[y, a] * rate + by_exploitable * state.available[y, a]
-                )
-                slope.available[y, a] += by_exploitable * state.selectivity[c, a]
-    if stock.catch_method == OPENING_PULSE:
-        for a in range(ages):
-            slope.numbers[y, a] += slope.available[y, a] * stock.catch_weight[a]
-        return
-    for a in range(ages):
-        alive = state.half_survival[a] * state.effort_survival[y, a]
-        by_numbers = slope.available[y, a] * stock.catch_weight[a] * alive
-        slope.numbers[y, a] += by_numbers
-        slope.effort_survival[y, a] += by_numbers * state.numbers[y, a]
+            rate, c, by_rate = state.rate[f, y], fleets.curve[f, y], zeros()
+            for a in blocks(ages):
+                by_rate -= by_spared[a] * state.selectivity[c, a]
+            by_exploitable = total(by_rate) * state.rate_by_biomass[f, y]
+            for a in blocks(ages):
+                biomass_reverse(stock, state, slope, y, a, by_exploitable, state.selectivity[c, a])
+                biomass = state.numbers[y, a] * weight_at_pulse(stock, state, y, a)
+                slope.selectivity[c, a] += by_exploitable * biomass - by_spared[a] * rate
 
 
 @kernel
-def pulse_catch(state: Population, y: int) -> float:
+def biomass_reverse(
+    stock: Stock, state: Population, slope: Population, y: int, a: Any, by_sum: float, shares: Lanes
+) -> None:
+    """Carry the slope in a sum of shares of the biomass back to numbers and survival."""
+    weight = shares * weight_at_pulse(stock, state, y, a)
+    slope.numbers[y, a] += by_sum * weight
+    if stock.catch_method != OPENING_PULSE:
+        slope.effort_survival[y, a] += by_sum * (weight * state.numbers[y, a])
+
+
+@kernel
+def pulse_catch(stock: Stock, state: Population, y: int) -> float:
     """Tonnes taken by the fleets that are driven by catch."""
-    taken = 0.0
-    for a in range(state.half_survival.size):
-        taken += state.available[y, a] * (1 - state.pulse_survival[y, a])
-    return taken
+    taken = zeros()
+    for a in blocks(state.half_survival.size):
+        biomass = state.numbers[y, a] * weight_at_pulse(stock, state, y, a)
+        taken += biomass * (1 - state.pulse_survival[y, a])
+    return total(taken)
 
 
 @kernel
-def fishing_survival(state: Population, y: int, a: int) -> float:
-    """The share of an age that survives the year's fishing."""
-    return float(state.effort_survival[y, a] ** 2 * state.pulse_survival[y, a])
+def fishing_survival(state: Population, y: int, a: Any) -> Lanes:
+    """The share of an age, or of a block of them, that survives the year's fishing."""
+    return state.effort_survival[y, a] * state.effort_survival[y, a] * state.pulse_survival[y, a]
+
+
+@kernel
+def steady_survival(state: Population, y: int, a: Any) -> Lanes:
+    """The share that survives natural mortality and the fleets that are driven by effort."""
+    half = state.half_survival[a] * state.effort_survival[y, a]
+    return half * half
+
+
+@kernel
+def whole_survival(state: Population, y: int, a: Any) -> Lanes:
+    """The share that survives the year."""
+    return steady_survival(state, y, a) * state.pulse_survival[y, a]
 
 
 @kernel

@@ -3,6 +3,7 @@
 import math
 
 from stockflow.compilation import kernel
+from stockflow.lanes import blocks, total
 from stockflow.model.recruitment import steady_recruits, steady_recruits_slopes
 from stockflow.model.removals import survival_at
 from stockflow.model.structure import (
@@ -11,6 +12,7 @@ from stockflow.model.structure import (
     R0,
     RECRUITMENT_SHAPE,
     Fleets,
+    Passage,
     Population,
     Stock,
 )
@@ -80,12 +82,14 @@ def start(stock: Stock, fleets: Fleets, state: Population) -> None:
         share = steady_recruits(stock, state.values, ratio)
         share = share if share > 0 else math.nan
     state.steady_spawning[INITIAL] *= share
-    for a in range(state.half_survival.size):
+    for a in blocks(state.half_survival.size):
         state.numbers[0, a] = r0 * share * state.per_recruit[INITIAL, a]
 
 
 @kernel
-def start_reverse(stock: Stock, fleets: Fleets, state: Population, slope: Population) -> None:
+def start_reverse(
+    stock: Stock, fleets: Fleets, passage: Passage, state: Population, slope: Population
+) -> None:
     """Carry the slopes in the first year's numbers, and in survival, back to the parameters."""
     r0, unfished = state.values[R0], state.steady_spawning[UNFISHED]
     recruits = state.numbers[0, 1] / state.per_recruit[INITIAL, 1]
@@ -93,8 +97,9 @@ def start_reverse(stock: Stock, fleets: Fleets, state: Population, slope: Popula
     by_log_initial = slope.steady_spawning[INITIAL] * state.steady_spawning[INITIAL]
     by_log_recruits = by_log_initial
     for a in range(state.half_survival.size):
-        slope.per_recruit[INITIAL, a] = slope.numbers[0, a] * recruits
-        by_log_recruits += slope.numbers[0, a] * state.numbers[0, a]
+        by_numbers = slope.numbers[0, a] + slope.spawning[0] * stock.spawning_weight[a]
+        slope.per_recruit[INITIAL, a] = by_numbers * passage.younger[a] * recruits
+        by_log_recruits += slope.per_recruit[INITIAL, a] * state.per_recruit[INITIAL, a]
     slope.values[R0] += (by_log_recruits + by_log_unfished) / r0
     if fleets.initial_slot != ABSENT:
         ratio = state.steady_spawning[INITIAL] / recruits * r0 / unfished
@@ -108,8 +113,8 @@ def start_reverse(stock: Stock, fleets: Fleets, state: Population, slope: Popula
     )
     for row in (UNFISHED, INITIAL):
         follow_recruit_reverse(stock, fleets, state, slope, row, by_spawn[row])
-    for a in range(state.half_survival.size):
-        by_log = slope.half_survival[a]
+    for ages in blocks(state.half_survival.size):
+        by_log = slope.half_survival[ages]
         for y in range(state.shortfall.size):
-            by_log += slope.effort_survival[y, a]
-        slope.values[NATURAL_MORTALITY] -= 0.5 * by_log * stock.relative_mortality[a]
+            by_log += slope.effort_survival[y, ages]
+        slope.values[NATURAL_MORTALITY] -= 0.5 * total(by_log * stock.relative_mortality[ages])

@@ -7,6 +7,7 @@ With two sexes, an array by age holds the females' ages and then the males'.
 from typing import NamedTuple
 
 from stockflow.compilation import Flags, Floats, Integers
+from stockflow.padding import ByAge, Padded
 from stockflow.references import by_reference
 
 # Slots in the vector of parameter values. Selectivities, catchabilities and sigmas follow.
@@ -47,10 +48,10 @@ class Stock(NamedTuple):
 
     weight: Floats
     mid_year_weight: Floats
-    catch_weight: Floats
+    catch_weight: ByAge
     mature_weight: Floats  # what a fish adds to spawning biomass
-    spawning_weight: Floats  # what it adds to the spawn that makes recruits
-    relative_mortality: Floats  # M over the parameter
+    spawning_weight: ByAge  # what it adds to the spawn that makes recruits
+    relative_mortality: ByAge  # M over the parameter
     recruit_share: Floats  # sex
     ages: int  # of one sex
     plus_group: bool
@@ -98,7 +99,7 @@ class Fleets(NamedTuple):
     """Fleets, each driven by its catch (t) or its effort."""
 
     by_effort: Flags
-    amount: Floats  # fleet, year
+    amount: Padded  # fleet, year
     curve: Integers  # fleet, year
     catchability_slot: Integers
     cap_threshold: float
@@ -120,7 +121,7 @@ class Indices(NamedTuple):
 
     start: Integers
     weight: Floats
-    unit: Floats  # series, age: what one fish adds
+    unit: ByAge  # series, age: what one fish adds
     likelihood: Integers
     catchability_slot: Integers
     by_median: Flags
@@ -128,7 +129,7 @@ class Indices(NamedTuple):
     shares_sigma: Flags
     constant: Floats
     sightings: Sightings
-    log_value: Floats
+    log_value: Padded
     precision: Floats  # 1 / sigma^2 where a cv is given, and otherwise 1
 
 
@@ -151,7 +152,7 @@ class Compositions(NamedTuple):
     conversions: Conversions
     sightings: Sightings
     conversion: Integers
-    proportion: Floats  # sample, bin
+    proportion: Padded  # sample, bin
     sample_size: Floats
     occupied_bins: Floats
     constant: Floats  # the terms of the sample's loss that hold data alone
@@ -169,29 +170,41 @@ class ModelArrays(NamedTuple):
     compositions: Compositions
 
 
+class Passage(NamedTuple):
+    """Where each age's fish come from as a year opens."""
+
+    recruits: ByAge  # its share of the recruits
+    younger: ByAge  # 1 if it takes the survivors of the age before
+    own: ByAge  # 1 if it keeps its own, as a plus group
+
+
 class Population(NamedTuple):
     """What the forward pass computes. A second one holds the objective's slope in each entry.
 
-    Slopes in the three survivals are by their logs. Wherever `effort_survival` is a factor, so is
-    `half_survival`, which is given the sum of its slopes once at the end.
+    Slopes in `half_survival` and `effort_survival` are by their logs. Wherever the second is a
+    factor so is the first, which is given the sum of its slopes once at the end. Slopes in `demand`
+    and `available` are needed only within a year, and have one row.
     """
 
     values: Floats  # slot
-    deviation: Floats  # year
-    surprise: Floats  # year: recruits over the curve. Its slope is by its log
-    selectivity: Floats  # curve, age
+    deviation: Padded  # year
+    surprise: Padded  # year: recruits over the curve. Its slope is by its log
+    selectivity: ByAge  # curve, age
     length_selectivity: Floats  # curve, length
-    half_survival: Floats  # age: exp(-M / 2)
-    per_recruit: Floats  # unfished then initial, age
+    half_survival: ByAge  # age: exp(-M / 2)
+    per_recruit: ByAge  # unfished then initial, age
     steady_spawning: Floats  # unfished then initial
-    numbers: Floats  # year, age
-    recruits: Floats  # year
+    numbers: ByAge  # year, age
+    parents: Padded  # year: the spawn that made its recruits, over unfished
+    recruits: Padded  # year
+    recruits_by_spawn: Padded  # year: their slope by that spawn
     spawning: Floats  # year
-    rate: Floats  # fleet, year: the harvest rate, or F under Baranov's equation
-    effort_survival: Floats  # year, age: through half a year of the effort-driven fleets
-    pulse_survival: Floats  # year, age: through the catch-driven fleets
-    demand: Floats  # year, age: the pulse's harvest rate before the cap
-    available: Floats  # year, age: biomass that meets the pulse
+    rate: Padded  # fleet, year: the harvest rate, or F under Baranov's equation
+    rate_by_biomass: Floats  # fleet, year: a pulse's slope by the biomass that it selects
+    effort_survival: ByAge  # year, age: through half a year of the effort-driven fleets
+    pulse_survival: ByAge  # year, age: through the catch-driven fleets
+    demand: ByAge  # year, age: fishing before the cap. A pulse keeps it only if capped
+    available: ByAge  # year, age: the mean biomass under Baranov's equation
     shortfall: Floats  # year: log(catch / catch taken)
     other_mortality: Floats  # this and the next two serve Baranov's equation. Year, age
     thinning: Floats  # year, age: the slope of log(available) by total mortality
@@ -201,29 +214,30 @@ class Population(NamedTuple):
 class Fit(NamedTuple):
     """The population compared with the data."""
 
-    index_share: Floats  # this and the next: observation, age
-    index_seen: Floats
-    index_total: Floats
-    index_residual: Floats
+    index_share: ByAge  # observation, age
+    index_total: Padded
+    index_residual: Padded
     residual_slope: Floats
+    total_slope: Floats
     middle: Integers  # series, 2: the observations that make its median
     squares: Floats
     catchability: Floats
     sigma: Floats
     index_loss: Floats
-    ages_share: Floats  # this and the next: sample, age
-    ages_seen: Floats
-    predicted: Floats  # sample, bin
+    ages_share: ByAge  # this and the next: sample, age
+    ages_seen: ByAge
+    predicted: Padded  # sample, bin
     sample_total: Floats
-    conversion: Floats  # this and the next: conversion, bin, age
-    conversion_slope: Floats
+    conversion: ByAge  # this and the next: conversion, bin, age
+    conversion_slope: ByAge
     effective_size: Floats
     composition_sigma: Floats
     composition_loss: Floats
     recruitment_sd: Floats  # one value
     recruitment_loss: Floats  # one value
-    seen_slope: Floats  # age
-    bin_slope: Floats
+    bin_slope: Padded  # sample, bin
+    sample_loss: Floats
+    pull: Floats  # sample: the factor that turns those into its slopes
 
 
 @by_reference
@@ -231,6 +245,7 @@ class Workspace(NamedTuple):
     """A model with its work arrays. Each thread needs its own."""
 
     model: ModelArrays
+    passage: Passage
     state: Population
     slope: Population
     slope_memory: Floats  # every array of `slope`, so that one loop clears them
