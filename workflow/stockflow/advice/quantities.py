@@ -142,7 +142,7 @@ def _requested_points(model: StockModel, outcomes: Outcomes) -> dict[str, Floats
         named["mcy"] = maximum_constant_yield(f_tenth, outcomes.recruited[:, 0])
         named["cay"] = outcomes.recruited[:, 1]
     if wanted := points.catch_rate:
-        scale = model.observations["scale"][model.observations["index"] == wanted.index].mean()
+        scale = np.nanmean(model.observations["scale"][model.observations["index"] == wanted.index])
         tonnes = outcomes.equilibrium_yield
         catch = {"fish": outcomes.equilibrium_fish, "kg": tonnes * KILOGRAMS_PER_TONNE, "t": tonnes}
         for name, point in (("msy", MSY), ("target", TARGET)):
@@ -169,11 +169,11 @@ def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floa
         named["natural_mortality"] = oldest * outcomes.values[:, NATURAL_MORTALITY]
     if model.deviation_years:
         named["recruitment_sd"] = outcomes.recruitment_sd[:, 0]
-    has_cv = model.observations.groupby("index", sort=False)["sigma"].count() > 0
+    with_cv = set(model.observations["index"][~np.isnan(model.observations["sigma"])])
     for s, name in enumerate(model.index_names):
         if name in model.settings.indices:
             named[f"q_{name}"] = outcomes.catchability[:, s]
-        if not has_cv[name]:
+        if name not in with_cv:
             named[f"sigma_{name}"] = outcomes.sigma[:, s]
     summed = (model.arrays.indices.likelihood == SUM_OF_SQUARES) * model.arrays.indices.weight
     if summed.any():

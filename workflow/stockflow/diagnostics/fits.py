@@ -63,49 +63,52 @@ def parameter_count(model: StockModel, mode: Mode) -> int:
 
 def index_correlations(fits: pd.DataFrame) -> pd.DataFrame:
     """Pearson's r of observed and predicted, on both scales, and the slope of log on log."""
-    rows = []
-    for name, series in fits.groupby("index", sort=False):
-        pair = series[["observed", "predicted"]].to_numpy(dtype=float).T
-        if len(series) > 2 and np.ptp(pair, axis=1).all():
+    rows, names, measures = [], fits["index"].to_numpy(), fits["measures"].to_numpy()
+    both = np.array([fits["observed"], fits["predicted"]], dtype=float)
+    for name in dict.fromkeys(names):
+        own = np.flatnonzero(names == name)
+        pair = both[:, own]
+        if own.size > 2 and np.ptp(pair, axis=1).all():
             with np.errstate(all="ignore"):
                 logs = np.cov(np.log(pair))
                 on_logs = logs[0, 1] / np.sqrt(logs[0, 0] * logs[1, 1])
                 values = (np.corrcoef(pair)[0, 1], on_logs, logs[0, 1] / logs[1, 1])
-            rows.append((name, series["measures"].iloc[0], len(series), *values))
+            rows.append((name, measures[own[0]], own.size, *values))
     columns = ["index", "measures", "years", "correlation", "log_correlation", "log_slope"]
     return pd.DataFrame(rows, columns=columns)
 
 
 def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> pd.DataFrame:
     rows, indices = model.observations, model.arrays.indices
-    observed, lengths = rows["observed"].to_numpy(dtype=float), np.diff(indices.start)
+    observed, lengths = rows["observed"], np.diff(indices.start)
     high, low = np.quantile(draws.residual, [0.975, 0.025], axis=0)
-    return rows[["index", "measures", "year", "observed"]].assign(
-        predicted=observed * np.exp(-work.fit.index_residual),
-        lower=observed * np.exp(-high),
-        upper=observed * np.exp(-low),
-        sigma=np.repeat(work.fit.sigma, lengths) / np.sqrt(indices.precision),
-        weight=np.repeat(indices.weight, lengths),
-        error=np.repeat(
-            np.where(indices.likelihood == SUM_OF_SQUARES, "normal", "lognormal"), lengths
-        ),
-    )
+    errors = np.where(indices.likelihood == SUM_OF_SQUARES, "normal", "lognormal")
+    columns = {
+        "predicted": observed * np.exp(-work.fit.index_residual),
+        "lower": observed * np.exp(-high),
+        "upper": observed * np.exp(-low),
+        "sigma": np.repeat(work.fit.sigma, lengths) / np.sqrt(indices.precision),
+        "weight": np.repeat(indices.weight, lengths),
+        "error": np.repeat(errors, lengths),
+    }
+    given = {name: rows[name] for name in ("index", "measures", "year", "observed")}
+    return pd.DataFrame(given | columns)
 
 
 def _composition_fits(model: StockModel, work: Workspace, kind: str) -> pd.DataFrame:
-    arrays, key = model.arrays.compositions, kind.removesuffix("s")
+    arrays, samples = model.arrays.compositions, model.samples
     bins = {name: bins_of(one, model.ages) for own, name, one in model.compositions if own == kind}
-    samples = model.samples.assign(effective_size=work.fit.effective_size)
-    samples = samples.loc[
-        samples["kind"] == kind, ["composition", "year", "sample_size", "effective_size"]
-    ]
-    own_bins = [bins[name] for name in samples["composition"]]
-    rows = samples.loc[samples.index.repeat([len(one) for one in own_bins])]
-    place = rows.index.to_numpy(dtype=int), rows.groupby(level=0).cumcount().to_numpy()
-    values = np.concatenate([[], *own_bins]).astype(int if kind == "ages" else float)
-    return rows.assign(
-        **{key: values}, observed=arrays.proportion[place], predicted=work.fit.predicted[place]
-    )
+    widths = np.repeat(arrays.bins, np.diff(arrays.start)) * (samples["kind"] == kind)
+    sample, place = np.nonzero(np.arange(arrays.proportion.shape[1]) < widths[:, None])
+    values = np.concatenate([[], *(bins[name] for name in samples["composition"][widths > 0])])
+    columns = {
+        "effective_size": work.fit.effective_size[sample],
+        kind.removesuffix("s"): values.astype(int if kind == "ages" else float),
+        "observed": arrays.proportion[sample, place],
+        "predicted": work.fit.predicted[sample, place],
+    }
+    given = {name: samples[name][sample] for name in ("composition", "year", "sample_size")}
+    return pd.DataFrame(given | columns)
 
 
 def _by_age(model: StockModel) -> dict[str, np.ndarray]:

@@ -30,6 +30,7 @@ from stockflow.model.structure import (
     Spread,
 )
 from stockflow.settings.model import Model
+from stockflow.tables.rows import taken
 
 Parallel = TypeVar("Parallel", Spread, Sightings)
 PARAMETERS_OF_FORM = {form: len(names) for form, names in FORMS.values()}
@@ -58,7 +59,7 @@ def peeled(model: StockModel, last_year: int) -> StockModel:
         compositions=_compositions(arrays.compositions, samples),
     )
     parameters = _parameters(model, _slots_in_use(cut))
-    table = model.observations[observations].reset_index(drop=True)
+    table = taken(model.observations, observations)
     return replace(
         model,
         settings=_settings(model, set(table["index"]), _counts(arrays.compositions, samples) > 0),
@@ -66,7 +67,7 @@ def peeled(model: StockModel, last_year: int) -> StockModel:
         years=years,
         parameters=parameters,
         observations=table,
-        samples=model.samples[samples].reset_index(drop=True),
+        samples=taken(model.samples, samples),
     )
 
 
@@ -93,7 +94,7 @@ def _kept_observations(model: StockModel, years: range) -> Flags:
     seen, spread = indices.sightings, indices.spread
     # With years_ahead, the year of a value is not the year that it measures.
     reach = len(years) + np.isin(seen.sees, (START_OF_YEAR, BEFORE_CATCH, RECRUITS))
-    kept = (model.observations["year"].to_numpy(int) <= years[-1]) & (seen.year < reach)
+    kept = (model.observations["year"] <= years[-1]) & (seen.year < reach)
     # The least that a model is built with.
     without_floor = 3 + (indices.catchability_slot == CLOSED_FORM)
     least = np.where(spread.low == 0, without_floor, 1 + (spread.inflation != 1))
@@ -103,7 +104,7 @@ def _kept_observations(model: StockModel, years: range) -> Flags:
 
 def _kept_samples(model: StockModel, years: range) -> Flags:
     samples = model.arrays.compositions
-    kept = model.samples["year"].to_numpy(int) <= years[-1]
+    kept = model.samples["year"] <= years[-1]
     least = [1 + setting.francis_weighting for _, _, setting in model.compositions]
     has_spread = _counts(samples, kept & (samples.occupied_bins > 1)) > 0
     enough = (_counts(samples, kept) >= least) & (has_spread | (samples.likelihood != PUNT_KENNEDY))

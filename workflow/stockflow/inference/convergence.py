@@ -106,7 +106,9 @@ def _normal_scores(ordered: Floats, places: Integers) -> Floats:
     edges = np.flatnonzero(np.diff(repeats.ravel(), append=False))
     first, last = edges[::2], edges[1::2]
     repeats.flat[first] = True
-    scores[places[repeats]] = np.repeat(by_half_rank[first % count + last % count], last - first + 1)
+    scores[places[repeats]] = np.repeat(
+        by_half_rank[first % count + last % count], last - first + 1
+    )
     return scores
 
 

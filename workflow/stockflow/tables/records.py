@@ -5,13 +5,16 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal, TypeVar
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from stockflow.errors import InputError, listed, suggestion
 from stockflow.settings.sources import FileFormat, FishingYear
 from stockflow.tables.cells import Cells
 from stockflow.tables.files import Sheet, fold, read_sheet
 from stockflow.tables.notes import Notes
+from stockflow.tables.rows import Rows
 
 Kind = Literal["number", "whole", "age", "year", "date", "label", "unknown"]
 Meaning = TypeVar("Meaning")
@@ -129,10 +132,12 @@ def origin(rows: pd.DataFrame) -> str:
     return f"{file}, row{'s' * (len(numbers) > 1)} {listed(numbers)}"
 
 
-def refuse_rows(records: pd.DataFrame, wrong: pd.Series, problem: str, cure: str) -> None:
+def refuse_rows(
+    records: pd.DataFrame | Rows, wrong: pd.Series | NDArray[np.bool_], problem: str, cure: str
+) -> None:
     """Raise an error that names the wrong rows. `problem` may name columns, as in {year}."""
     if wrong.any():
-        rows = records[wrong]
+        rows = (records.frame() if isinstance(records, Rows) else records)[wrong]
         # Not str.format, since the user's own names may hold braces.
         for name, value in rows.iloc[0].items():
             for field, form in re.findall(rf"(\{{{re.escape(str(name))}(?::(.*?))?\}})", problem):

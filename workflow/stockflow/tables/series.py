@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from stockflow.errors import InputError, listed, suggestion
 from stockflow.settings.sources import FishingYear, Tables
@@ -14,6 +16,7 @@ from stockflow.tables.layouts import file_series, long_table, table_cells
 from stockflow.tables.notes import Notes
 from stockflow.tables.overlaps import one_row_per_key
 from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_rows
+from stockflow.tables.rows import Rows
 from stockflow.tables.spellings import settle_spellings
 from stockflow.tables.wide import OPEN_CLASS
 
@@ -100,32 +103,42 @@ def select_series(
     sources: Sequence[pd.DataFrame], name: str, kind: str, place: str
 ) -> pd.DataFrame:
     """The rows of one series, from the one source that has it. `place` is the setting that asks."""
-    found = [rows for table in sources if len(rows := table[table["series"] == fold(name)])]
+    rows = series_rows(sources, name, kind, place)
+    return rows.table.iloc[rows.places]
+
+
+def series_rows(sources: Sequence[pd.DataFrame], name: str, kind: str, place: str) -> Rows:
+    """The same as arrays."""
+    each = (Rows(one, np.flatnonzero(one["series"].array == fold(name))) for one in sources)
+    found = [rows for rows in each if len(rows)]
     if len(found) > 1:
-        first, second = (rows["source_file"].iloc[0] for rows in found[:2])
+        first, second = (rows["source_file"][0] for rows in found[:2])
         raise InputError(f'{place}: both {first} and {second} give "{name}".\nRename one.')
     if not found:
         names = [series for table in sources for series in table["series"].unique()]
         advice = suggestion(name, names) if names else f"Give its file under tables.{kind}."
         what = "column of numbers" if kind == "at_age" else "series"
         raise InputError(f'{place}: there is no {what} "{name}" in the {kind} table.\n{advice}')
-    return found[0].sort_values([key for key in ("year", "age", "length") if key in found[0]])
+    keys = [found[0][key] for key in ("length", "age", "year") if key in found[0]]
+    return found[0].taken(np.lexsort(keys)) if keys else found[0]
 
 
-def require_years(rows: pd.DataFrame, value: str, years: range) -> None:
+def require_years(rows: pd.DataFrame | Rows, value: str, years: range) -> None:
     """Raise an error unless a series has a value in every one of these years, and no others."""
     cure = "Write 0 if there was none: a blank is not zero."
-    refuse_rows(rows, rows[value].isna(), f'the {value} of "{{series}}" in {{year}} is blank', cure)
+    problem = f'the {value} of "{{series}}" in {{year}} is blank'
+    refuse_rows(rows, pd.isna(np.asarray(rows[value])), problem, cure)
     refuse_outside(rows, rows["year"], years, "Remove the rows, or extend the other series.")
-    absent = sorted(set(years) - set(rows["year"]))
+    absent = sorted(set(years) - set(rows["year"].tolist()))
     if absent:
+        file, name = (rows[key].tolist()[0] for key in ("source_file", "series"))
         raise InputError(
-            f'{rows["source_file"].iloc[0]}: "{rows["series"].iloc[0]}" has no {value} for '
+            f'{file}: "{name}" has no {value} for '
             f"{listed(absent)}.\nGive every year from {years[0]} to {years[-1]}, with 0 for none."
         )
 
 
-def refuse_outside(rows: pd.DataFrame, year: pd.Series, years: range, cure: str) -> None:
+def refuse_outside(rows: pd.DataFrame | Rows, year: ArrayLike, years: range, cure: str) -> None:
     """Raise an error that names the rows whose year is not among these."""
     problem = f'"{{series}}" has data for {{year}}, outside the years {years[0]} to {years[-1]}'
-    refuse_rows(rows, ~year.isin(years), problem, cure)
+    refuse_rows(rows, ~np.isin(year, years), problem, cure)

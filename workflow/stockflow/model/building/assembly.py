@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError
@@ -12,12 +11,13 @@ from stockflow.model.building.compositions import KINDS, build_compositions
 from stockflow.model.building.context import Context, Sources
 from stockflow.model.building.fishing import build_fleets, read_drivers
 from stockflow.model.building.indices import build_indices
-from stockflow.model.building.parameters import NamedScale, ParameterList
+from stockflow.model.building.parameters import ParameterList
 from stockflow.model.building.selectivity import build_selectivities
-from stockflow.model.structure import NORMAL, ModelArrays
+from stockflow.model.structure import ModelArrays
 from stockflow.settings.fitted_data import Composition
 from stockflow.settings.model import Model
 from stockflow.tables.notes import Notes
+from stockflow.tables.rows import Columns
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ class StockModel:
     ages: range
     parameters: ParameterList
     curves: list[tuple[str, int]]
-    observations: pd.DataFrame
-    samples: pd.DataFrame
+    observations: Columns
+    samples: Columns
 
     @property
     def index_names(self) -> list[str]:
         """The indices and observed catches, in the kernels' order."""
-        return list(self.observations["index"].unique())
+        return list(dict.fromkeys(self.observations["index"]))
 
     @property
     def compositions(self) -> list[tuple[str, str, Composition]]:
@@ -62,9 +62,13 @@ class StockModel:
 
     def prior_position(self, probabilities: Floats) -> Floats:
         """The position at one quantile of each coordinate's prior."""
-        standard = [NamedScale(NORMAL, -np.inf, np.inf)] * self.arrays.deviations.basis.size
-        pairs = zip([*self.parameters.priors.values(), *standard], probabilities, strict=True)
-        return np.array([prior.coordinate(probability) for prior, probability in pairs])
+        from scipy import special
+
+        priors = self.parameters.priors.values()
+        pairs = zip(priors, probabilities[: len(priors)], strict=True)
+        own = [prior.coordinate(probability) for prior, probability in pairs]
+        # The deviations' coordinates are standard normal.
+        return np.append(own, special.ndtri(probabilities[len(priors) :]))
 
 
 def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:

@@ -1,7 +1,6 @@
 """Samples of ages and lengths as arrays."""
 
 import numpy as np
-import pandas as pd
 
 from stockflow.compilation import Floats, Integers
 from stockflow.errors import InputError
@@ -25,8 +24,13 @@ from stockflow.settings.fitted_data import AgeComposition, Composition, LengthCo
 from stockflow.settings.model import Model
 from stockflow.settings.priors import ClosedForm
 from stockflow.tables.records import refuse_rows
+from stockflow.tables.rows import Columns, Rows, joined
 
-COLUMNS = ["kind", "composition", "year", "sample_size", "view", "position", "curve", "conversion"]
+COLUMNS: dict[str, type] = {
+    **dict.fromkeys(("kind", "composition"), object),
+    **dict.fromkeys(("year", "view", "position", "curve", "conversion"), int),
+    "sample_size": float,
+}
 KINDS = {"age_compositions": "ages", "length_compositions": "lengths"}
 LIKELIHOODS = {
     "effective_sample_size": EFFECTIVE_SIZE,
@@ -42,12 +46,12 @@ def build_compositions(
     selectivities: Selectivities,
     context: Context,
     parameters: ParameterList,
-) -> tuple[Compositions, pd.DataFrame]:
+) -> tuple[Compositions, Columns]:
     """The arrays, and a table with a row for each sample."""
     series, conversions = model.compositions(), ConversionList(selectivities, context)
     parts = [_samples(place, one, years, conversions, context) for place, one in series.items()]
-    tables, bins = [table for table, _ in parts], [counts.shape[1] for _, counts in parts]
-    samples = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+    samples = joined([table for table, _ in parts], COLUMNS)
+    lengths, bins = ([counts.shape[axis] for _, counts in parts] for axis in (0, 1))
     most = max(bins, default=1)
     padded = (np.pad(counts, ((0, 0), (0, most - counts.shape[1]))) for _, counts in parts)
     counts = np.vstack([np.empty((0, most)), *padded])
@@ -63,7 +67,7 @@ def build_compositions(
     ]
     size = floats(samples["sample_size"])
     arrays = Compositions(
-        start=integers(np.cumsum([0, *map(len, tables)])),
+        start=integers(np.cumsum([0, *lengths])),
         weight=floats(one.weight for one in series.values()),
         likelihood=likelihood,
         bins=integers(bins),
@@ -74,7 +78,7 @@ def build_compositions(
         proportion=proportion,
         sample_size=size,
         occupied_bins=floats((proportion > 0).sum(axis=1)),
-        constant=constants(np.repeat(likelihood, list(map(len, tables))), proportion, size),
+        constant=constants(np.repeat(likelihood, lengths), proportion, size),
     )
     return arrays, samples
 
@@ -99,7 +103,7 @@ def _samples(
     years: range,
     conversions: ConversionList,
     context: Context,
-) -> tuple[pd.DataFrame, Floats]:
+) -> tuple[Columns, Floats]:
     setting, selectivities = ".".join(place), conversions.selectivities
     selectivity, view = source_of(samples, conversions.model)
     rows = counted_rows(samples, setting, context)
@@ -130,22 +134,22 @@ def _samples(
         f"Change model.selectivity.{selectivity}, or correct the {key}s.",
     )
     counts = np.zeros((year.size, bins.size))
-    np.add.at(counts, (sample, rows["bin"]), rows["count"].to_numpy())
+    np.add.at(counts, (sample, rows["bin"]), rows.numbers("count"))
     _require_enough(samples, year, counts, key, setting, context)
-    table = {
-        "kind": KINDS[place[0]],
-        "composition": place[1],
+    table: Columns = {
+        "kind": np.full(year.size, KINDS[place[0]]),
+        "composition": np.full(year.size, place[1]),
         "year": year,
         "sample_size": sample_sizes(rows),
-        "view": view,
+        "view": np.full(year.size, view),
         "position": year - years[0],
         "curve": seen_through,
-        "conversion": [made[curve] for curve in curves],
+        "conversion": integers(made[curve] for curve in curves),
     }
-    return pd.DataFrame(table), counts
+    return table, counts
 
 
-def _require_reachable(rows: pd.DataFrame, model: Model) -> None:
+def _require_reachable(rows: Rows, model: Model) -> None:
     """Lengths in the wrong unit would all join the last bin."""
     far = rows["length"] > greatest_length(model)
     if rows["count"][far].sum() > rows["count"].sum() / 2:

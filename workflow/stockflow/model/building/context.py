@@ -10,7 +10,8 @@ from stockflow.compilation import Flags, Floats, Integers
 from stockflow.errors import InputError, listed
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import refuse_rows
-from stockflow.tables.series import select_series
+from stockflow.tables.rows import Rows
+from stockflow.tables.series import series_rows
 
 Sources = Mapping[str, Sequence[pd.DataFrame]]
 """For each kind of table, the tables that users and earlier stages gave."""
@@ -24,28 +25,29 @@ class Context:
     ages: range
     notes: Notes
 
-    def series(self, kind: str, name: str, setting: str) -> pd.DataFrame:
+    def series(self, kind: str, name: str, setting: str) -> Rows:
         """The rows of the series that a setting names."""
-        return select_series(self.sources.get(kind, []), name, kind, f"model.{setting}")
+        return series_rows(self.sources.get(kind, []), name, kind, f"model.{setting}")
 
     def at_age(self, column: str, setting: str, most: float = np.inf) -> Floats:
         """A column of the at_age table, at each of the model's ages."""
-        rows = self.series("at_age", column, setting).dropna(subset="value")
+        rows = self.series("at_age", column, setting)
+        rows = rows.taken(~np.isnan(rows.numbers("value")))
         absent = sorted(set(self.ages) - set(rows["age"]))
         if absent:
             raise InputError(
                 f'model.{setting}: the column "{column}" of the at_age table has no value '
                 f"for age {listed(absent)}.\nGive every age from {self.ages[0]} to {self.ages[-1]}."
             )
-        unused = rows.loc[~rows["age"].isin(self.ages), "age"]
+        is_used = np.isin(rows["age"], self.ages)
+        unused, rows = rows["age"][~is_used], rows.taken(is_used)
         if len(unused):
             self.notes.inform(f'The model does not reach age {listed(unused)} of "{column}".')
-        rows = rows[rows["age"].isin(self.ages)]
         cure = (
             f"Give a value from 0 to {most:g}." if most < np.inf else "Give a value of 0 or more."
         )
         problem = "the {series} at age {age} is {value:g}"
-        refuse_rows(rows, ~rows["value"].between(0, most), problem, cure)
+        refuse_rows(rows, (rows["value"] < 0) | (rows["value"] > most), problem, cure)
         if not rows["value"].any():
             raise InputError(f'model.{setting}: "{column}" is 0 at every age.\nCorrect it.')
         return floats(rows["value"])

@@ -1,7 +1,6 @@
 """A series of ages or lengths as counts in the model's bins."""
 
 import numpy as np
-import pandas as pd
 
 from stockflow.compilation import Floats
 from stockflow.errors import listed
@@ -10,6 +9,7 @@ from stockflow.model.building.lengths import lower_edges
 from stockflow.model.building.observations import fitted_rows
 from stockflow.settings.fitted_data import Composition, LengthComposition
 from stockflow.tables.records import refuse_rows
+from stockflow.tables.rows import Rows
 from stockflow.tables.wide import OPEN_CLASS
 
 
@@ -18,17 +18,18 @@ def bins_of(samples: Composition, ages: range) -> Floats:
     return lower_edges(samples.bins) if isinstance(samples, LengthComposition) else floats(ages)
 
 
-def counted_rows(samples: Composition, setting: str, context: Context) -> pd.DataFrame:
+def counted_rows(samples: Composition, setting: str, context: Context) -> Rows:
     """The rows of years that have fish, each with the position of its bin."""
     key, words = ("age", ("older", "younger"))
     if isinstance(samples, LengthComposition):
         key, words = ("length", ("longer", "shorter"))
     rows, series = fitted_rows(f"{key}s", samples, setting, context), samples.series
     problem = f'the count of "{{series}}" at {key} {{{key}:g}} in {{year}} is blank'
-    refuse_rows(rows, rows["count"].isna(), problem, "Write 0 if there were no fish.")
-    empty = rows.groupby("year")["count"].transform("sum") == 0
+    refuse_rows(rows, np.isnan(rows.numbers("count")), problem, "Write 0 if there were no fish.")
+    year, sample = np.unique(rows["year"], return_inverse=True)
+    empty = np.bincount(sample, rows.numbers("count")) == 0
     if empty.any():
-        context.notes.inform(f'"{series}" has no fish in {listed(rows["year"][empty].unique())}.')
+        context.notes.inform(f'"{series}" has no fish in {listed(year[empty])}.')
     bins, values = bins_of(samples, context.ages), rows[key].round(6)
     top = bins[-1] + (bins[-1] - bins[-2])
     for beyond, word, end in zip(
@@ -47,7 +48,7 @@ def counted_rows(samples: Composition, setting: str, context: Context) -> pd.Dat
             f'"{{series}}" ends at {{{key}:g}}+, and the model goes on to {key} {bins[-1]:g}',
             f"Give the {words[0]} fish their own columns, or lower {last}.",
         )
-    if key == "length" and values.nunique() > 1:
+    if key == "length" and np.unique(values).size > 1:
         width = np.diff(np.unique(values)).min()
         upper = np.searchsorted(bins[1:], (values + width).round(6), side="left")
         refuse_rows(
@@ -56,18 +57,18 @@ def counted_rows(samples: Composition, setting: str, context: Context) -> pd.Dat
             f'"{{series}}" has a class from {{length:g}}, {width:g} wide, across the edge of a bin',
             f"Give each class's lower edge, and set model.{setting}.bins to hold whole classes.",
         )
-    return rows[~empty]
+    return rows.taken(~empty[sample])
 
 
-def sample_sizes(rows: pd.DataFrame) -> Floats:
-    """The sample_size column where it is given, and otherwise the sum of the counts."""
-    rows = rows.assign(sample_size=rows.get("sample_size", np.nan))
-    by_year = rows.groupby("year")
-    given, total = by_year["sample_size"].transform("max"), by_year["count"].transform("sum")
+def sample_sizes(rows: Rows) -> Floats:
+    """Of rows in order of year: the sample_size where it is given, or else the sum of counts."""
+    _, firsts, sample = np.unique(rows["year"], return_index=True, return_inverse=True)
+    sizes, counts = rows.numbers("sample_size"), rows.numbers("count")
+    given, total = np.fmax.reduceat(sizes, firsts), np.bincount(sample, counts)
     problem = 'the sample_size of "{series}" in {year} is 0, or differs between its rows'
-    wrong = (rows["sample_size"] < given) | (given == 0)
+    wrong = (sizes < given[sample]) | (given[sample] == 0)
     refuse_rows(rows, wrong, problem, "Give one size above 0 for the year.")
     problem = 'the counts of "{series}" in {year} look like proportions'
-    shares = given.isna() & (total < 1.5) & (rows["count"] % 1 > 0)
+    shares = (np.isnan(given) & (total < 1.5))[sample] & (counts % 1 > 0)
     refuse_rows(rows, shares, problem, "Add a sample_size column with the number of fish sampled.")
-    return floats(given.fillna(total).groupby(rows["year"]).first())
+    return np.where(np.isnan(given), total, given)

@@ -1,8 +1,8 @@
 """The model's years and fleets as arrays."""
 
 import numpy as np
-import pandas as pd
 
+from stockflow.compilation import Floats
 from stockflow.errors import InputError
 from stockflow.model.building.context import Context, flags, floats, integers
 from stockflow.model.building.observations import fleet_view
@@ -15,7 +15,7 @@ from stockflow.tables.series import require_years
 MOST_YEARS = 1000
 
 
-def read_drivers(model: Model, context: Context) -> tuple[range, dict[str, pd.Series]]:
+def read_drivers(model: Model, context: Context) -> tuple[range, dict[str, Floats]]:
     """The years from the first catch to the last, and each fleet's catch or effort in them."""
     rows = {}
     for name, fleet in model.fleets.items():
@@ -23,7 +23,9 @@ def read_drivers(model: Model, context: Context) -> tuple[range, dict[str, pd.Se
         if series:
             rows[name] = kind, context.series(kind, series, f"fleets.{name}.{kind}")
     leading = [table for kind, table in rows.values() if kind == "catch"]
-    known = pd.concat([table["year"] for table in leading or [table for _, table in rows.values()]])
+    known = np.concatenate(
+        [table["year"] for table in leading or [table for _, table in rows.values()]]
+    )
     years = range(int(known.min()), int(known.max()) + 1)
     if len(years) > MOST_YEARS:
         raise InputError(
@@ -32,7 +34,7 @@ def read_drivers(model: Model, context: Context) -> tuple[range, dict[str, pd.Se
         )
     for kind, table in rows.values():
         require_years(table, kind, years)
-    drivers = {name: table.set_index("year")[kind] for name, (kind, table) in rows.items()}
+    drivers = {name: table.numbers(kind) for name, (kind, table) in rows.items()}
     if not any(driver.any() for driver in drivers.values()):
         raise InputError("model.fleets: no fleet ever fishes.\nGive the catch.")
     return years, drivers
@@ -41,7 +43,7 @@ def read_drivers(model: Model, context: Context) -> tuple[range, dict[str, pd.Se
 def build_fleets(
     model: Model,
     years: range,
-    drivers: dict[str, pd.Series],
+    drivers: dict[str, Floats],
     selectivities: Selectivities,
     parameters: ParameterList,
 ) -> Fleets:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError
@@ -32,19 +31,13 @@ from stockflow.settings.fitted_data import Index, LognormalSeries
 from stockflow.settings.model import Model
 from stockflow.settings.priors import ClosedForm, Prior
 from stockflow.tables.records import refuse_rows
+from stockflow.tables.rows import Columns, Rows, joined
 
-COLUMNS = [
-    "index",
-    "measures",
-    "year",
-    "observed",
-    "effort",
-    "view",
-    "position",
-    "curve",
-    "sigma",
-    "scale",
-]
+COLUMNS: dict[str, type] = {
+    **dict.fromkeys(("index", "measures"), object),
+    **dict.fromkeys(("year", "view", "position", "curve"), int),
+    **dict.fromkeys(("observed", "effort", "sigma", "scale"), float),
+}
 LIKELIHOODS = {"lognormal": LOGNORMAL, "sum_of_squares": SUM_OF_SQUARES, "robust": ROBUST}
 GIVEN = ClosedForm(min=1, max=1)
 """Where each year has its own sigma, the series' common factor is held at 1."""
@@ -55,7 +48,7 @@ class Series:
     """One series, checked and ready."""
 
     name: str
-    rows: pd.DataFrame
+    rows: Rows
     settings: LognormalSeries
     unit: Floats
     catchability_slot: int
@@ -81,14 +74,14 @@ def build_indices(
     selectivities: Selectivities,
     context: Context,
     parameters: ParameterList,
-) -> tuple[Indices, pd.DataFrame]:
+) -> tuple[Indices, Columns]:
     """The arrays, and a table with a row for each observation."""
     series = [
         *_indices(model, years, stock, selectivities, context, parameters),
         *_observed_catches(model, years, stock, fleets, context),
     ]
-    tables = [one.rows.assign(index=one.name)[COLUMNS] for one in series]
-    rows = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+    tables = [one.rows.assign(index=one.name) for one in series]
+    rows = joined(tables, COLUMNS)
     arrays = Indices(
         start=integers(np.cumsum([0, *map(len, tables)])),
         weight=floats(one.settings.weight for one in series),
@@ -98,11 +91,11 @@ def build_indices(
         by_median=flags(getattr(one.settings, "catchability", None) == "median" for one in series),
         spread=parameters.spread([(f"sigma_{s.name}", s.spread, len(s.rows)) for s in series]),
         shares_sigma=flags(one.shares_sigma for one in series),
-        constant=floats(np.log(table["sigma"].fillna(1)).sum() for table in tables),
+        constant=floats(np.nansum(np.log(table["sigma"])) for table in tables),
         sightings=sightings(rows),
         # An effort-driven catch is q x effort x what is seen, so catch over effort is an index.
         log_value=np.log(floats(rows["observed"] / rows["effort"])),
-        precision=floats(rows["sigma"].fillna(1)) ** -2,
+        precision=np.where(np.isnan(rows["sigma"]), 1, rows["sigma"]) ** -2,
     )
     return arrays, rows
 
@@ -162,13 +155,15 @@ def _observed_catches(
 
 def _positive_rows(
     kind: str, column: str, fitted: LognormalSeries, setting: str, context: Context
-) -> pd.DataFrame:
+) -> Rows:
     rows = fitted_rows(kind, fitted, setting, context)
-    rows = rows.assign(observed=rows.get(column, np.nan), cv=rows.get("cv", np.nan))
+    observed = rows.numbers(column)
     # A standardised index has a mean of 1, and carries its own units beside it.
-    rows["scale"] = rows.get("catch_rate", rows["observed"]) / rows["observed"]
-    blank = rows["observed"].isna()
-    for year in rows.loc[blank, "year"] if not blank.all() else ():
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scale = (rows.numbers("catch_rate") if "catch_rate" in rows else observed) / observed
+    rows = rows.assign(observed=observed, cv=rows.numbers("cv"), scale=scale)
+    blank = np.isnan(observed)
+    for year in rows["year"][blank] if not blank.all() else ():
         context.notes.inform(f'"{fitted.series}" has a blank {column} in {year}.')
     if len(rows) and blank.all():
         raise InputError(f'model.{setting}: "{fitted.series}" has no {column}.\nAdd it.')
@@ -178,12 +173,12 @@ def _positive_rows(
         '"{series}" is {observed:g} in {year}, which a lognormal error cannot give',
         f"Correct it, or list the year under model.{setting}.exclude_years.",
     )
-    return rows[~blank]
+    return rows.taken(~blank)
 
 
 def _with_error(
     name: str,
-    rows: pd.DataFrame,
+    rows: Rows,
     fitted: LognormalSeries,
     unit: Floats,
     slot: int,
@@ -191,7 +186,7 @@ def _with_error(
     context: Context,
 ) -> Series:
     likelihood = fitted.likelihood if isinstance(fitted, Index) else "lognormal"
-    has_cv = fitted.sigma is None and rows["cv"].notna().any()
+    has_cv = fitted.sigma is None and not np.isnan(rows["cv"]).all()
     if likelihood == "robust" and fitted.sigma is None and not has_cv:
         raise InputError(
             f"model.{setting}: the robust likelihood cannot estimate sigma.\n"
