@@ -73,7 +73,7 @@ def test_the_limits_of_rho_depend_on_the_lifespan(rho, long_lived, short_lived):
     full = peel_of(0, faults.mode_of(stocks.build(FREE), starts=1))
     paths = {name: (1 + rho) * path[:-1] for name, path in full.paths.items()}
     for flag, expected in ((False, long_lived), (True, short_lived)):
-        for check in rho_checks(full, [Peel(1, 2009, full.fit, paths)], flag):
+        for check in rho_checks(full, [Peel(1, 2009, full.fit, paths, {})], flag):
             assert (check.value, check.passed) == (pytest.approx(rho), expected)
 
 

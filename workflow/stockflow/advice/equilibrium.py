@@ -21,7 +21,6 @@ GRID_POINTS = 16
 REFINEMENTS = 30
 MOST_SECANTS = 60
 SETTLED = 1e-9
-SMALL_MORTALITY = 1e-5
 # What a rate can be asked to hold at a share of its unfished value.
 SPAWNING, EXPLOITABLE, SPAWNING_POTENTIAL, MARGINAL_YIELD = range(4)
 
@@ -112,17 +111,38 @@ def rate_at_msy(stock: Stock, state: Population, selectivity: Floats, most: floa
 
 
 @kernel
+def marginal_yield(stock: Stock, state: Population, selectivity: Floats, mortality: float) -> float:
+    """The slope by F of Baranov's yield per recruit.
+
+    An age's catch is its numbers times f (1 - S) / Z, where f = sF, Z = f + M and S = exp(-Z).
+    """
+    slope = 0.0
+    for sex in range(stock.recruit_share.size):
+        alive, last = stock.recruit_share[sex], (sex + 1) * stock.ages - 1
+        by_log_alive = 0.0
+        for a in range(sex * stock.ages, last + 1):
+            selected, fishing = selectivity[a], selectivity[a] * mortality
+            natural = state.values[NATURAL_MORTALITY] * stock.relative_mortality[a]
+            total, survival = fishing + natural, state.half_survival[a] ** 2 * math.exp(-fishing)
+            if a == last and stock.plus_group:
+                alive /= 1 - survival
+                by_log_alive -= selected * survival / (1 - survival)
+            exposed = (1 - survival) / total
+            by_share = selected * (natural * exposed + fishing * survival) / total
+            slope += alive * stock.catch_weight[a] * (by_share + fishing * exposed * by_log_alive)
+            alive *= survival
+            by_log_alive -= selected
+    return slope
+
+
+@kernel
 def indicator(
     stock: Stock, state: Population, selectivity: Floats, goal: int, rate: float
 ) -> float:
     """Something that falls as the rate rises. F0.1 rests on Baranov's yield per recruit."""
     if goal != MARGINAL_YIELD:
         return equilibrium(stock, state, selectivity, rate)[goal]
-    slope = 0.0
-    for side in (-1.0, 1.0):
-        mortality = intensity_of(BARANOV, rate) + side * SMALL_MORTALITY
-        slope += side * per_recruit(stock, state, selectivity, BARANOV, mortality)[3]
-    return slope
+    return marginal_yield(stock, state, selectivity, intensity_of(BARANOV, rate))
 
 
 @kernel

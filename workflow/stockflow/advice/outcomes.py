@@ -82,15 +82,19 @@ def new_outcomes(model: StockModel, draws: int) -> Outcomes:
 
 def outcomes_at(model: StockModel, positions: Floats) -> Outcomes:
     """The outcomes of each row of positions."""
-    outcomes, work = new_outcomes(model, len(positions)), new_workspace(model.arrays)
-    unpack_all(np.array(positions, order="C"), prepared(work), outcomes.values, outcomes.deviation)
-    fill_outcomes(work, policy_of(model), outcomes)
+    outcomes = new_outcomes(model, len(positions))
+    work = prepared(new_workspace(model.arrays, task=RUN_FROM_VALUES))
+    unpack_all(np.array(positions, order="C"), work, outcomes.values, outcomes.deviation)
+    _fill(work, prepared(policy_of(model)), prepared(outcomes))
     return outcomes
 
 
 def fill_outcomes(work: Workspace, policy: Policy, out: Outcomes) -> None:
     """Run the model from each row's values and deviations, and fill in the rest of the row."""
-    arguments = [prepared(one) for one in (work._replace(task=RUN_FROM_VALUES), policy, out)]
+    _fill(*map(prepared, (work._replace(task=RUN_FROM_VALUES), policy, out)))
+
+
+def _fill(*arguments: Any) -> None:
     _compiled(*map(cast(Any, numba).typeof, arguments))(objective, *arguments)
 
 

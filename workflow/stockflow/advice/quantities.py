@@ -24,20 +24,19 @@ RECENT_YEARS = 5
 POINT_NAMES = {"msy": MSY, "target": TARGET, "limit": LIMIT, "spr": SPR, "f01": F_TENTH}
 
 
-def trajectories(outcomes: Outcomes) -> dict[str, Floats]:
+def trajectories(outcomes: Outcomes, years: slice = slice(None)) -> dict[str, Floats]:
     """Arrays of draw and year, from the first year. Biomass reaches a year past the last catch."""
-    eggs = {"egg_depletion": outcomes.relative_spawn} if outcomes.relative_spawn.shape[1] else {}
+    spawning, exploitable = outcomes.spawning[:, years], outcomes.exploitable[:, years]
+    eggs, harvest_rate = outcomes.relative_spawn[:, years], outcomes.harvest_rate[:, years]
     return {
-        "ssb": outcomes.spawning,
-        "depletion": outcomes.spawning / outcomes.equilibrium_spawning[:, [UNFISHED]],
-        **eggs,
-        "exploitable_biomass": outcomes.exploitable,
-        "exploitable_depletion": (
-            outcomes.exploitable / outcomes.equilibrium_exploitable[:, [UNFISHED]]
-        ),
-        "recruitment": outcomes.recruits,
-        "harvest_rate": outcomes.harvest_rate,
-        "fishing_mortality": -np.log1p(-outcomes.harvest_rate),
+        "ssb": spawning,
+        "depletion": spawning / outcomes.equilibrium_spawning[:, [UNFISHED]],
+        **({"egg_depletion": eggs} if outcomes.relative_spawn.shape[1] else {}),
+        "exploitable_biomass": exploitable,
+        "exploitable_depletion": exploitable / outcomes.equilibrium_exploitable[:, [UNFISHED]],
+        "recruitment": outcomes.recruits[:, years],
+        "harvest_rate": harvest_rate,
+        "fishing_mortality": -np.log1p(-harvest_rate),
     }
 
 
@@ -79,17 +78,22 @@ def kobe_ratios(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
     }
 
 
-def monitored(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
+def monitored_names(model: StockModel) -> list[str]:
     """The quantities that must converge: every estimated parameter, and the headlines."""
-    named = quantities(model, outcomes)
     deviations = [f"recruitment_deviation_{year}" for year in model.deviation_years]
-    return {name: named[name] for name in (*model.estimated_names, *deviations, *HEADLINES)}
+    return list(dict.fromkeys((*model.estimated_names, *deviations, *HEADLINES)))
+
+
+def monitored(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
+    """Their values."""
+    named = quantities(model, outcomes)
+    return {name: named[name] for name in monitored_names(model)}
 
 
 def _status(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
     last, points = len(model.years) - 1, model.settings.reference_points
-    paths, rates = trajectories(outcomes), outcomes.equilibrium_rate
-    now = {name: path[:, last] for name, path in paths.items()}
+    rates, recent = outcomes.equilibrium_rate, outcomes.harvest_rate[:, -RECENT_YEARS:]
+    now = {name: path[:, 0] for name, path in trajectories(outcomes, slice(last, last + 1)).items()}
     depletion = {"spawning": now["depletion"], "exploitable": now["exploitable_depletion"]}
     on_spawning = points.target.basis == "spawning"
     levels = outcomes.equilibrium_spawning if on_spawning else outcomes.equilibrium_exploitable
@@ -97,7 +101,7 @@ def _status(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
     return now | {
         "recruitment_ratio": now["recruitment"] / outcomes.values[:, R0],
         "spawning_potential_ratio": outcomes.spawning_potential[:, CURRENT],
-        "recent_fishing_mortality_max": paths["fishing_mortality"][:, -RECENT_YEARS:].max(axis=1),
+        "recent_fishing_mortality_max": -np.log1p(-recent.max(axis=1)),
         "biomass_over_msy": depletion[points.target.basis] / at_msy,
         "biomass_over_target": depletion[points.target.basis] / points.target.depletion,
         "biomass_over_limit": depletion[points.limit.basis] / points.limit.depletion,

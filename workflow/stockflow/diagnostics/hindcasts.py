@@ -35,9 +35,7 @@ def hindcasts(model: StockModel, peels: list[Peel]) -> list[Hindcast]:
     for peel in peels:
         if peel.fit is None or not peel.usable:
             continue
-        fitted = dict(
-            zip(peel.fit.model.index_names, peel.fit.workspace().fit.catchability, strict=True)
-        )
+        fitted = peel.catchability
         seen = _carried_on(model, peel.fit).workspace().fit.index_total
         is_fitted = np.repeat(indices.weight > 0, np.diff(indices.start))
         for i in np.flatnonzero((years == peel.last_year + 1) & is_fitted):

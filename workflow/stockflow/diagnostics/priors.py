@@ -1,7 +1,8 @@
 """How far the data moved each prior."""
 
+from collections.abc import Iterable
+
 import numpy as np
-import pandas as pd
 
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
@@ -23,10 +24,10 @@ def prior_quantiles(model: StockModel, probability: float) -> Floats:
     return values
 
 
-def prior_columns(model: StockModel, quantities: pd.Series) -> dict[str, Floats]:
+def prior_columns(model: StockModel, quantities: Iterable[str]) -> dict[str, Floats]:
     """The prior's median and 95 % interval beside each name, and blank where there is no prior."""
     slots = dict(zip(model.estimated_names, model.parameters.priors, strict=True))
-    places = [slots.get(name, -1) for name in quantities.tolist()]
+    places = [slots.get(name, -1) for name in quantities]
     return {
         column: np.append(prior_quantiles(model, probability), np.nan)[places]
         for column, probability in QUANTILES.items()

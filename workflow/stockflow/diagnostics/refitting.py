@@ -10,7 +10,7 @@ from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.compilation import Flags, Floats
 from stockflow.errors import listed
 from stockflow.inference.fitting import free_coordinates, target_of
-from stockflow.inference.mode import descend, largest_gradient, polish
+from stockflow.inference.mode import descend, descents, largest_gradient, polish
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.objective import objective
 from stockflow.model.structure import CLOSED_FORM, R0, Workspace
@@ -56,17 +56,18 @@ def refit(
     """The best descent, or in a tie the first. The Hessian of a like model shortens the way."""
     target = target_of(model, jacobian=False)
     free = free_coordinates(model) & (True if free is None else free)
-    ends = [descend(target, start, free, near) for start in starts]
+    ends = descents(target, starts, free, near)
     least = min(end.value for end in ends)
     best = next(end for end in ends if end.value <= least + TIE)
     if not np.isfinite(best.value):
         return Refit(model, best.position, best.value, False)
-    if np.abs(target(best.position)[1] * free).max(initial=0) > tolerance:
+    converged = np.abs(target(best.position)[1] * free).max(initial=0) <= tolerance
+    if not converged:
         best = polish(target, best, free)
-    if largest_gradient(target, best.position, free) > tolerance:
-        best = polish(target, descend(target, best.position, free), free)
-    converged = largest_gradient(target, best.position, free) <= tolerance
-    found = Refit(model, best.position, best.value, converged)
+        if largest_gradient(target, best.position, free) > tolerance:
+            best = polish(target, descend(target, best.position, free), free)
+        converged = largest_gradient(target, best.position, free) <= tolerance
+    found = Refit(model, best.position, best.value, bool(converged))
     return replace(found, converged=False) if _collapsed_onto(found) else found
 
 

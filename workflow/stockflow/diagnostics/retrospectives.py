@@ -19,6 +19,7 @@ from stockflow.diagnostics.refitting import (
 from stockflow.errors import listed
 from stockflow.inference.fitting import AT_BOUND, free_coordinates, target_of
 from stockflow.inference.mode import LEAST_CURVATURE, MOST_GRADIENT, descend
+from stockflow.inference.target import DIFFERENCE
 from stockflow.inference.weighting import MOST_ROUNDS, SETTLED, francis_weights, with_multipliers
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.structure import R0
@@ -28,6 +29,8 @@ LONG_LIVED, SHORT_LIVED = (-0.15, 0.20), (-0.22, 0.30)
 SUBJECTS = {"ssb": "spawning biomass", "harvest_rate": "the harvest rate"}
 TABLED = ("ssb", "depletion", "harvest_rate")
 YEARS_BEFORE_PEELS = 10
+# So far above the least curvature that no way of measuring it could matter.
+PLAIN_CURVATURE = 1.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Peel:
     fit: Refit | None
     paths: dict[str, Floats]
     """By year, from the first to the peel's last."""
+    catchability: dict[str, float]
+    """Of each series that the peel keeps."""
 
     @property
     def usable(self) -> bool:
@@ -48,8 +53,10 @@ class Peel:
 
 def peel_of(number: int, fit: Refit) -> Peel:
     """A fit, with its paths."""
-    paths, years = trajectories(fit.outcomes()), fit.model.years
-    return Peel(number, years[-1], fit, {name: paths[name][0, : len(years)] for name in TABLED})
+    outcomes, years = fit.outcomes(), fit.model.years
+    paths = trajectories(outcomes, slice(len(years)))
+    catchability = dict(zip(fit.model.index_names, outcomes.catchability[0], strict=True))
+    return Peel(number, years[-1], fit, {name: paths[name][0] for name in TABLED}, catchability)
 
 
 def fit_peels(unweighted: StockModel, count: int, starts: int) -> list[Peel]:
@@ -61,7 +68,7 @@ def fit_peels(unweighted: StockModel, count: int, starts: int) -> list[Peel]:
     for number in range(1, count + 1):
         last_year = unweighted.years[-1] - number
         fit = _fit_peel(unweighted, last_year, starts)
-        peels.append(Peel(number, last_year, None, {}) if fit is None else peel_of(number, fit))
+        peels.append(peel_of(number, fit) if fit else Peel(number, last_year, None, {}, {}))
     return peels
 
 
@@ -109,8 +116,12 @@ def _size_is_arbitrary(fit: Refit) -> bool:
     """Whether r0 stayed where its search began, because nothing left depends on it."""
     if R0 not in fit.model.parameters.priors or _size_is_on_a_bound(fit):
         return False
-    curvature = target_of(fit.model, jacobian=False).hessian(fit.position)[0, 0]
-    return bool(abs(curvature) < LEAST_CURVATURE)
+    target, step = target_of(fit.model, jacobian=False), DIFFERENCE * np.eye(fit.model.size)[0]
+    slopes = target.at_rows(fit.position + np.array([-step, 0 * step, step]))[1][:, 0]
+    # Three gradients settle most cases. The Hessian takes many more, but allows for a crease.
+    if (np.diff(slopes) > PLAIN_CURVATURE * DIFFERENCE).all():
+        return False
+    return bool(abs(target.hessian(fit.position)[0, 0]) < LEAST_CURVATURE)
 
 
 def mohns_rho(full: Floats, peels: list[Floats]) -> float:

@@ -11,7 +11,7 @@ from stockflow.inference.metropolis import Walker
 from stockflow.inference.mode import (
     Optimum,
     covariance_factor,
-    descend,
+    descents,
     largest_gradient,
     polish,
     search,
@@ -79,7 +79,7 @@ def confirm_mode(model: StockModel, mode: Mode, posterior: Posterior) -> Mode:
     chosen = np.argsort(draws[:, 0])[(len(draws) * np.array(RESTARTS)).astype(int)]
     target = target_of(model, jacobian=False)
     near, starts = target.hessian(mode.position), np.where(free, draws[chosen], mode.position)
-    ends = [descend(target, start, free, near) for start in starts]
+    ends = descents(target, starts, free, near)
     best = min(ends, key=lambda end: end.value)
     agreeing = sum(end.value < min(best.value, mode.objective) + SAME_OPTIMUM for end in ends)
     if best.value > mode.objective - SAME_OPTIMUM:

@@ -1,6 +1,6 @@
 """The search for the mode, from several starts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,14 +28,21 @@ class Optimum:
 
 
 def descend(target: Target, start: Floats, free: Flags, near: Floats | None = None) -> Optimum:
-    """Quasi-Newton descent in the free coordinates.
+    """Quasi-Newton descent in the free coordinates."""
+    return descents(target, [start], free, near)[0]
+
+
+def descents(
+    target: Target, starts: Iterable[Floats], free: Flags, near: Floats | None = None
+) -> list[Optimum]:
+    """One from each start.
 
     `near` is the Hessian at a peak nearby. In its standard errors, a descent takes few steps.
     """
-    steps = np.eye(start.size)[:, free]
+    steps = np.eye(free.size)[:, free]
     if near is not None and free.any():
         steps = steps @ normal_steps(near[np.ix_(free, free)])
-    return Optimum(*target.descend(start, steps))
+    return [Optimum(*target.descend(start, steps)) for start in starts]
 
 
 def normal_steps(hessian: Floats) -> Floats:
@@ -74,7 +81,7 @@ def polish(target: Target, optimum: Optimum, free: Flags) -> Optimum:
 
 def search(target: Target, starts: Sequence[Floats], free: Flags) -> list[Optimum]:
     """The end of a descent from each start, best first. The best is polished."""
-    found = sorted((descend(target, start, free) for start in starts), key=lambda end: end.value)
+    found = sorted(descents(target, starts, free), key=lambda end: end.value)
     if np.isfinite(found[0].value):
         found[0] = polish(target, found[0], free)
     return found

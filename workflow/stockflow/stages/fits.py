@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from stockflow.advice.chain_outcomes import Monitor
 from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.advice.quantities import (
     HEADLINES,
-    monitored,
+    monitored_names,
     parameter_values,
     quantities,
     trajectories,
@@ -49,7 +50,7 @@ from stockflow.settings.runs import Sampling
 from stockflow.settings.scenarios import SCENARIO_COLUMNS
 from stockflow.stages.jobs import Job
 from stockflow.stages.models import read_sources
-from stockflow.stages.summaries import around, summary_table
+from stockflow.stages.summaries import around, summary_columns
 from stockflow.tables.bundles import TableSet
 from stockflow.tables.posteriors import write_posterior
 
@@ -86,7 +87,7 @@ def fit_model(
     else:
         posterior, draws = _sample(model, mode, sampling, random)
         mode = confirm_mode(model, mode, posterior)
-        checks = posterior_checks(model, posterior, draws, list(monitored(model, draws)))
+        checks = posterior_checks(model, posterior, draws, monitored_names(model))
         summary = {
             "rhat_max": posterior.convergence.rhat_max,
             "ess_min": posterior.convergence.ess_min,
@@ -111,18 +112,17 @@ def fit_model(
     )
     status, warnings = verdict(checks)
     named = quantities(model, draws)
-    paths = summary_table(trajectories(near), trajectories(draws), model.years[0])
-    estimates, fits = summary_table(quantities(model, near), named), fit_tables(model, mode, draws)
+    paths = summary_columns(trajectories(near), trajectories(draws), model.years[0])
+    estimates = summary_columns(quantities(model, near), named)
+    priors, fits = prior_columns(model, estimates["quantity"]), fit_tables(model, mode, draws)
     at_mode = Refit(model, mode.position, mode.objective, mode.max_gradient <= MOST_GRADIENT)
     asked = diagnostics or Diagnostics()
     more, peels = adequacy_checks(unweighted, at_mode, draws.values, asked, sampling.starts)
     checks += more + likelihood_checks(fits["likelihood"])
     overall = plain_verdict(checks)
     tables = {
-        "quantities": estimates.assign(
-            status=status, **prior_columns(model, estimates["quantity"])
-        ),
-        "trajectories": paths.assign(status=status),
+        "quantities": pd.DataFrame(estimates | {"status": status} | priors),
+        "trajectories": pd.DataFrame(paths | {"status": status}),
         "diagnostics": check_table([*checks, overall]),
         "position": pd.DataFrame({"coordinate": mode.position}),
         **fits,
@@ -138,19 +138,13 @@ def fit_model(
 def _sample(
     model: StockModel, mode: Mode, sampling: Sampling, random: np.random.Generator
 ) -> tuple[Posterior, Outcomes]:
-    latest = outcomes_at(model, mode.position[None])
-    if not catch_check(model, latest, "mode").passed:
+    if not catch_check(model, outcomes_at(model, mode.position[None]), "mode").passed:
         # No amount of sampling would make it ok.
         sampling = sampling.model_copy(update={"attempts": 1, "max_draws": sampling.draws})
-
-    def monitor(positions: Floats) -> Floats:
-        # The last call is with the draws that are kept.
-        nonlocal latest
-        latest = outcomes_at(model, positions)
-        return np.column_stack(list(monitored(model, latest).values()))
-
+    monitor = Monitor(model, CHAINS)
     posterior = sample_posterior(model, mode, monitor, sampling, random)
-    return posterior, latest
+    # The last call is with the draws that are kept.
+    return posterior, monitor.outcomes
 
 
 def _unfitted(status: str) -> ScenarioResult:
@@ -172,8 +166,10 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
     except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
         result = _unfitted(f"it could not be fitted: {error}")
     write_posterior(posterior, result.draws, CHAINS)
+    # Converting the name for each table would take as long as inserting it.
+    names = pd.array([name] * max(map(len, result.tables.values())), dtype="str")
     for table in result.tables.values():
-        table.insert(0, "scenario", name)
+        table.insert(0, "scenario", names[: len(table)])
     summary = dict.fromkeys(SCENARIO_COLUMNS, np.nan) | {"warnings": ""} | result.summary
     # An axis may have this name too, and then keeps its column.
     column = "verdict"

@@ -13,7 +13,7 @@ from stockflow.settings.model import Model
 from stockflow.settings.runs import Projections
 from stockflow.settings.years import year_of
 from stockflow.stages.jobs import Job
-from stockflow.tables.bundles import collect
+from stockflow.tables.bundles import reread_bundle
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import LAYOUTS, made_series
@@ -23,8 +23,9 @@ MOST_PROJECTED_YEARS = 500
 
 def read_sources(bundles: Sequence[str]) -> Sources:
     """The series that users and earlier stages gave, by kind."""
-    found = collect(bundles, [f"series_{kind}" for kind in (*LAYOUTS, "at_age")])
-    return {name.removeprefix("series_"): tables for name, tables in found.items()}
+    kinds = {f"series_{kind}": kind for kind in (*LAYOUTS, "at_age")}
+    found = [reread_bundle(path, kinds) for path in bundles]
+    return {kind: [one[name] for one in found if name in one] for name, kind in kinds.items()}
 
 
 def check_models(job: Job, bundles: Sequence[str], results: str) -> None:

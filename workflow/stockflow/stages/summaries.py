@@ -1,6 +1,7 @@
 """The mode, its standard error and the posterior's quantiles, as rows of the result tables."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,24 +35,25 @@ def summary_table(
 
     The rows of `near_mode` are those of `around`.
     """
+    return pd.DataFrame(summary_columns(near_mode, draws, first_year))
+
+
+def summary_columns(
+    near_mode: Mapping[str, Floats], draws: Mapping[str, Floats], first_year: int | None = None
+) -> dict[str, Any]:
+    """The columns of `summary_table`."""
     names = [name for name in near_mode if name in draws]
-    near, sampled = (np.column_stack([values[n] for n in names]) for values in (near_mode, draws))
+    near = np.column_stack([near_mode[name] for name in names])
     table = _labels({name: near_mode[name] for name in names}, first_year)
     table["mode"] = near[0]
     with np.errstate(invalid="ignore"):
-        # One sort is quicker than the five partitions that np.quantile would make of raw draws.
-        ordered = np.sort(sampled.T, axis=1)
-        places = np.array(list(QUANTILES.values())) * (len(sampled) - 1)
-        below, above = (
-            ordered[:, np.floor(places).astype(int)],
-            ordered[:, np.ceil(places).astype(int)],
-        )
-        table |= zip(QUANTILES, (below + (above - below) * (places % 1)).T, strict=True)
+        found = _quantiles([draws[name] for name in names])
+        table |= zip(QUANTILES, found, strict=True)
         up, down = np.split(near[1:], 2)
         table["standard_error"] = (
             np.linalg.norm(up - down, axis=0) / (2 * DELTA) if len(up) else np.nan
         )
-    return pd.DataFrame(table)
+    return table
 
 
 def weighted_summary(
@@ -63,9 +65,23 @@ def weighted_summary(
     return pd.DataFrame(_labels(draws, first_year) | dict(zip(QUANTILES, quantiles, strict=True)))
 
 
-def _labels(named: Mapping[str, Floats], first_year: int | None) -> dict[str, object]:
+def _quantiles(arrays: list[Floats]) -> Floats:
+    """A row a quantile, of arrays that have a row a draw."""
+    places = np.array(list(QUANTILES.values())) * (len(arrays[0]) - 1)
+    either_side, picked = np.array([np.floor(places), np.ceil(places)], dtype=int), []
+    # An array at a time stays in the processor's cache.
+    for values in arrays:
+        ordered = values.reshape(len(values), -1).T.copy()
+        # One sort is quicker than the five partitions that np.quantile would make of raw draws.
+        ordered.sort()
+        picked.append(ordered[:, either_side])
+    below, above = np.concatenate(picked).transpose(1, 2, 0)
+    return np.asarray(below + (above - below) * (places % 1)[:, None])
+
+
+def _labels(named: Mapping[str, Floats], first_year: int | None) -> dict[str, Any]:
     widths = [values[0].size for values in named.values()]
-    labels: dict[str, object] = {"quantity": np.repeat(list(named), widths)}
+    labels: dict[str, Any] = {"quantity": np.repeat(list(named), widths)}
     if first_year is not None:
         labels["year"] = first_year + np.concatenate([np.arange(width) for width in widths])
     return labels
