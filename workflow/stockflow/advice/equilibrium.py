@@ -5,6 +5,8 @@ A rate u is the share that fishing removes from the hardest-fished age, so F = -
 
 import math
 
+import numpy as np
+
 from stockflow.compilation import Floats, kernel
 from stockflow.model.recruitment import steady_recruits
 from stockflow.model.structure import (
@@ -33,7 +35,7 @@ def fate(
     fishing, half = selected * intensity, state.half_survival[a]
     if method == BARANOV:
         total = fishing + state.values[NATURAL_MORTALITY] * stock.relative_mortality[a]
-        survival = math.exp(-fishing)
+        survival = np.exp(-fishing)
         return survival, fishing * (1 - half * half * survival) / total
     return 1 - fishing, fishing if method == OPENING_PULSE else fishing * half
 
@@ -55,7 +57,10 @@ def exploitable_weight(stock: Stock, state: Population, a: int) -> float:
 def per_recruit(
     stock: Stock, state: Population, selectivity: Floats, method: int, intensity: float
 ) -> tuple[float, float, float, float]:
-    """A recruit's lifetime spawning biomass, exploitable biomass, spawn and yield."""
+    """A recruit's lifetime spawning biomass, exploitable biomass, spawn and yield.
+
+    From Python, `intensity` may be an array, and then so are these.
+    """
     mature, exploitable, spawn, taken = 0.0, 0.0, 0.0, 0.0
     for sex in range(stock.recruit_share.size):
         alive, last = stock.recruit_share[sex], (sex + 1) * stock.ages - 1
@@ -80,9 +85,17 @@ def equilibrium(
 
     Past the rate that crashes the stock recruits are negative, so a search finds its way back.
     """
-    method, r0 = stock.catch_method, state.values[R0]
-    intensity = intensity_of(method, rate)
-    mature, exploitable, spawn, taken = per_recruit(stock, state, selectivity, method, intensity)
+    method = stock.catch_method
+    lifetime = per_recruit(stock, state, selectivity, method, intensity_of(method, rate))
+    return whole_stock(stock, state, lifetime)
+
+
+@kernel
+def whole_stock(
+    stock: Stock, state: Population, lifetime: tuple[float, float, float, float]
+) -> tuple[float, float, float, float]:
+    """The equilibrium that follows from what `per_recruit` gives."""
+    (mature, exploitable, spawn, taken), r0 = lifetime, state.values[R0]
     ratio = spawn * r0 / state.steady_spawning[0]
     recruits = r0 * steady_recruits(stock, state.values, ratio)
     return recruits * mature, recruits * exploitable, ratio, recruits * taken

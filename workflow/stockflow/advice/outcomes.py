@@ -77,7 +77,12 @@ def new_outcomes(model: StockModel, draws: int) -> Outcomes:
         "composition_sigma": model.arrays.compositions.weight.size,
         **dict.fromkeys(("recruitment_sd", "loss"), 1),
     }
-    return Outcomes(**{name: np.zeros((draws, width)) for name, width in widths.items()})
+    # One block is quicker to get from the system than many.
+    memory, start, arrays = np.zeros(draws * sum(widths.values())), 0, {}
+    for name, width in widths.items():
+        arrays[name] = memory[start : start + draws * width].reshape(draws, width)
+        start += draws * width
+    return Outcomes(**arrays)
 
 
 def outcomes_at(model: StockModel, positions: Floats) -> Outcomes:

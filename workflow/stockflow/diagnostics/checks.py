@@ -41,9 +41,11 @@ class Check(NamedTuple):
 
 def catch_check(model: StockModel, outcomes: Outcomes, subject: str) -> Check:
     """Whether the stock can give the catch, at the mode or in the median draw."""
-    missed = -np.expm1(-outcomes.shortfall)
-    worst = float(np.median(missed.max(axis=1)))
-    year = model.years[int(missed.mean(axis=0).argmax())]
+    # Most draws take all their catch.
+    is_short = outcomes.shortfall.any(axis=1)
+    missed, most = -np.expm1(-outcomes.shortfall[is_short]), np.zeros(is_short.size)
+    most[is_short] = missed.max(axis=1)
+    worst, year = float(np.median(most)), model.years[int(missed.sum(axis=0).argmax())]
     problem = f"the stock is too small to give the catch: {worst:.0%} of it is not taken in {year}"
     tolerated = worst <= model.settings.harvest_cap.tolerated_shortfall
     return Check("catch_shortfall", subject, worst, tolerated, problem, decisive=True)

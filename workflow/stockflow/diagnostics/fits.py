@@ -1,9 +1,10 @@
 """The model at its mode, beside the data."""
 
 import numpy as np
-import pandas as pd
 
-from stockflow.advice.outcomes import Outcomes, outcomes_at
+from stockflow.advice.outcomes import Outcomes
+from stockflow.advice.quantiles import quantiles
+from stockflow.advice.reference_points import mix_selectivity, policy_of
 from stockflow.advice.yield_curves import yield_curves
 from stockflow.inference.fitting import Mode
 from stockflow.model.building.assembly import StockModel
@@ -20,14 +21,18 @@ from stockflow.model.structure import (
     Workspace,
 )
 from stockflow.model.workspace import new_workspace
+from stockflow.tables.rows import Columns, as_columns
 from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
+CURVE: dict[str, type] = {"selectivity": object, "from_year": int}
 
-def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.DataFrame]:
+
+def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, Columns]:
     """Fits to the data, selectivity, each fleet's catch, and the objective by component."""
     work = new_workspace(model.arrays)
     objective(mode.position, np.zeros(model.size), work)
-    index_fits = _index_fits(model, work, draws)
+    index_fits, mix = _index_fits(model, work, draws), np.zeros(model.arrays.curves.ages.size)
+    mix_selectivity(work, policy_of(model), mix)
     return {
         "index_fits": index_fits,
         "index_correlations": index_correlations(index_fits),
@@ -36,7 +41,7 @@ def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.D
         "length_selectivity": _length_selectivity(model, work),
         "biology": _biology(model, work),
         "selectivity": _selectivity(model, work),
-        "yield_curves": yield_curves(work, outcomes_at(model, mode.position[None]).selectivity[0]),
+        "yield_curves": yield_curves(work, mix),
         "removals": _removals(model, work),
         "likelihood": likelihood_table(model, work, mode.objective),
     }
@@ -61,9 +66,9 @@ def parameter_count(model: StockModel, mode: Mode) -> int:
     return int(model.size - mode.held + closed + bool(recruitment))
 
 
-def index_correlations(fits: pd.DataFrame) -> pd.DataFrame:
+def index_correlations(fits: Columns) -> Columns:
     """Pearson's r of observed and predicted, on both scales, and the slope of log on log."""
-    rows, names, measures = [], fits["index"].to_numpy(), fits["measures"].to_numpy()
+    rows, names, measures = [], fits["index"], fits["measures"]
     both = np.array([fits["observed"], fits["predicted"]], dtype=float)
     for name in dict.fromkeys(names):
         own = np.flatnonzero(names == name)
@@ -74,14 +79,15 @@ def index_correlations(fits: pd.DataFrame) -> pd.DataFrame:
                 on_logs = logs[0, 1] / np.sqrt(logs[0, 0] * logs[1, 1])
                 values = (np.corrcoef(pair)[0, 1], on_logs, logs[0, 1] / logs[1, 1])
             rows.append((name, measures[own[0]], own.size, *values))
-    columns = ["index", "measures", "years", "correlation", "log_correlation", "log_slope"]
-    return pd.DataFrame(rows, columns=columns)
+    numbers = dict.fromkeys(("correlation", "log_correlation", "log_slope"), float)
+    return as_columns(rows, {"index": object, "measures": object, "years": int} | numbers)
 
 
-def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> pd.DataFrame:
+def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> Columns:
     rows, indices = model.observations, model.arrays.indices
     observed, lengths = rows["observed"], np.diff(indices.start)
-    high, low = np.quantile(draws.residual, [0.975, 0.025], axis=0)
+    is_known = ~np.isnan(draws.residual).any(axis=0)
+    high, low = np.where(is_known, quantiles([draws.residual], [0.975, 0.025]), np.nan)
     errors = np.where(indices.likelihood == SUM_OF_SQUARES, "normal", "lognormal")
     columns = {
         "predicted": observed * np.exp(-work.fit.index_residual),
@@ -92,10 +98,10 @@ def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> pd.DataF
         "error": np.repeat(errors, lengths),
     }
     given = {name: rows[name] for name in ("index", "measures", "year", "observed")}
-    return pd.DataFrame(given | columns)
+    return given | columns
 
 
-def _composition_fits(model: StockModel, work: Workspace, kind: str) -> pd.DataFrame:
+def _composition_fits(model: StockModel, work: Workspace, kind: str) -> Columns:
     arrays, samples = model.arrays.compositions, model.samples
     bins = {name: bins_of(one, model.ages) for own, name, one in model.compositions if own == kind}
     widths = np.repeat(arrays.bins, np.diff(arrays.start)) * (samples["kind"] == kind)
@@ -108,25 +114,25 @@ def _composition_fits(model: StockModel, work: Workspace, kind: str) -> pd.DataF
         "predicted": work.fit.predicted[sample, place],
     }
     given = {name: samples[name][sample] for name in ("composition", "year", "sample_size")}
-    return pd.DataFrame(given | columns)
+    return given | columns
 
 
-def _by_age(model: StockModel) -> dict[str, np.ndarray]:
+def _by_age(model: StockModel) -> Columns:
     sexes = ["female", "male"] if model.settings.males else ["all"]
     return {"age": np.tile(model.ages, len(sexes)), "sex": np.repeat(sexes, len(model.ages))}
 
 
-def _selectivity(model: StockModel, work: Workspace) -> pd.DataFrame:
+def _selectivity(model: StockModel, work: Workspace) -> Columns:
     ages, sexes = _by_age(model).values()
     rows = [
         (name, year, *row)
         for c, (name, year) in enumerate(model.curves)
         for row in zip(ages, work.state.selectivity[c], sexes, strict=True)
     ]
-    return pd.DataFrame(rows, columns=["selectivity", "from_year", "age", "value", "sex"])
+    return as_columns(rows, CURVE | {"age": int, "value": float, "sex": object})
 
 
-def _length_selectivity(model: StockModel, work: Workspace) -> pd.DataFrame:
+def _length_selectivity(model: StockModel, work: Workspace) -> Columns:
     curves = model.arrays.curves
     rows = [
         (name, year, *row)
@@ -134,10 +140,10 @@ def _length_selectivity(model: StockModel, work: Workspace) -> pd.DataFrame:
         if curves.season[c] != ABSENT
         for row in zip(curves.lengths, work.state.length_selectivity[c], strict=True)
     ]
-    return pd.DataFrame(rows, columns=["selectivity", "from_year", "length", "value"])
+    return as_columns(rows, CURVE | {"length": float, "value": float})
 
 
-def _biology(model: StockModel, work: Workspace) -> pd.DataFrame:
+def _biology(model: StockModel, work: Workspace) -> Columns:
     stock, state = model.arrays.stock, work.state
     unfished = state.values[R0] * state.per_recruit[0]
     columns = {
@@ -147,10 +153,10 @@ def _biology(model: StockModel, work: Workspace) -> pd.DataFrame:
         "unfished_numbers": unfished,
         "unfished_biomass": unfished * stock.weight,
     }
-    return pd.DataFrame(_by_age(model) | columns)
+    return _by_age(model) | columns
 
 
-def _removals(model: StockModel, work: Workspace) -> pd.DataFrame:
+def _removals(model: StockModel, work: Workspace) -> Columns:
     fleets, state, weight = model.arrays.fleets, work.state, model.arrays.stock.catch_weight
     catch, share = fleets.amount * np.exp(-state.shortfall), np.zeros(weight.size)
     for f in np.flatnonzero(fleets.by_effort):
@@ -158,16 +164,14 @@ def _removals(model: StockModel, work: Workspace) -> pd.DataFrame:
             presence(state, EFFORT_CATCH, y, share)
             exposed = state.numbers[y] * state.selectivity[fleets.curve[f, y]] * share @ weight
             catch[f, y] = state.values[fleets.catchability_slot[f]] * effort * exposed
-    return pd.DataFrame(
-        {
-            "fleet": np.repeat(list(model.settings.fleets), len(model.years)),
-            "year": np.tile(model.years, len(catch)),
-            "catch": catch.ravel(),
-        }
-    )
+    return {
+        "fleet": np.repeat(list(model.settings.fleets), len(model.years)),
+        "year": np.tile(model.years, len(catch)),
+        "catch": catch.ravel(),
+    }
 
 
-def likelihood_table(model: StockModel, work: Workspace, total: float) -> pd.DataFrame:
+def likelihood_table(model: StockModel, work: Workspace, total: float) -> Columns:
     """The objective by component, from a workspace that has been run."""
     fit, sigma = work.fit, model.arrays.fleets.catch_sigma
     rows = [
@@ -180,4 +184,4 @@ def likelihood_table(model: StockModel, work: Workspace, total: float) -> pd.Dat
         ("catch", "shortfall", 0.5 * np.sum((work.state.shortfall / sigma) ** 2)),
     ]
     rows.append(("priors", "all", round(total - sum(row[2] for row in rows), 9)))
-    return pd.DataFrame(rows, columns=["component", "subject", "value"])
+    return as_columns(rows, {"component": object, "subject": object, "value": float})

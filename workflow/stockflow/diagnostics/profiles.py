@@ -56,7 +56,7 @@ def profile(mode: Refit, hessian: Floats, slot: int, walks: list[Floats]) -> pd.
 
 def _rows(found: Refit, name: str) -> pd.DataFrame:
     named = quantities(found.model, found.outcomes())
-    parts = likelihood_table(found.model, found.workspace(), found.objective)
+    parts = pd.DataFrame(likelihood_table(found.model, found.workspace(), found.objective))
     parts.loc[len(parts)] = ("total", "all", found.objective)
     parts = parts.rename(columns={"value": "loss"})
     parts.insert(0, "value", named[name][0])

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from stockflow.compilation import Flags, Floats
 from stockflow.errors import listed
 from stockflow.inference.fitting import free_coordinates, target_of
 from stockflow.inference.mode import descend, descents, largest_gradient, polish
+from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.objective import objective
 from stockflow.model.structure import CLOSED_FORM, R0, Workspace
@@ -40,7 +42,11 @@ class Refit:
         return outcomes_at(self.model, self.position[None])
 
     def workspace(self) -> Workspace:
-        """The model, run."""
+        """The model, run. Every caller gets the same one, and so must only read it."""
+        return self._workspace
+
+    @cached_property
+    def _workspace(self) -> Workspace:
         work = new_workspace(self.model.arrays)
         objective(self.position, np.zeros(self.model.size), work)
         return work
@@ -52,9 +58,13 @@ def refit(
     near: Floats | None = None,
     free: Flags | None = None,
     tolerance: float = ROUGH_GRADIENT,
+    target: Target | None = None,
 ) -> Refit:
-    """The best descent, or in a tie the first. The Hessian of a like model shortens the way."""
-    target = target_of(model, jacobian=False)
+    """The best descent, or in a tie the first. The Hessian of a like model shortens the way.
+
+    `target` is the model's own without the Jacobian, if the caller has it.
+    """
+    target = target or target_of(model, jacobian=False)
     free = free_coordinates(model) & (True if free is None else free)
     ends = descents(target, starts, free, near)
     least = min(end.value for end in ends)

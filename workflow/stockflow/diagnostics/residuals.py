@@ -8,7 +8,7 @@ from scipy import special
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.refitting import Refit
-from stockflow.inference.weighting import francis_weights
+from stockflow.inference.weighting import francis_weights_from
 from stockflow.model.building.counts import bins_of
 
 LEAST_P = 0.05
@@ -63,7 +63,7 @@ def francis_checks(mode: Refit) -> list[Check]:
     Only the multinomial is judged, since the other likelihoods do not take sample sizes as given.
     """
     model, samples, checks = mode.model, mode.model.arrays.compositions, []
-    weights = francis_weights(model, mode.position)
+    weights = francis_weights_from(model, mode.workspace())
     for s in np.flatnonzero(samples.weight):
         kind, name, setting = model.compositions[s]
         weight, freedom = float(weights[s] / samples.weight[s]), np.diff(samples.start)[s] - 1

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from stockflow.advice.quantities import trajectories
 from stockflow.compilation import Floats
@@ -19,10 +18,11 @@ from stockflow.diagnostics.refitting import (
 from stockflow.errors import listed
 from stockflow.inference.fitting import AT_BOUND, free_coordinates, target_of
 from stockflow.inference.mode import LEAST_CURVATURE, MOST_GRADIENT, descend
-from stockflow.inference.target import DIFFERENCE
+from stockflow.inference.target import DIFFERENCE, Target
 from stockflow.inference.weighting import MOST_ROUNDS, SETTLED, francis_weights, with_multipliers
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.structure import R0
+from stockflow.tables.rows import Columns, as_columns
 
 # Hurtado-Ferro and others (2015).
 LONG_LIVED, SHORT_LIVED = (-0.15, 0.20), (-0.22, 0.30)
@@ -78,31 +78,32 @@ def _fit_peel(full: StockModel, last_year: int, starts: int) -> Refit | None:
     model = peeled(full, last_year)
     if not (model.arrays.indices.weight.any() or model.arrays.compositions.weight.any()):
         return None
-    fit = _weighted_fit(model, starts)
-    return None if fit.converged and _size_is_arbitrary(fit) else fit
+    fit, target = _weighted_fit(model, starts)
+    return None if fit.converged and _size_is_arbitrary(fit, target) else fit
 
 
-def _weighted_fit(model: StockModel, starts: int) -> Refit:
+def _weighted_fit(model: StockModel, starts: int) -> tuple[Refit, Target]:
     """Francis weights begin again from 1, since the full fit's have seen the later years."""
     asked = np.array([setting.francis_weighting for _, _, setting in model.compositions], bool)
     if not asked.any():
         return _fresh_fit(model, starts)
     multipliers = np.ones(asked.size)
     for _ in range(MOST_ROUNDS):
-        fit = _fresh_fit(with_multipliers(model, multipliers), starts)
+        fit, target = _fresh_fit(with_multipliers(model, multipliers), starts)
         wanted = np.where(asked, np.fmin(francis_weights(model, fit.position), 1), 1)
         if np.allclose(wanted, multipliers, rtol=SETTLED, atol=0):
-            return fit
+            return fit, target
         multipliers = wanted
-    return replace(fit, converged=False)
+    return replace(fit, converged=False), target
 
 
-def _fresh_fit(model: StockModel, starts: int) -> Refit:
+def _fresh_fit(model: StockModel, starts: int) -> tuple[Refit, Target]:
     """From the priors' medians. The Jacobian keeps the first descent off the bounds."""
-    target, medians = target_of(model, jacobian=True), np.full(model.size, 0.5)
-    peak = descend(target, model.prior_position(medians), free_coordinates(model)).position
-    across = starts_across(model, peak, starts)
-    return refit(model, across, target.hessian(peak), tolerance=MOST_GRADIENT)
+    sampled, target = (target_of(model, jacobian) for jacobian in (True, False))
+    medians = model.prior_position(np.full(model.size, 0.5))
+    peak = descend(sampled, medians, free_coordinates(model)).position
+    across, near = starts_across(model, peak, starts), sampled.hessian(peak)
+    return refit(model, across, near, tolerance=MOST_GRADIENT, target=target), target
 
 
 def _size_is_on_a_bound(fit: Refit) -> bool:
@@ -112,11 +113,11 @@ def _size_is_on_a_bound(fit: Refit) -> bool:
     return bool(np.isfinite(bound) and abs(fit.position[0]) > AT_BOUND)
 
 
-def _size_is_arbitrary(fit: Refit) -> bool:
+def _size_is_arbitrary(fit: Refit, target: Target) -> bool:
     """Whether r0 stayed where its search began, because nothing left depends on it."""
     if R0 not in fit.model.parameters.priors or _size_is_on_a_bound(fit):
         return False
-    target, step = target_of(fit.model, jacobian=False), DIFFERENCE * np.eye(fit.model.size)[0]
+    step = DIFFERENCE * np.eye(fit.model.size)[0]
     slopes = target.at_rows(fit.position + np.array([-step, 0 * step, step]))[1][:, 0]
     # Three gradients settle most cases. The Hessian takes many more, but allows for a crease.
     if (np.diff(slopes) > PLAIN_CURVATURE * DIFFERENCE).all():
@@ -171,7 +172,7 @@ def rho_checks(full: Peel, peels: list[Peel], short_lived: bool) -> list[Check]:
     return checks
 
 
-def retrospective_table(full: Peel, peels: list[Peel]) -> pd.DataFrame:
+def retrospective_table(full: Peel, peels: list[Peel]) -> Columns:
     """The late years of the full fit and of each peel, with the series that a peel lost whole."""
     assert full.fit is not None
     years, everything, rows = full.fit.model.years, source_names(full.fit.model), []
@@ -184,4 +185,5 @@ def retrospective_table(full: Peel, peels: list[Peel]) -> pd.DataFrame:
                 (peel.number, years[y], *(peel.paths[key][y] for key in TABLED), peel.usable, lost)
                 for y in range(first, len(peel.fit.model.years))
             ]
-    return pd.DataFrame(rows, columns=["peel", "year", *TABLED, "converged", "left_out"])
+    kinds: dict[str, type] = {"peel": int, "year": int, **dict.fromkeys(TABLED, float)}
+    return as_columns(rows, kinds | {"converged": bool, "left_out": object})

@@ -17,12 +17,12 @@ from stockflow.diagnostics.retrospectives import (
 )
 from stockflow.model.building.assembly import StockModel
 from stockflow.settings.diagnostics import Diagnostics
-from stockflow.tables.bundles import TableSet
+from stockflow.tables.rows import Columns, as_columns
 
 
 def adequacy_checks(
     unweighted: StockModel, mode: Refit, values: Floats, settings: Diagnostics, starts: int
-) -> tuple[list[Check], TableSet]:
+) -> tuple[list[Check], dict[str, Columns]]:
     """Checks that never change the status, and their tables. They use no random numbers.
 
     `unweighted` is the model before any Francis weighting, and `values` are the posterior's draws.
@@ -35,17 +35,17 @@ def adequacy_checks(
     forecasts = hindcasts(unweighted, peels)
     tables = {
         "retrospectives": retrospective_table(full, peels),
-        "hindcasts": pd.DataFrame(forecasts, columns=Hindcast._fields),
+        "hindcasts": as_columns(forecasts, Hindcast.__annotations__),
     }
     rhos = rho_checks(full, peels, settings.short_lived)
     return [peel_check(peels), *rhos, *mase_checks(unweighted, forecasts), *checks], tables
 
 
-def likelihood_checks(table: pd.DataFrame) -> list[Check]:
+def likelihood_checks(table: Columns) -> list[Check]:
     """The objective's parts, as rows that only inform."""
     return [
         Check("likelihood", f"{component}_{subject}", value, None, "")
-        for component, subject, value in table.itertuples(index=False)
+        for component, subject, value in zip(*table.values(), strict=True)
     ]
 
 

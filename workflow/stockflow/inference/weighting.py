@@ -9,6 +9,7 @@ from stockflow.inference.fitting import Mode, find_mode
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.building.counts import bins_of
 from stockflow.model.objective import objective
+from stockflow.model.structure import Workspace
 from stockflow.model.workspace import new_workspace
 
 MOST_ROUNDS = 30
@@ -35,8 +36,14 @@ def francis_weight(observed: Floats, predicted: Floats, size: Floats, bins: Floa
 
 def francis_weights(model: StockModel, position: Floats) -> Floats:
     """What each series' sample sizes would have to be multiplied by. One year gives NaN."""
-    work, samples, weights = new_workspace(model.arrays), model.arrays.compositions, []
+    work = new_workspace(model.arrays)
     objective(position, np.zeros(model.size), work)
+    return francis_weights_from(model, work)
+
+
+def francis_weights_from(model: StockModel, work: Workspace) -> Floats:
+    """The same from a workspace that has been run."""
+    samples, weights = model.arrays.compositions, []
     for s, (_, _, setting) in enumerate(model.compositions):
         bins, rows = bins_of(setting, model.ages), slice(*samples.start[s : s + 2])
         pair = samples.proportion[rows, : bins.size], work.fit.predicted[rows, : bins.size]

@@ -4,6 +4,7 @@ import hashlib
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -51,8 +52,9 @@ from stockflow.settings.scenarios import SCENARIO_COLUMNS
 from stockflow.stages.jobs import Job
 from stockflow.stages.models import read_sources
 from stockflow.stages.summaries import around, summary_columns
-from stockflow.tables.bundles import TableSet
+from stockflow.tables.bundles import TableSet, labelled
 from stockflow.tables.posteriors import write_posterior
+from stockflow.tables.rows import Columns
 
 # Only NUTS has trajectories and a map, so no other sampler could fail these.
 NUTS_CHECKS = ("divergences", "tail")
@@ -63,8 +65,13 @@ class ScenarioResult:
     """A scenario's row of scenarios.csv, its other tables, and its draws."""
 
     summary: dict[str, object]
-    tables: TableSet = field(default_factory=dict)
+    parts: dict[str, pd.DataFrame | Columns] = field(default_factory=dict)
     draws: dict[str, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def tables(self) -> TableSet:
+        """The other tables, all as data frames."""
+        return {name: pd.DataFrame(part) for name, part in self.parts.items()}
 
 
 def scenario_random(seed: int, name: str) -> np.random.Generator:
@@ -121,10 +128,12 @@ def fit_model(
     checks += more + likelihood_checks(fits["likelihood"])
     overall = plain_verdict(checks)
     tables = {
-        "quantities": pd.DataFrame(estimates | {"status": status} | priors),
-        "trajectories": pd.DataFrame(paths | {"status": status}),
+        "quantities": estimates
+        | {"status": np.full(estimates["mode"].size, status, object)}
+        | priors,
+        "trajectories": paths | {"status": np.full(paths["mode"].size, status, object)},
         "diagnostics": check_table([*checks, overall]),
-        "position": pd.DataFrame({"coordinate": mode.position}),
+        "position": {"coordinate": mode.position},
         **fits,
         **peels,
     }
@@ -166,10 +175,7 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
     except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
         result = _unfitted(f"it could not be fitted: {error}")
     write_posterior(posterior, result.draws, CHAINS)
-    # Converting the name for each table would take as long as inserting it.
-    names = pd.array([name] * max(map(len, result.tables.values())), dtype="str")
-    for table in result.tables.values():
-        table.insert(0, "scenario", names[: len(table)])
+    tables = {key: labelled(part, "scenario", name) for key, part in result.parts.items()}
     summary = dict.fromkeys(SCENARIO_COLUMNS, np.nan) | {"warnings": ""} | result.summary
     # An axis may have this name too, and then keeps its column.
     column = "verdict"
@@ -179,4 +185,4 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
     summary["seconds"] = time.thread_time() - began
     job.log.extend(f"{key}: {value}" for key, value in summary.items())
     row = pd.DataFrame([{"scenario": name} | settings["levels"] | summary])
-    job.save(results, {"scenarios": row} | result.tables)
+    job.save(results, {"scenarios": row} | tables)

@@ -1,13 +1,14 @@
 """The mode, its standard error and the posterior's quantiles, as rows of the result tables."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockflow.advice.pooling import weighted_quantiles
+from stockflow.advice.quantiles import quantiles
 from stockflow.compilation import Floats
+from stockflow.tables.rows import Columns
 
 QUANTILES = {
     "median": 0.5,
@@ -40,18 +41,20 @@ def summary_table(
 
 def summary_columns(
     near_mode: Mapping[str, Floats], draws: Mapping[str, Floats], first_year: int | None = None
-) -> dict[str, Any]:
+) -> Columns:
     """The columns of `summary_table`."""
     names = [name for name in near_mode if name in draws]
     near = np.column_stack([near_mode[name] for name in names])
     table = _labels({name: near_mode[name] for name in names}, first_year)
     table["mode"] = near[0]
+    found = quantiles([draws[name] for name in names], list(QUANTILES.values()))
+    table |= zip(QUANTILES, found, strict=True)
     with np.errstate(invalid="ignore"):
-        found = _quantiles([draws[name] for name in names])
-        table |= zip(QUANTILES, found, strict=True)
         up, down = np.split(near[1:], 2)
         table["standard_error"] = (
-            np.linalg.norm(up - down, axis=0) / (2 * DELTA) if len(up) else np.nan
+            np.linalg.norm(up - down, axis=0) / (2 * DELTA)
+            if len(up)
+            else np.full(near.shape[1], np.nan)
         )
     return table
 
@@ -61,27 +64,13 @@ def weighted_summary(
 ) -> pd.DataFrame:
     """The same rows for draws of unequal weight, which have no mode."""
     values = np.column_stack(list(draws.values()))
-    quantiles = weighted_quantiles(values, weights, list(QUANTILES.values()))
-    return pd.DataFrame(_labels(draws, first_year) | dict(zip(QUANTILES, quantiles, strict=True)))
+    found = weighted_quantiles(values, weights, list(QUANTILES.values()))
+    return pd.DataFrame(_labels(draws, first_year) | dict(zip(QUANTILES, found, strict=True)))
 
 
-def _quantiles(arrays: list[Floats]) -> Floats:
-    """A row a quantile, of arrays that have a row a draw."""
-    places = np.array(list(QUANTILES.values())) * (len(arrays[0]) - 1)
-    either_side, picked = np.array([np.floor(places), np.ceil(places)], dtype=int), []
-    # An array at a time stays in the processor's cache.
-    for values in arrays:
-        ordered = values.reshape(len(values), -1).T.copy()
-        # One sort is quicker than the five partitions that np.quantile would make of raw draws.
-        ordered.sort()
-        picked.append(ordered[:, either_side])
-    below, above = np.concatenate(picked).transpose(1, 2, 0)
-    return np.asarray(below + (above - below) * (places % 1)[:, None])
-
-
-def _labels(named: Mapping[str, Floats], first_year: int | None) -> dict[str, Any]:
+def _labels(named: Mapping[str, Floats], first_year: int | None) -> Columns:
     widths = [values[0].size for values in named.values()]
-    labels: dict[str, Any] = {"quantity": np.repeat(list(named), widths)}
+    labels: Columns = {"quantity": np.repeat(list(named), widths)}
     if first_year is not None:
         labels["year"] = first_year + np.concatenate([np.arange(width) for width in widths])
     return labels

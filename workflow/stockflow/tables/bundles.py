@@ -5,39 +5,48 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pandas.api.types import is_string_dtype
 
+from stockflow.tables.rows import Columns
 from stockflow.writing import replacing as replacing
 
 TableSet = dict[str, pd.DataFrame]
-TEXT = pd.StringDtype(na_value=np.nan)
+TEXT = pa.large_string()
 # The most stored bytes of a table that is kept in memory.
 SMALL_TABLE = 250_000
 
 
-def write_bundle(path: str | Path, tables: Mapping[str, pd.DataFrame]) -> None:
+def write_bundle(path: str | Path, tables: Mapping[str, pd.DataFrame | pa.Table]) -> None:
     """Store named tables."""
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, table in tables.items():
             content = pa.BufferOutputStream()
-            pq.write_table(_for_parquet(table), content)
+            pq.write_table(table if isinstance(table, pa.Table) else _from_pandas(table), content)
             archive.writestr(zipfile.ZipInfo(f"{name}.parquet"), content.getvalue().to_pybytes())
 
 
-def _for_parquet(table: pd.DataFrame) -> pa.Table:
-    """Plain numbers and text need no record of their types in pandas, which is slow to make."""
-    columns = {name: one.values for name, one in table.items() if isinstance(name, str)}
-    if 0 < len(columns) == table.shape[1] and all(_is_plain(one.dtype) for one in columns.values()):
-        return pa.table({name: pa.array(one, from_pandas=True) for name, one in columns.items()})
+def _from_pandas(table: pd.DataFrame) -> pa.Table:
     return pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
 
 
-def _is_plain(kind: object) -> bool:
-    return kind.kind in "bif" if isinstance(kind, np.dtype) else kind == TEXT
+def labelled(table: pd.DataFrame | Columns, column: str, label: str) -> pa.Table:
+    """For `write_bundle`, with a first column that holds one label.
+
+    Arrays of numbers or text go straight there, in a tenth of the time that pandas would take.
+    """
+    if isinstance(table, pd.DataFrame):
+        table = table.copy(deep=False)
+        table.insert(0, column, label)
+        return _from_pandas(table)
+    arrays = {
+        name: pa.array(values, TEXT if values.dtype.kind in "OU" else None, from_pandas=True)
+        for name, values in table.items()
+    }
+    labels = pa.repeat(pa.scalar(label, TEXT), len(next(iter(arrays.values()))))
+    return pa.table({column: labels} | arrays)
 
 
 def read_bundle(path: str | Path, names: Iterable[str] | None = None) -> TableSet:

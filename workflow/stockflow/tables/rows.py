@@ -54,6 +54,13 @@ def taken(columns: Columns, which: NDArray[Any]) -> Columns:
     return {name: values[which] for name, values in columns.items()}
 
 
+def as_columns(rows: Sequence[Sequence[Any]], kinds: Mapping[str, type]) -> Columns:
+    """Tuples as named columns, which have their types even if there is no tuple."""
+    columns = zip(*rows, strict=True) if rows else [()] * len(kinds)
+    pairs = zip(kinds.items(), columns, strict=True)
+    return {name: np.array(values, dtype=kind) for (name, kind), values in pairs}
+
+
 def joined(parts: Sequence[Rows | Columns], kinds: Mapping[str, type]) -> Columns:
     """Some columns of each part, end to end. They have their types even if there is no part."""
     return {
