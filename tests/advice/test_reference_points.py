@@ -104,6 +104,20 @@ def test_the_spr_point_leaves_its_share_of_spawn_per_recruit():
     assert fished / unfished == pytest.approx(0.35, rel=1e-7)
 
 
+@pytest.mark.parametrize("plus_group", [True, False])
+def test_at_f01_yield_per_recruit_rises_a_tenth_as_fast_as_at_first(plus_group):
+    biology = dataclasses.replace(stocks.TRUTH, plus_group=plus_group)
+
+    def each(mortality):
+        fishing = mortality * stocks.SELECTIVITY / stocks.SELECTIVITY.max()
+        caught = fishing / (fishing + 0.3) * -np.expm1(-fishing - 0.3)
+        return biology.per_recruit(np.exp(-fishing)) @ (caught * stocks.WEIGHT)
+
+    found = ours({"ages": {"plus_group": plus_group}})["fishing_mortality_f01"]
+    first, there = (each(at + 1e-5) - each(at - 1e-5) for at in (0, found))
+    assert there / first == pytest.approx(0.1, rel=1e-6)
+
+
 def test_a_fleet_mix_of_one_fleet_gives_that_fleets_msy():
     late = {"selectivity": {"late": {"form": "logistic", "age_50": 5, "width": 1}}}
     alone = ours(late | {"fleets": {"net": {"selectivity": "late"}}})

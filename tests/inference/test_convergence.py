@@ -18,6 +18,8 @@ CASES = {
     "odd length": chains(0.5, 301),
     "skewed": np.exp(3 * chains(0.5)),
     "ties": chains(0.5).round(1),
+    "held at a floor": chains(0.5).clip(min=-1),
+    "shorter than the first lags": chains(0.5, 24),
     "one chain apart": chains(0.3) + np.array([[0], [0], [0], [1]]),
     "one chain wider": chains(0.3) * np.array([[1], [1], [1], [3]]),
 }
@@ -31,6 +33,14 @@ def test_rhat_and_ess_agree_with_arviz(name):
     assert ours.bulk_ess[0] == pytest.approx(array_stats.ess(draws, method="bulk"), rel=1e-6)
     tail = array_stats.ess(draws, method="tail", prob=(0.05, 0.95))
     assert ours.tail_ess[0] == pytest.approx(tail, rel=1e-6)
+
+
+def test_each_of_many_quantities_agrees_with_arviz():
+    draws = np.array([chains(0.03 * seed, seed=seed).round(1) for seed in range(33)])
+    ours = assess(draws)
+    assert ours.rhat == pytest.approx([float(array_stats.rhat(one)) for one in draws], rel=1e-9)
+    bulk = [float(array_stats.ess(one, method="bulk")) for one in draws]
+    assert ours.bulk_ess == pytest.approx(bulk, rel=1e-6)
 
 
 @pytest.mark.parametrize("name", ["sticky", "one chain apart", "one chain wider"])

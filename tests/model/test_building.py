@@ -61,6 +61,13 @@ def test_a_year_with_no_fish_adds_nothing_and_is_noted():
     assert '"net" has no fish in 1995.' in notes.table()["text"].tolist()
 
 
+def test_the_order_of_rows_does_not_matter():
+    shuffled = {kind: table.sample(frac=1, random_state=0) for kind, table in stocks.data().items()}
+    assert (
+        stocks.evaluate(stocks.build(AGED, shuffled))[0] == stocks.evaluate(stocks.build(AGED))[0]
+    )
+
+
 def test_a_gap_in_an_index_is_noted():
     notes = Notes("test")
     stocks.build({}, without("index", 1995), notes)

@@ -3,7 +3,14 @@ import pandas as pd
 import pytest
 
 from stockflow.errors import InputError
-from stockflow.tables.bundles import read_bundle, replacing, write_bundle, write_csv
+from stockflow.tables.bundles import (
+    labelled,
+    read_bundle,
+    replacing,
+    reread_bundle,
+    write_bundle,
+    write_csv,
+)
 from stockflow.tables.posteriors import read_posterior, write_posterior
 
 
@@ -13,6 +20,25 @@ def test_a_bundle_gives_back_its_tables(tmp_path):
     found = read_bundle(tmp_path / "a.zip", ["wanted", "absent"])
     assert list(found) == ["wanted"]
     pd.testing.assert_frame_equal(found["wanted"], table)
+
+
+@pytest.mark.parametrize("rows", [2, 0])
+def test_arrays_are_stored_as_their_data_frame_would_be(tmp_path, rows):
+    values = {"a": ["007", "NA"], "catch": [0.5, np.nan], "year": [1, 2], "ok": [True, False]}
+    columns = {name: np.array(one)[:rows] for name, one in values.items()}
+    parts = {"arrays": columns, "frame": pd.DataFrame(values)[:rows]}
+    write_bundle(tmp_path / "a.zip", {k: labelled(v, "scenario", "0.40") for k, v in parts.items()})
+    for found in read_bundle(tmp_path / "a.zip").values():
+        pd.testing.assert_frame_equal(found, pd.DataFrame({"scenario": "0.40"} | values)[:rows])
+
+
+def test_a_table_that_is_read_again_follows_its_file_and_not_its_last_reader(tmp_path):
+    for catch in (1.0, 2.0):
+        write_bundle(tmp_path / "a.zip", {"series": pd.DataFrame({"catch": [catch]})})
+        for _ in range(2):
+            table = reread_bundle(tmp_path / "a.zip", ["series"])["series"]
+            assert table["catch"].tolist() == [catch]
+            table.loc[0, "catch"] = 9.0
 
 
 @pytest.mark.parametrize("kind", [str, object, "category"])

@@ -35,7 +35,7 @@ def _from_pandas(table: pd.DataFrame) -> pa.Table:
 def labelled(table: pd.DataFrame | Columns, column: str, label: str) -> pa.Table:
     """For `write_bundle`, with a first column that holds one label.
 
-    Arrays of numbers or text go straight there, in a tenth of the time that pandas would take.
+    Arrays of numbers or text go straight there, since pandas would take longer than the writing.
     """
     if isinstance(table, pd.DataFrame):
         table = table.copy(deep=False)

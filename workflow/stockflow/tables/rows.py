@@ -1,4 +1,4 @@
-"""A few rows of a table, as arrays. On so few, each step of pandas costs fifty of NumPy's."""
+"""A few rows of a table, as arrays. On so few, pandas takes far longer than the arithmetic."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
