@@ -5,6 +5,8 @@ A rate u is the share that fishing removes from the hardest-fished age, so F = -
 
 import math
 
+import numpy as np
+
 from stockflow.compilation import Floats, kernel
 from stockflow.model.recruitment import steady_recruits
 from stockflow.model.structure import (
@@ -21,7 +23,6 @@ GRID_POINTS = 16
 REFINEMENTS = 30
 MOST_SECANTS = 60
 SETTLED = 1e-9
-SMALL_MORTALITY = 1e-5
 # What a rate can be asked to hold at a share of its unfished value.
 SPAWNING, EXPLOITABLE, SPAWNING_POTENTIAL, MARGINAL_YIELD = range(4)
 
@@ -34,7 +35,7 @@ def fate(
     fishing, half = selected * intensity, state.half_survival[a]
     if method == BARANOV:
         total = fishing + state.values[NATURAL_MORTALITY] * stock.relative_mortality[a]
-        survival = math.exp(-fishing)
+        survival = np.exp(-fishing)
         return survival, fishing * (1 - half * half * survival) / total
     return 1 - fishing, fishing if method == OPENING_PULSE else fishing * half
 
@@ -56,7 +57,10 @@ def exploitable_weight(stock: Stock, state: Population, a: int) -> float:
 def per_recruit(
     stock: Stock, state: Population, selectivity: Floats, method: int, intensity: float
 ) -> tuple[float, float, float, float]:
-    """A recruit's lifetime spawning biomass, exploitable biomass, spawn and yield."""
+    """A recruit's lifetime spawning biomass, exploitable biomass, spawn and yield.
+
+    From Python, `intensity` may be an array, and then so are these.
+    """
     mature, exploitable, spawn, taken = 0.0, 0.0, 0.0, 0.0
     for sex in range(stock.recruit_share.size):
         alive, last = stock.recruit_share[sex], (sex + 1) * stock.ages - 1
@@ -81,9 +85,17 @@ def equilibrium(
 
     Past the rate that crashes the stock recruits are negative, so a search finds its way back.
     """
-    method, r0 = stock.catch_method, state.values[R0]
-    intensity = intensity_of(method, rate)
-    mature, exploitable, spawn, taken = per_recruit(stock, state, selectivity, method, intensity)
+    method = stock.catch_method
+    lifetime = per_recruit(stock, state, selectivity, method, intensity_of(method, rate))
+    return whole_stock(stock, state, lifetime)
+
+
+@kernel
+def whole_stock(
+    stock: Stock, state: Population, lifetime: tuple[float, float, float, float]
+) -> tuple[float, float, float, float]:
+    """The equilibrium that follows from what `per_recruit` gives."""
+    (mature, exploitable, spawn, taken), r0 = lifetime, state.values[R0]
     ratio = spawn * r0 / state.steady_spawning[0]
     recruits = r0 * steady_recruits(stock, state.values, ratio)
     return recruits * mature, recruits * exploitable, ratio, recruits * taken
@@ -112,17 +124,38 @@ def rate_at_msy(stock: Stock, state: Population, selectivity: Floats, most: floa
 
 
 @kernel
+def marginal_yield(stock: Stock, state: Population, selectivity: Floats, mortality: float) -> float:
+    """The slope by F of Baranov's yield per recruit.
+
+    An age's catch is its numbers times f (1 - S) / Z, where f = sF, Z = f + M and S = exp(-Z).
+    """
+    slope = 0.0
+    for sex in range(stock.recruit_share.size):
+        alive, last = stock.recruit_share[sex], (sex + 1) * stock.ages - 1
+        by_log_alive = 0.0
+        for a in range(sex * stock.ages, last + 1):
+            selected, fishing = selectivity[a], selectivity[a] * mortality
+            natural = state.values[NATURAL_MORTALITY] * stock.relative_mortality[a]
+            total, survival = fishing + natural, state.half_survival[a] ** 2 * math.exp(-fishing)
+            if a == last and stock.plus_group:
+                alive /= 1 - survival
+                by_log_alive -= selected * survival / (1 - survival)
+            exposed = (1 - survival) / total
+            by_share = selected * (natural * exposed + fishing * survival) / total
+            slope += alive * stock.catch_weight[a] * (by_share + fishing * exposed * by_log_alive)
+            alive *= survival
+            by_log_alive -= selected
+    return slope
+
+
+@kernel
 def indicator(
     stock: Stock, state: Population, selectivity: Floats, goal: int, rate: float
 ) -> float:
     """Something that falls as the rate rises. F0.1 rests on Baranov's yield per recruit."""
     if goal != MARGINAL_YIELD:
         return equilibrium(stock, state, selectivity, rate)[goal]
-    slope = 0.0
-    for side in (-1.0, 1.0):
-        mortality = intensity_of(BARANOV, rate) + side * SMALL_MORTALITY
-        slope += side * per_recruit(stock, state, selectivity, BARANOV, mortality)[3]
-    return slope
+    return marginal_yield(stock, state, selectivity, intensity_of(BARANOV, rate))
 
 
 @kernel

@@ -30,14 +30,12 @@ def hindcasts(model: StockModel, peels: list[Peel]) -> list[Hindcast]:
     """For each usable peel, of each series that it fits and that has a value in the next year."""
     indices, found = model.arrays.indices, []
     names, years, observed, effort = (
-        model.observations[key].to_numpy() for key in ("index", "year", "observed", "effort")
+        model.observations[key] for key in ("index", "year", "observed", "effort")
     )
     for peel in peels:
         if peel.fit is None or not peel.usable:
             continue
-        fitted = dict(
-            zip(peel.fit.model.index_names, peel.fit.workspace().fit.catchability, strict=True)
-        )
+        fitted = peel.catchability
         seen = _carried_on(model, peel.fit).workspace().fit.index_total
         is_fitted = np.repeat(indices.weight > 0, np.diff(indices.start))
         for i in np.flatnonzero((years == peel.last_year + 1) & is_fitted):

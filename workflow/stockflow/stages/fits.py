@@ -4,14 +4,16 @@ import hashlib
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from stockflow.advice.chain_outcomes import Monitor
 from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.advice.quantities import (
     HEADLINES,
-    monitored,
+    monitored_names,
     parameter_values,
     quantities,
     trajectories,
@@ -49,9 +51,10 @@ from stockflow.settings.runs import Sampling
 from stockflow.settings.scenarios import SCENARIO_COLUMNS
 from stockflow.stages.jobs import Job
 from stockflow.stages.models import read_sources
-from stockflow.stages.summaries import around, summary_table
-from stockflow.tables.bundles import TableSet
+from stockflow.stages.summaries import around, summary_columns
+from stockflow.tables.bundles import TableSet, labelled
 from stockflow.tables.posteriors import write_posterior
+from stockflow.tables.rows import Columns
 
 # Only NUTS has trajectories and a map, so no other sampler could fail these.
 NUTS_CHECKS = ("divergences", "tail")
@@ -62,8 +65,13 @@ class ScenarioResult:
     """A scenario's row of scenarios.csv, its other tables, and its draws."""
 
     summary: dict[str, object]
-    tables: TableSet = field(default_factory=dict)
+    parts: dict[str, pd.DataFrame | Columns] = field(default_factory=dict)
     draws: dict[str, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def tables(self) -> TableSet:
+        """The other tables, all as data frames."""
+        return {name: pd.DataFrame(part) for name, part in self.parts.items()}
 
 
 def scenario_random(seed: int, name: str) -> np.random.Generator:
@@ -86,7 +94,7 @@ def fit_model(
     else:
         posterior, draws = _sample(model, mode, sampling, random)
         mode = confirm_mode(model, mode, posterior)
-        checks = posterior_checks(model, posterior, draws, list(monitored(model, draws)))
+        checks = posterior_checks(model, posterior, draws, monitored_names(model))
         summary = {
             "rhat_max": posterior.convergence.rhat_max,
             "ess_min": posterior.convergence.ess_min,
@@ -111,20 +119,21 @@ def fit_model(
     )
     status, warnings = verdict(checks)
     named = quantities(model, draws)
-    paths = summary_table(trajectories(near), trajectories(draws), model.years[0])
-    estimates, fits = summary_table(quantities(model, near), named), fit_tables(model, mode, draws)
+    paths = summary_columns(trajectories(near), trajectories(draws), model.years[0])
+    estimates = summary_columns(quantities(model, near), named)
+    priors, fits = prior_columns(model, estimates["quantity"]), fit_tables(model, mode, draws)
     at_mode = Refit(model, mode.position, mode.objective, mode.max_gradient <= MOST_GRADIENT)
     asked = diagnostics or Diagnostics()
     more, peels = adequacy_checks(unweighted, at_mode, draws.values, asked, sampling.starts)
     checks += more + likelihood_checks(fits["likelihood"])
     overall = plain_verdict(checks)
     tables = {
-        "quantities": estimates.assign(
-            status=status, **prior_columns(model, estimates["quantity"])
-        ),
-        "trajectories": paths.assign(status=status),
+        "quantities": estimates
+        | {"status": np.full(estimates["mode"].size, status, object)}
+        | priors,
+        "trajectories": paths | {"status": np.full(paths["mode"].size, status, object)},
         "diagnostics": check_table([*checks, overall]),
-        "position": pd.DataFrame({"coordinate": mode.position}),
+        "position": {"coordinate": mode.position},
         **fits,
         **peels,
     }
@@ -138,19 +147,13 @@ def fit_model(
 def _sample(
     model: StockModel, mode: Mode, sampling: Sampling, random: np.random.Generator
 ) -> tuple[Posterior, Outcomes]:
-    latest = outcomes_at(model, mode.position[None])
-    if not catch_check(model, latest, "mode").passed:
+    if not catch_check(model, outcomes_at(model, mode.position[None]), "mode").passed:
         # No amount of sampling would make it ok.
         sampling = sampling.model_copy(update={"attempts": 1, "max_draws": sampling.draws})
-
-    def monitor(positions: Floats) -> Floats:
-        # The last call is with the draws that are kept.
-        nonlocal latest
-        latest = outcomes_at(model, positions)
-        return np.column_stack(list(monitored(model, latest).values()))
-
+    monitor = Monitor(model, CHAINS)
     posterior = sample_posterior(model, mode, monitor, sampling, random)
-    return posterior, latest
+    # The last call is with the draws that are kept.
+    return posterior, monitor.outcomes
 
 
 def _unfitted(status: str) -> ScenarioResult:
@@ -172,8 +175,7 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
     except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
         result = _unfitted(f"it could not be fitted: {error}")
     write_posterior(posterior, result.draws, CHAINS)
-    for table in result.tables.values():
-        table.insert(0, "scenario", name)
+    tables = {key: labelled(part, "scenario", name) for key, part in result.parts.items()}
     summary = dict.fromkeys(SCENARIO_COLUMNS, np.nan) | {"warnings": ""} | result.summary
     # An axis may have this name too, and then keeps its column.
     column = "verdict"
@@ -183,4 +185,4 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
     summary["seconds"] = time.thread_time() - began
     job.log.extend(f"{key}: {value}" for key, value in summary.items())
     row = pd.DataFrame([{"scenario": name} | settings["levels"] | summary])
-    job.save(results, {"scenarios": row} | result.tables)
+    job.save(results, {"scenarios": row} | tables)

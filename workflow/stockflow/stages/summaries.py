@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from stockflow.advice.pooling import weighted_quantiles
+from stockflow.advice.quantiles import quantiles
 from stockflow.compilation import Floats
+from stockflow.tables.rows import Columns
 
 QUANTILES = {
     "median": 0.5,
@@ -34,24 +36,27 @@ def summary_table(
 
     The rows of `near_mode` are those of `around`.
     """
+    return pd.DataFrame(summary_columns(near_mode, draws, first_year))
+
+
+def summary_columns(
+    near_mode: Mapping[str, Floats], draws: Mapping[str, Floats], first_year: int | None = None
+) -> Columns:
+    """The columns of `summary_table`."""
     names = [name for name in near_mode if name in draws]
-    near, sampled = (np.column_stack([values[n] for n in names]) for values in (near_mode, draws))
+    near = np.column_stack([near_mode[name] for name in names])
     table = _labels({name: near_mode[name] for name in names}, first_year)
     table["mode"] = near[0]
+    found = quantiles([draws[name] for name in names], list(QUANTILES.values()))
+    table |= zip(QUANTILES, found, strict=True)
     with np.errstate(invalid="ignore"):
-        # One sort is quicker than the five partitions that np.quantile would make of raw draws.
-        ordered = np.sort(sampled.T, axis=1)
-        places = np.array(list(QUANTILES.values())) * (len(sampled) - 1)
-        below, above = (
-            ordered[:, np.floor(places).astype(int)],
-            ordered[:, np.ceil(places).astype(int)],
-        )
-        table |= zip(QUANTILES, (below + (above - below) * (places % 1)).T, strict=True)
         up, down = np.split(near[1:], 2)
         table["standard_error"] = (
-            np.linalg.norm(up - down, axis=0) / (2 * DELTA) if len(up) else np.nan
+            np.linalg.norm(up - down, axis=0) / (2 * DELTA)
+            if len(up)
+            else np.full(near.shape[1], np.nan)
         )
-    return pd.DataFrame(table)
+    return table
 
 
 def weighted_summary(
@@ -59,13 +64,13 @@ def weighted_summary(
 ) -> pd.DataFrame:
     """The same rows for draws of unequal weight, which have no mode."""
     values = np.column_stack(list(draws.values()))
-    quantiles = weighted_quantiles(values, weights, list(QUANTILES.values()))
-    return pd.DataFrame(_labels(draws, first_year) | dict(zip(QUANTILES, quantiles, strict=True)))
+    found = weighted_quantiles(values, weights, list(QUANTILES.values()))
+    return pd.DataFrame(_labels(draws, first_year) | dict(zip(QUANTILES, found, strict=True)))
 
 
-def _labels(named: Mapping[str, Floats], first_year: int | None) -> dict[str, object]:
+def _labels(named: Mapping[str, Floats], first_year: int | None) -> Columns:
     widths = [values[0].size for values in named.values()]
-    labels: dict[str, object] = {"quantity": np.repeat(list(named), widths)}
+    labels: Columns = {"quantity": np.repeat(list(named), widths)}
     if first_year is not None:
         labels["year"] = first_year + np.concatenate([np.arange(width) for width in widths])
     return labels

@@ -1,8 +1,8 @@
 """Writing results. A bundle is one job's tables in one file: a zip of Parquet files."""
 
-import io
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -10,31 +10,75 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pandas.api.types import is_string_dtype
 
+from stockflow.tables.rows import Columns
 from stockflow.writing import replacing as replacing
 
 TableSet = dict[str, pd.DataFrame]
+TEXT = pa.large_string()
+# The most stored bytes of a table that is kept in memory.
+SMALL_TABLE = 250_000
 
 
-def write_bundle(path: str | Path, tables: Mapping[str, pd.DataFrame]) -> None:
+def write_bundle(path: str | Path, tables: Mapping[str, pd.DataFrame | pa.Table]) -> None:
     """Store named tables."""
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, table in tables.items():
-            content = io.BytesIO()
-            pq.write_table(pa.Table.from_pandas(table, preserve_index=False, nthreads=1), content)
-            archive.writestr(zipfile.ZipInfo(f"{name}.parquet"), content.getvalue())
+            content = pa.BufferOutputStream()
+            pq.write_table(table if isinstance(table, pa.Table) else _from_pandas(table), content)
+            archive.writestr(zipfile.ZipInfo(f"{name}.parquet"), content.getvalue().to_pybytes())
+
+
+def _from_pandas(table: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
+
+
+def labelled(table: pd.DataFrame | Columns, column: str, label: str) -> pa.Table:
+    """For `write_bundle`, with a first column that holds one label.
+
+    Arrays of numbers or text go straight there, since pandas would take longer than the writing.
+    """
+    if isinstance(table, pd.DataFrame):
+        table = table.copy(deep=False)
+        table.insert(0, column, label)
+        return _from_pandas(table)
+    arrays = {
+        name: pa.array(values, TEXT if values.dtype.kind in "OU" else None, from_pandas=True)
+        for name, values in table.items()
+    }
+    labels = pa.repeat(pa.scalar(label, TEXT), len(next(iter(arrays.values()))))
+    return pa.table({column: labels} | arrays)
 
 
 def read_bundle(path: str | Path, names: Iterable[str] | None = None) -> TableSet:
     """A bundle's tables, or those among `names` that it has."""
+    return {name: _decoded(content) for name, content in _members(path, names)}
+
+
+def reread_bundle(path: str | Path, names: Iterable[str]) -> TableSet:
+    """The same for tables that job after job reads. Each gets its own copy."""
+    return {
+        name: _remembered(content).copy() if len(content) <= SMALL_TABLE else _decoded(content)
+        for name, content in _members(path, names)
+    }
+
+
+def _members(path: str | Path, names: Iterable[str] | None) -> Iterator[tuple[str, bytes]]:
     wanted = None if names is None else set(names)
-    tables = {}
     with zipfile.ZipFile(path) as archive:
         for member in archive.namelist():
             name = member.removesuffix(".parquet")
             if wanted is None or name in wanted:
-                stored = pq.ParquetFile(pa.BufferReader(archive.read(member)))
-                tables[name] = stored.read(use_threads=False).to_pandas(use_threads=False)
-    return tables
+                yield name, archive.read(member)
+
+
+def _decoded(content: bytes) -> pd.DataFrame:
+    stored = pq.ParquetFile(pa.BufferReader(content))
+    table: pd.DataFrame = stored.read(use_threads=False).to_pandas(use_threads=False)
+    return table
+
+
+# The key is the stored bytes, so no table can be stale.
+_remembered = lru_cache(maxsize=64)(_decoded)
 
 
 def collect(paths: Iterable[str], names: Iterable[str]) -> dict[str, list[pd.DataFrame]]:
