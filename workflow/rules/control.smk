@@ -12,6 +12,8 @@ from stockflow.writing import refuse_if_superseded
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 RUN = Run(config, workflow.basedir, IS_MODULE, workflow.modifier.modify_path)
+# Jobs, and seconds.
+DEFAULT_RATE_LIMIT = (100, 1)
 
 
 def planned_outputs(only_unmade):
@@ -39,8 +41,20 @@ def adjust_once():
     """Called from input functions, since what it changes does not exist until they are."""
     if workflow.is_main_process:
         workflow.dag.forcefiles.update(Journal(Path()).unmade())
+        if workflow.local_exec:
+            lift_rate_limit()
     elif workflow.remote_exec:
         share_one_process()
+
+
+def lift_rate_limit():
+    """No option turns off the default limit, which is meant for clusters.
+
+    Under a limit each finished job leaves a timer that wakes the scheduler every second from then on.
+    """
+    limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
+    if limit and (limit.max_jobs, limit.timespan) == DEFAULT_RATE_LIMIT:
+        workflow.scheduling_settings.max_jobs_per_timespan = None
 
 
 def share_one_process():
