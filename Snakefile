@@ -6,7 +6,7 @@ import sys
 from snakemake.utils import min_version
 from threadpoolctl import threadpool_limits
 
-min_version("9.0")
+min_version("9.27")
 
 # In a checkout, jobs use the library beside this file, whatever else is installed.
 HOME = str(workflow.current_basedir)

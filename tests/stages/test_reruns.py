@@ -42,6 +42,8 @@ def test_a_rules_digest_covers_all_that_its_job_imports(rule):
         text = (REPOSITORY / "workflow" / script[1]).read_text(encoding="utf-8")
     lists = re.findall(r"from stockflow\.stages(?:\.| import )([\w, ]+?)(?: import|\n)", text)
     called = {f"stages/{name}.py" for names in lists for name in names.split(", ")}
+    if sent := re.search(r'WORKERS\.run\("(\w+)\.', text):
+        called |= {"stages/jobs.py", f"stages/{sent[1]}.py"}
     assert len(called) > 1
     assert called <= files
     assert {one for file in files if file.endswith(".py") for one in imported(file)} <= files

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from stockflow.stages.workers import FEWEST_SCENARIOS
 from stockflow.tables.posteriors import read_posterior
 from tests import stocks
 from tests.workflow.running import snakemake, table
@@ -100,6 +101,18 @@ def test_estimates_depend_on_neither_the_cores_nor_the_other_scenarios(first, tm
             for results in (tmp_path / "results" / "toy", first[2])
         )
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+
+
+def test_a_grid_large_enough_for_workers_gives_the_same_results(first, tmp_path):
+    # Too small a stock is soon fitted, and is left out of the pool.
+    write(tmp_path, LEVELS | {f"tiny{i}": LEVELS["none"] for i in range(FEWEST_SCENARIOS)})
+    snakemake(tmp_path, FILE)
+    results = tmp_path / "results" / "toy"
+    for name in ("quantities", "trajectories", "profiles", "projections", "decisions"):
+        ours, theirs = table(results, name), table(first[2], name)
+        ours = ours[~ours["scenario"].fillna("").str.startswith("tiny")]
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+    assert "Nothing to be done" in snakemake(tmp_path, FILE)
 
 
 def refitted(printed):

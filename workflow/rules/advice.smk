@@ -1,4 +1,4 @@
-# This and the next run in a thread, as the fits do. No fit depends on their settings.
+# This and the next go to a worker, as the fits do. No fit depends on their settings.
 rule pool_scenarios:
     """Weigh the scenarios, pool their posteriors, and split the spread by axis."""
     input:
@@ -14,10 +14,8 @@ rule pool_scenarios:
         settings=ask(job_settings.for_pooling),
         code=code_digest("pooling"),
     run:
-        from stockflow.stages import jobs, pooling
-
-        with jobs.job("pooling", log[0], params.settings) as this:
-            pooling.pool_scenarios(this, input, input.posteriors, output.results)
+        files = dict(input.items()), input.posteriors, output.results
+        WORKERS.run("pooling.pool_scenarios", "pooling", log[0], params.settings, *files)
 
 
 rule give_advice:
@@ -34,11 +32,8 @@ rule give_advice:
         settings=ask_by_key(job_settings.for_advice),
         code=code_digest("advice"),
     run:
-        from stockflow.stages.advice import advise
-        from stockflow.stages.jobs import job
-
-        with job("advice", log[0], params.settings) as this:
-            advise(this, input.data, input.pooled, input.posteriors, output.results)
+        files = input.data, input.pooled, input.posteriors, output.results
+        WORKERS.run("advice.advise", "advice", log[0], params.settings, *files)
 
 
 rule gather_advice:

@@ -1,6 +1,6 @@
 from stockflow.stages import withholding_plan
 
-# These run in a thread, as the fits do. Nothing but the report depends on them.
+# These run in a thread. Nothing but the report depends on them.
 for guarded_stage, guarded_names in withholding_plan.GUARDED_BY_STAGE.items():
 
     rule:

@@ -8,10 +8,12 @@ from snakemake.logging import logger as snakemake_logger
 from stockflow.stages.journal import Journal
 from stockflow.stages.run import Run
 from stockflow.stages.supervision import Supervisor
+from stockflow.stages.workers import Workers
 from stockflow.writing import refuse_if_superseded
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 RUN = Run(config, workflow.basedir, IS_MODULE, workflow.modifier.modify_path)
+WORKERS = Workers()
 # Jobs, and seconds.
 DEFAULT_RATE_LIMIT = (100, 1)
 
@@ -43,6 +45,7 @@ def adjust_once():
         workflow.dag.forcefiles.update(Journal(Path()).unmade())
         if workflow.local_exec:
             lift_rate_limit()
+            WORKERS.expect(sum(len(plan.scenarios) for plan in RUN.plans.values()))
     elif workflow.remote_exec:
         share_one_process()
 

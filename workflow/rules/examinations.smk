@@ -1,4 +1,4 @@
-# In a thread, as the fits are.
+# In a worker, as the fits are.
 rule examine_scenario:
     """Profile and refit one scenario, and test it on data of its own making."""
     input:
@@ -9,15 +9,13 @@ rule examine_scenario:
         results="results/{assessment}/work/examinations/{key}.zip",
     log:
         "results/{assessment}/logs/examine_scenario/{key}.log",
+    priority: 1
     params:
         settings=ask_by_key(job_settings.for_examination),
         code=code_digest("examinations"),
     run:
-        from stockflow.stages.examinations import examine_scenario
-        from stockflow.stages.jobs import job
-
-        with job("model", log[0], params.settings) as this:
-            examine_scenario(this, input.data, input.fit, input.posterior, output.results)
+        files = input.data, input.fit, input.posterior, output.results
+        WORKERS.run("examinations.examine_scenario", "model", log[0], params.settings, *files)
 
 
 rule gather_examinations:

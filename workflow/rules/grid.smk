@@ -51,7 +51,7 @@ rule check_models:
         "../scripts/check_models.py"
 
 
-# This and the next run in a thread, since a process takes longer to start than the fit takes.
+# This and the next go to a worker, since a process takes longer to start than the fit takes.
 # Never mark an input ancient: when its job reruns, Snakemake overlooks changes to this job.
 rule fit_scenario:
     """Find one scenario's mode, and sample its posterior."""
@@ -63,15 +63,14 @@ rule fit_scenario:
         results="results/{assessment}/work/fits/{key}.zip",
     log:
         "results/{assessment}/logs/fit_scenario/{key}.log",
+    # An examination is long, and would run alone at the end if its fit came last.
+    priority: ask_by_key(Plan.is_examined)
     params:
         settings=ask_by_key(job_settings.for_fit),
         code=code_digest("fits"),
     run:
-        from stockflow.stages.fits import fit_scenario
-        from stockflow.stages.jobs import job
-
-        with job("model", log[0], params.settings) as this:
-            fit_scenario(this, input.data, output.posterior, output.results)
+        files = input.data, output.posterior, output.results
+        WORKERS.run("fits.fit_scenario", "model", log[0], params.settings, *files)
 
 
 rule project_scenario:
@@ -88,11 +87,8 @@ rule project_scenario:
         settings=ask_by_key(job_settings.for_projection),
         code=code_digest("projections"),
     run:
-        from stockflow.stages.jobs import job
-        from stockflow.stages.projections import project_scenario
-
-        with job("model", log[0], params.settings) as this:
-            project_scenario(this, input.data, input.fit, input.posterior, output.results)
+        files = input.data, input.fit, input.posterior, output.results
+        WORKERS.run("projections.project_scenario", "model", log[0], params.settings, *files)
 
 
 rule gather_fits:

@@ -1,4 +1,4 @@
-# These run in a thread, as the fits do.
+# These run in a thread, since a process would take longer to start.
 rule compare_with_archive:
     """Find the files, series and settings that differ from last year's."""
     input:

@@ -4,6 +4,7 @@ This is imported whenever Snakemake starts, so it stays clear of NumPy and panda
 """
 
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -215,6 +216,10 @@ class Plan:
             *(self.bundles("ages") if model.compositions() else []),
         ]
 
+    def is_examined(self, key: str) -> bool:
+        """Whether a scenario is profiled and refitted."""
+        return key in self._examined()
+
     def base_data(self) -> list[str]:
         """The results that the base case reads."""
         return self.scenario_data(next(iter(self.scenarios)))
@@ -282,7 +287,7 @@ class Plan:
 
     def _examined(self) -> list[str]:
         named = map(file_name, self.settings.diagnostics.scenarios)
-        return list(dict.fromkeys([*list(self.scenarios)[:1], *named]))
+        return list(dict.fromkeys([*islice(self.scenarios, 1), *named]))
 
     def _projected(self) -> list[str]:
         if self.settings.projections is None:
