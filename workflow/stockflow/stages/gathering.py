@@ -6,7 +6,8 @@ import pandas as pd
 
 from stockflow.report.results import featured_scenario
 from stockflow.stages.jobs import Job
-from stockflow.tables.bundles import collect, stack, write_csv
+from stockflow.stages.stacking import stacked
+from stockflow.tables.bundles import write_csv
 from stockflow.tables.posteriors import read_posterior
 from stockflow.tables.results import read_table
 
@@ -22,8 +23,8 @@ EMPTY = {
 def gather_tables(job: Job, bundles: Sequence[str], outputs: Mapping[str, str]) -> None:
     """Write each named table from every bundle that has a part of it."""
     # Snakemake's named lists iterate over their values.
-    for name, parts in collect(bundles, dict(outputs.items())).items():
-        table = stack(parts) if parts else pd.DataFrame(columns=EMPTY.get(name, ["scenario"]))
+    for name, found in stacked(bundles, dict(outputs.items())):
+        table = found if found.shape[1] else pd.DataFrame(columns=EMPTY.get(name, ["scenario"]))
         write_csv(outputs[name], table.drop_duplicates() if name == "notes" else table)
         job.log.append(f"wrote {name}: {len(table)} rows")
 
