@@ -1,4 +1,4 @@
-# Fits run in threads of one process, which loads the compiled kernels once.
+# Fits run in Snakemake's threads, or in workers that they share, and start no Snakemake each.
 force-use-threads: true
 # Jobs are alike and take one core each, so a solver would only add time.
 scheduler: greedy
