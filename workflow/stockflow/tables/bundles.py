@@ -102,11 +102,20 @@ def write_csv(path: str | Path, table: pd.DataFrame) -> None:
     safe = table.copy(deep=False)
     for name in (name for name in table if is_string_dtype(table[name].dropna())):
         safe[name] = _inert(table[name].astype(str))
+    for name in (name for name in table if table[name].dtype == float):
+        safe[name] = _digits(table[name])
     safe.columns = pd.Index(_inert(pd.Series(table.columns, dtype=str)))
     with replacing(path) as partial:
         safe.to_csv(partial, index=False, float_format="%.10g", lineterminator="\n")
 
 
+def _digits(numbers: pd.Series) -> pd.Series:
+    """As `to_csv` would write them, in a fraction of its time."""
+    text = "%.10g\n" * len(numbers) % tuple(numbers.tolist())
+    return pd.Series(text.replace("nan", "").splitlines(), numbers.index, dtype=object)
+
+
 def _inert(text: pd.Series) -> pd.Series:
-    runs = text.str.match(r"[=+\-@\t\r]") & ~text.str.fullmatch(r"[-+]?[\d.]+%?")
-    return text.mask(runs, "'" + text)
+    kinds = text.drop_duplicates()
+    runs = kinds.str.match(r"[=+\-@\t\r]") & ~kinds.str.fullmatch(r"[-+]?[\d.]+%?")
+    return text.mask(text.isin(kinds[runs]), "'" + text) if runs.any() else text
