@@ -1,4 +1,3 @@
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -92,8 +91,8 @@ def test_every_step_can_be_built_and_the_last_is_this_years_model(case):
     assert reached.settings == wanted.settings
     assert reached.arrays.fleets.amount.tolist() == wanted.arrays.fleets.amount.tolist()
     assert reached.arrays.stock.weight.tolist() == wanted.arrays.stock.weight.tolist()
-    np.testing.assert_equal(reached.observations, wanted.observations)
-    np.testing.assert_equal(reached.samples, wanted.samples)
+    pd.testing.assert_frame_equal(reached.observations, wanted.observations)
+    pd.testing.assert_frame_equal(reached.samples, wanted.samples)
 
 
 def test_nothing_changed_gives_no_step():

@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from stockflow.advice.outcomes import outcomes_at
@@ -45,7 +44,7 @@ def test_kernels_agree_with_the_plain_simulator_over_random_settings(seed):
         np.testing.assert_allclose(work.fit.index_total[rows], totals, **close)
 
     views = stock.settings["age_compositions"] | stock.settings["length_compositions"]
-    for i, sample in pd.DataFrame(model.samples).groupby("composition").nth([0, -1]).iterrows():
+    for i, sample in model.samples.groupby("composition").nth([0, -1]).iterrows():
         fish = plain.sampled(views[sample["composition"]], sample["year"])
         if fish.any():
             ours = work.fit.predicted[i, : fish.size]

@@ -146,7 +146,9 @@ def _requested_points(model: StockModel, outcomes: Outcomes) -> dict[str, Floats
         named["mcy"] = maximum_constant_yield(f_tenth, outcomes.recruited[:, 0])
         named["cay"] = outcomes.recruited[:, 1]
     if wanted := points.catch_rate:
-        scale = np.nanmean(model.observations["scale"][model.observations["index"] == wanted.index])
+        scale = np.nanmean(
+            model.observation_columns["scale"][model.observation_columns["index"] == wanted.index]
+        )
         tonnes = outcomes.equilibrium_yield
         catch = {"fish": outcomes.equilibrium_fish, "kg": tonnes * KILOGRAMS_PER_TONNE, "t": tonnes}
         for name, point in (("msy", MSY), ("target", TARGET)):
@@ -173,7 +175,7 @@ def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floa
         named["natural_mortality"] = oldest * outcomes.values[:, NATURAL_MORTALITY]
     if model.deviation_years:
         named["recruitment_sd"] = outcomes.recruitment_sd[:, 0]
-    with_cv = set(model.observations["index"][~np.isnan(model.observations["sigma"])])
+    with_cv = set(model.observation_columns["index"][~np.isnan(model.observation_columns["sigma"])])
     for s, name in enumerate(model.index_names):
         if name in model.settings.indices:
             named[f"q_{name}"] = outcomes.catchability[:, s]

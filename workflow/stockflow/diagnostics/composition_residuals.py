@@ -64,7 +64,7 @@ def composition_residuals(
             counts = whole_fish(samples.proportion[i, : bins.size], fish[i])
             predicted, jitter = work.fit.predicted[i, : bins.size], random.random(bins.size - 1)
             residuals = one_step_residuals(counts, predicted, concentration[i], jitter)
-            columns = (kind, name, model.samples["year"][i], bins[:-1], residuals)
+            columns = (kind, name, model.sample_columns["year"][i], bins[:-1], residuals)
             table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
             tables.append(table[: np.flatnonzero(counts)[-1] + 1])
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)

@@ -1,6 +1,7 @@
 """The model at its mode, beside the data."""
 
 import numpy as np
+import pandas as pd
 
 from stockflow.advice.outcomes import Outcomes
 from stockflow.advice.quantiles import quantiles
@@ -27,7 +28,12 @@ from stockflow.tables.units import KILOGRAMS_PER_TONNE
 CURVE: dict[str, type] = {"selectivity": object, "from_year": int}
 
 
-def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, Columns]:
+def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.DataFrame]:
+    """`fit_columns`, as data frames."""
+    return {name: pd.DataFrame(one) for name, one in fit_columns(model, mode, draws).items()}
+
+
+def fit_columns(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, Columns]:
     """Fits to the data, selectivity, each fleet's catch, and the objective by component."""
     work = new_workspace(model.arrays)
     objective(mode.position, np.zeros(model.size), work)
@@ -35,7 +41,7 @@ def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, Colu
     mix_selectivity(work, policy_of(model), mix)
     return {
         "index_fits": index_fits,
-        "index_correlations": index_correlations(index_fits),
+        "index_correlations": _correlations(index_fits),
         "age_fits": _composition_fits(model, work, "ages"),
         "length_fits": _composition_fits(model, work, "lengths"),
         "length_selectivity": _length_selectivity(model, work),
@@ -66,8 +72,12 @@ def parameter_count(model: StockModel, mode: Mode) -> int:
     return int(model.size - mode.held + closed + bool(recruitment))
 
 
-def index_correlations(fits: Columns) -> Columns:
+def index_correlations(fits: pd.DataFrame) -> pd.DataFrame:
     """Pearson's r of observed and predicted, on both scales, and the slope of log on log."""
+    return pd.DataFrame(_correlations({name: fits[name].to_numpy() for name in fits.columns}))
+
+
+def _correlations(fits: Columns) -> Columns:
     rows, names, measures = [], fits["index"], fits["measures"]
     both = np.array([fits["observed"], fits["predicted"]], dtype=float)
     for name in dict.fromkeys(names):
@@ -84,7 +94,7 @@ def index_correlations(fits: Columns) -> Columns:
 
 
 def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> Columns:
-    rows, indices = model.observations, model.arrays.indices
+    rows, indices = model.observation_columns, model.arrays.indices
     observed, lengths = rows["observed"], np.diff(indices.start)
     is_known = ~np.isnan(draws.residual).any(axis=0)
     high, low = np.where(is_known, quantiles([draws.residual], [0.975, 0.025]), np.nan)
@@ -102,7 +112,7 @@ def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> Columns:
 
 
 def _composition_fits(model: StockModel, work: Workspace, kind: str) -> Columns:
-    arrays, samples = model.arrays.compositions, model.samples
+    arrays, samples = model.arrays.compositions, model.sample_columns
     bins = {name: bins_of(one, model.ages) for own, name, one in model.compositions if own == kind}
     widths = np.repeat(arrays.bins, np.diff(arrays.start)) * (samples["kind"] == kind)
     sample, place = np.nonzero(np.arange(arrays.proportion.shape[1]) < widths[:, None])

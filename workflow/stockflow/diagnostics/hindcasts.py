@@ -30,7 +30,7 @@ def hindcasts(model: StockModel, peels: list[Peel]) -> list[Hindcast]:
     """For each usable peel, of each series that it fits and that has a value in the next year."""
     indices, found = model.arrays.indices, []
     names, years, observed, effort = (
-        model.observations[key] for key in ("index", "year", "observed", "effort")
+        model.observation_columns[key] for key in ("index", "year", "observed", "effort")
     )
     for peel in peels:
         if peel.fit is None or not peel.usable:

@@ -59,15 +59,15 @@ def peeled(model: StockModel, last_year: int) -> StockModel:
         compositions=_compositions(arrays.compositions, samples),
     )
     parameters = _parameters(model, _slots_in_use(cut))
-    table = taken(model.observations, observations)
+    table = taken(model.observation_columns, observations)
     return replace(
         model,
         settings=_settings(model, set(table["index"]), _counts(arrays.compositions, samples) > 0),
         arrays=cut._replace(parameters=parameters.arrays()),
         years=years,
         parameters=parameters,
-        observations=table,
-        samples=taken(model.samples, samples),
+        observation_columns=table,
+        sample_columns=taken(model.sample_columns, samples),
     )
 
 
@@ -94,7 +94,7 @@ def _kept_observations(model: StockModel, years: range) -> Flags:
     seen, spread = indices.sightings, indices.spread
     # With years_ahead, the year of a value is not the year that it measures.
     reach = len(years) + np.isin(seen.sees, (START_OF_YEAR, BEFORE_CATCH, RECRUITS))
-    kept = (model.observations["year"] <= years[-1]) & (seen.year < reach)
+    kept = (model.observation_columns["year"] <= years[-1]) & (seen.year < reach)
     # The least that a model is built with.
     without_floor = 3 + (indices.catchability_slot == CLOSED_FORM)
     least = np.where(spread.low == 0, without_floor, 1 + (spread.inflation != 1))
@@ -104,7 +104,7 @@ def _kept_observations(model: StockModel, years: range) -> Flags:
 
 def _kept_samples(model: StockModel, years: range) -> Flags:
     samples = model.arrays.compositions
-    kept = model.samples["year"] <= years[-1]
+    kept = model.sample_columns["year"] <= years[-1]
     least = [1 + setting.francis_weighting for _, _, setting in model.compositions]
     has_spread = _counts(samples, kept & (samples.occupied_bins > 1)) > 0
     enough = (_counts(samples, kept) >= least) & (has_spread | (samples.likelihood != PUNT_KENNEDY))

@@ -134,7 +134,7 @@ def sample_loss(
 def composition_loss(
     samples: Compositions, curves: Curves, state: Population, slope: Population, fit: Fit
 ) -> float:
-    """The weighted loss of every series. It adds its slopes to `slope`."""
+    """The weighted loss of every series. `compositions_reverse` finishes its slopes."""
     summed = 0.0
     convert(samples.conversions, curves, state, fit)
     for s in range(samples.weight.size):
@@ -166,8 +166,16 @@ def composition_loss(
                 fit.effective_size[i] = fit.pull[i]
             fit.composition_loss[s] += weight * loss
             fit.pull[i] *= weight
-        for i in range(first, stop):
-            predict_reverse(samples, i, bins, state, slope, fit)
         summed += fit.composition_loss[s]
-    convert_reverse(samples.conversions, curves, slope, fit)
     return summed
+
+
+@kernel
+def compositions_reverse(
+    samples: Compositions, curves: Curves, state: Population, slope: Population, fit: Fit
+) -> None:
+    """Carry the slopes in every sample's predicted shares back to the population."""
+    for s in range(samples.weight.size):
+        for i in range(samples.start[s], samples.start[s + 1]):
+            predict_reverse(samples, i, samples.bins[s], state, slope, fit)
+    convert_reverse(samples.conversions, curves, slope, fit)

@@ -121,7 +121,7 @@ def soften(indices: Indices, s: int, sigma: float, fit: Fit) -> tuple[float, flo
 
 @kernel
 def index_loss(indices: Indices, state: Population, slope: Population, fit: Fit) -> float:
-    """n log(sigma) + squares / 2 sigma^2, weighted. It adds its slopes to `slope`.
+    """n log(sigma) + squares / 2 sigma^2, weighted. `look_reverse` finishes its slopes.
 
     A closed-form sigma minimises this, so the slope through it is zero.
     """
@@ -148,5 +148,4 @@ def index_loss(indices: Indices, state: Population, slope: Population, fit: Fit)
         if slot != CLOSED_FORM:
             slope.values[slot] += weight * (count - squares) / sigma
         compare_reverse(indices, s, state, slope, fit, weight * inflation / sigma**2)
-    look_reverse(indices, state, slope, fit)
     return summed

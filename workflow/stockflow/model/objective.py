@@ -3,7 +3,7 @@
 import math
 
 from stockflow.compilation import Floats, copy, entry_point, kernel
-from stockflow.model.compositions import composition_loss
+from stockflow.model.compositions import composition_loss, compositions_reverse
 from stockflow.model.deviations import (
     deviate,
     deviate_reverse,
@@ -11,7 +11,7 @@ from stockflow.model.deviations import (
     surprise,
     surprise_reverse,
 )
-from stockflow.model.indices import index_loss
+from stockflow.model.indices import index_loss, look_reverse
 from stockflow.model.parameters import prior_loss, set_values
 from stockflow.model.population import run_years, run_years_reverse
 from stockflow.model.removals import shortfall_loss
@@ -30,17 +30,22 @@ def unpack(position: Floats, work: Workspace) -> None:
 def run_model(work: Workspace) -> float:
     """Run the population from its values and deviations, and return all the loss but the priors."""
     model, state, slope, fit = work.model, work.state, work.slope, work.fit
-    for i in range(work.slope_memory.size):
+    has_slopes = work.task == VALUE_AND_GRADIENT
+    for i in range(work.slope_memory.size if has_slopes else 0):
         work.slope_memory[i] = 0.0
     select(model.curves, state)
     surprise(model.deviations, state)
     run_years(model.stock, model.fleets, work.passage, state)
-    return (
+    loss = (
         index_loss(model.indices, state, slope, fit)
         + composition_loss(model.compositions, model.curves, state, slope, fit)
         + deviation_loss(model.deviations, state, slope, fit)
         + shortfall_loss(model.fleets, state, slope)
     )
+    if has_slopes:
+        look_reverse(model.indices, state, slope, fit)
+        compositions_reverse(model.compositions, model.curves, state, slope, fit)
+    return loss
 
 
 @entry_point
@@ -62,7 +67,7 @@ def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
         surprise_reverse(model.deviations, state, slope)
         deviate_reverse(model.deviations, state, slope, gradient[model.parameters.slot.size :])
     loss += prior_loss(model.parameters, position, work.jacobian, slope.values, gradient)
-    for i in range(gradient.size):
+    for i in range(gradient.size if work.task == VALUE_AND_GRADIENT else 0):
         if not math.isfinite(gradient[i]):
             return math.inf
     return loss if math.isfinite(loss) else math.inf

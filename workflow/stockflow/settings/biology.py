@@ -13,6 +13,9 @@ from stockflow.settings.base import (
     chosen_by,
 )
 from stockflow.settings.priors import PARAMETER_ADVICE, PositiveParameter
+from stockflow.settings.priors import ClosedForm as ClosedForm
+from stockflow.settings.recruitment import Deviations as Deviations
+from stockflow.settings.recruitment import Recruitment as Recruitment
 
 
 class AgeRange(Section):

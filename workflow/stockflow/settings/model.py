@@ -22,8 +22,11 @@ from stockflow.settings.fitted_data import (
     LengthComposition,
     ObservedCatch,
 )
+from stockflow.settings.fitted_data import FittedSeries as FittedSeries
+from stockflow.settings.fitted_data import LognormalSeries as LognormalSeries
 from stockflow.settings.priors import PositiveParameter
 from stockflow.settings.recruitment import Recruitment
+from stockflow.settings.reference_points import BiomassLevel as BiomassLevel
 from stockflow.settings.reference_points import ReferencePoints
 from stockflow.settings.selectivity import BY_LENGTH, Selectivity
 

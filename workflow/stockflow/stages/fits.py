@@ -30,7 +30,7 @@ from stockflow.diagnostics.checks import (
     verdict,
     weighting_checks,
 )
-from stockflow.diagnostics.fits import fit_tables, parameter_count
+from stockflow.diagnostics.fits import fit_columns, parameter_count
 from stockflow.diagnostics.priors import prior_columns
 from stockflow.diagnostics.refitting import Refit
 from stockflow.diagnostics.verdicts import (
@@ -121,7 +121,7 @@ def fit_model(
     named = quantities(model, draws)
     paths = summary_columns(trajectories(near), trajectories(draws), model.years[0])
     estimates = summary_columns(quantities(model, near), named)
-    priors, fits = prior_columns(model, estimates["quantity"]), fit_tables(model, mode, draws)
+    priors, fits = prior_columns(model, estimates["quantity"]), fit_columns(model, mode, draws)
     at_mode = Refit(model, mode.position, mode.objective, mode.max_gradient <= MOST_GRADIENT)
     asked = diagnostics or Diagnostics()
     more, peels = adequacy_checks(unweighted, at_mode, draws.values, asked, sampling.starts)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from stockflow.stages.logs import logged
 from stockflow.tables.bundles import write_bundle
@@ -21,7 +22,7 @@ class Job:
     notes: Notes
     log: list[str]
 
-    def save(self, path: str, tables: Mapping[str, pd.DataFrame]) -> None:
+    def save(self, path: str, tables: Mapping[str, pd.DataFrame | pa.Table]) -> None:
         """Write the job's result tables, with its notes."""
         write_bundle(path, {**tables, "notes": self.notes.table()})
         self.log.extend(f"wrote {name}: {len(table)} rows" for name, table in tables.items())

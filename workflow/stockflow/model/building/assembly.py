@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError
@@ -30,13 +31,23 @@ class StockModel:
     ages: range
     parameters: ParameterList
     curves: list[tuple[str, int]]
-    observations: Columns
-    samples: Columns
+    observation_columns: Columns
+    sample_columns: Columns
+
+    @property
+    def observations(self) -> pd.DataFrame:
+        """A row for each value of an index or an observed catch."""
+        return pd.DataFrame(self.observation_columns)
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        """A row for each sample of ages or lengths."""
+        return pd.DataFrame(self.sample_columns)
 
     @property
     def index_names(self) -> list[str]:
         """The indices and observed catches, in the kernels' order."""
-        return list(dict.fromkeys(self.observations["index"]))
+        return list(dict.fromkeys(self.observation_columns["index"]))
 
     @property
     def compositions(self) -> list[tuple[str, str, Composition]]:

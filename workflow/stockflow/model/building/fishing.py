@@ -8,6 +8,7 @@ from stockflow.model.building.context import Context, flags, floats, integers
 from stockflow.model.building.observations import fleet_view
 from stockflow.model.building.parameters import ParameterList
 from stockflow.model.building.selectivity import Selectivities
+from stockflow.model.building.selectivity import build_selectivities as build_selectivities
 from stockflow.model.structure import ABSENT, Fleets
 from stockflow.settings.model import Model
 from stockflow.tables.series import require_years
