@@ -184,8 +184,8 @@ def whole_survival(state: Population, y: int, a: Any) -> Lanes:
 @kernel
 def shortfall_loss(fleets: Fleets, state: Population, slope: Population) -> float:
     """Sum of (shortfall / sigma)^2 / 2, which steers away from stocks too small for the catch."""
-    loss = 0.0
-    for y in range(state.shortfall.size):
-        slope.shortfall[y] = state.shortfall[y] / fleets.catch_sigma**2
-        loss += 0.5 * state.shortfall[y] * slope.shortfall[y]
-    return loss
+    squares, precision = zeros(), 1 / fleets.catch_sigma**2
+    for y in blocks(state.shortfall.size):
+        slope.shortfall[y] = precision * state.shortfall[y]
+        squares += state.shortfall[y] * state.shortfall[y]
+    return 0.5 * precision * total(squares)

@@ -205,7 +205,7 @@ class Population(NamedTuple):
     pulse_survival: ByAge  # year, age: through the catch-driven fleets
     demand: ByAge  # year, age: fishing before the cap. A pulse keeps it only if capped
     available: ByAge  # year, age: the mean biomass under Baranov's equation
-    shortfall: Floats  # year: log(catch / catch taken)
+    shortfall: Padded  # year: log(catch / catch taken)
     other_mortality: Floats  # this and the next two serve Baranov's equation. Year, age
     thinning: Floats  # year, age: the slope of log(available) by total mortality
     balance: Floats  # fleet, fleet and one more: a linear system
