@@ -8,6 +8,7 @@ from stockflow.model.removals import (
     apply_effort,
     apply_effort_reverse,
     effort_rates,
+    effort_rates_reverse,
     steady_survival,
     take_catch,
     take_catch_reverse,
@@ -104,8 +105,9 @@ def run_years_reverse(
                 fish_all_year_reverse(stock, fleets, state, slope, y)
             else:
                 take_catch_reverse(stock, fleets, state, slope, y)
+                apply_effort_reverse(fleets, state, slope, y)
         spawn_reverse(stock, state, slope, y)
     recruit_reverse(stock, state, slope)
     if stock.catch_method != BARANOV:
-        apply_effort_reverse(fleets, state, slope)
+        effort_rates_reverse(fleets, state, slope)
     start_reverse(stock, fleets, passage, state, slope)

@@ -66,20 +66,26 @@ def apply_effort(fleets: Fleets, state: Population, y: int) -> None:
 
 
 @kernel
-def apply_effort_reverse(fleets: Fleets, state: Population, slope: Population) -> None:
+def apply_effort_reverse(fleets: Fleets, state: Population, slope: Population, y: int) -> None:
     """Carry the slopes in survival back to selectivity and catchability."""
-    years, ages = state.effort_survival.shape
+    for f in range(fleets.by_effort.size):
+        if fleets.by_effort[f]:
+            rate, c, by_rate = state.rate[f, y], fleets.curve[f, y], zeros()
+            for a in blocks(state.half_survival.size):
+                by_harvest = slope.effort_survival[y, a] * (0.5 / (state.selectivity[c, a] * rate - 1))
+                slope.selectivity[c, a] += by_harvest * rate
+                by_rate += by_harvest * state.selectivity[c, a]
+            slope.rate[f, y] = total(by_rate)
+
+
+@kernel
+def effort_rates_reverse(fleets: Fleets, state: Population, slope: Population) -> None:
+    """Carry the slopes in those rates back to catchability."""
     for f in range(fleets.by_effort.size):
         if fleets.by_effort[f]:
             by_catchability = zeros()
-            for y in range(years):
-                rate, c = state.rate[f, y], fleets.curve[f, y]
-                rate_slope = (1 - rate) * fleets.amount[f, y]
-                for a in blocks(ages):
-                    spared = 1 - state.selectivity[c, a] * rate
-                    by_harvest = -0.5 * slope.effort_survival[y, a] / spared
-                    slope.selectivity[c, a] += by_harvest * rate
-                    by_catchability += by_harvest * (state.selectivity[c, a] * rate_slope)
+            for y in blocks(state.shortfall.size):
+                by_catchability += slope.rate[f, y] * (1 - state.rate[f, y]) * fleets.amount[f, y]
             slope.values[fleets.catchability_slot[f]] += total(by_catchability)
 
 
