@@ -73,3 +73,12 @@ def test_another_parquet_file_is_not_taken_for_a_posterior(tmp_path):
     pd.DataFrame({"r0": [1.0]}).to_parquet(tmp_path / "a.parquet")
     with pytest.raises(InputError, match="not a posterior"):
         read_posterior(tmp_path / "a.parquet")
+
+
+@pytest.mark.parametrize("rows", [0, 2, 5])
+def test_a_table_written_in_parts_has_one_header_and_every_row(tmp_path, monkeypatch, rows):
+    monkeypatch.setattr("stockflow.tables.bundles.ROWS_AT_ONCE", 2)
+    table = pd.DataFrame({"name": list("aébcd"), "value": [1 / 3, None, 1e-20, 2.0, -1e300]})
+    write_csv(tmp_path / "a.csv", table[:rows])
+    lines = ["name,value", "a,0.3333333333", "é,", "b,1e-20", "c,2", "d,-1e+300"][: rows + 1]
+    assert (tmp_path / "a.csv").read_bytes().decode() == "".join(line + "\n" for line in lines)

@@ -72,7 +72,9 @@ def apply_effort_reverse(fleets: Fleets, state: Population, slope: Population, y
         if fleets.by_effort[f]:
             rate, c, by_rate = state.rate[f, y], fleets.curve[f, y], zeros()
             for a in blocks(state.half_survival.size):
-                by_harvest = slope.effort_survival[y, a] * (0.5 / (state.selectivity[c, a] * rate - 1))
+                by_harvest = slope.effort_survival[y, a] * (
+                    0.5 / (state.selectivity[c, a] * rate - 1)
+                )
                 slope.selectivity[c, a] += by_harvest * rate
                 by_rate += by_harvest * state.selectivity[c, a]
             slope.rate[f, y] = total(by_rate)

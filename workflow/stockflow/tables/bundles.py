@@ -17,6 +17,8 @@ TableSet = dict[str, pd.DataFrame]
 TEXT = pa.large_string()
 # The most stored bytes of a table that is kept in memory.
 SMALL_TABLE = 250_000
+# Numbers take far more memory as text.
+ROWS_AT_ONCE = 100_000
 
 
 def write_bundle(path: str | Path, tables: Mapping[str, pd.DataFrame | pa.Table]) -> None:
@@ -102,11 +104,15 @@ def write_csv(path: str | Path, table: pd.DataFrame) -> None:
     safe = table.copy(deep=False)
     for name in (name for name in table if is_string_dtype(table[name].dropna())):
         safe[name] = _inert(table[name].astype(str))
-    for name in (name for name in table if table[name].dtype == float):
-        safe[name] = _digits(table[name])
     safe.columns = pd.Index(_inert(pd.Series(table.columns, dtype=str)))
-    with replacing(path) as partial:
-        safe.to_csv(partial, index=False, float_format="%.10g", lineterminator="\n")
+    with replacing(path) as partial, open(partial, "w", encoding="utf-8", newline="") as file:
+        for first in range(0, max(len(safe), 1), ROWS_AT_ONCE):
+            rows = safe.iloc[first : first + ROWS_AT_ONCE].copy(deep=False)
+            for name in (name for name in rows if rows[name].dtype == float):
+                rows[name] = _digits(rows[name])
+            rows.to_csv(
+                file, header=not first, index=False, float_format="%.10g", lineterminator="\n"
+            )
 
 
 def _digits(numbers: pd.Series) -> pd.Series:
