@@ -1,8 +1,8 @@
 """Arrays that tell the compiler which field of a named tuple they are.
 
-Not knowing that two arrays are apart, it checks before every loop, and over a dozen ages the
-checks cost more than the loop. A field's reads and writes carry its name, as LLVM's type-based
-alias analysis expects. A negative index does not count from the end.
+Not knowing that two arrays are apart, it must read each number again after any write. A field's
+reads and writes carry its name, as LLVM's type-based alias analysis expects. A negative index does
+not count from the end.
 """
 
 import operator

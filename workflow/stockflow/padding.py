@@ -17,6 +17,7 @@ BYTES = 8
 # agree on its length, and then a kernel finds a row's place once for all of them.
 Padded = Annotated[NDArray[np.float64], None]
 ByAge = Annotated[NDArray[np.float64], "age"]
+ByLength = Annotated[NDArray[np.float64], "length"]
 ByCoordinate = Annotated[NDArray[np.float64], "coordinate"]
 Tuple = TypeVar("Tuple", bound=tuple[Any, ...])
 

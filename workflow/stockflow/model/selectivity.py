@@ -3,6 +3,7 @@
 import math
 
 from stockflow.compilation import Floats, kernel
+from stockflow.lanes import blocks, total, zeros
 from stockflow.model.structure import (
     ABSENT,
     DOUBLE_LOGISTIC,
@@ -95,10 +96,10 @@ def select(curves: Curves, state: Population) -> None:
             value = height(curves, c, curves.lengths[i], state.values)
             state.length_selectivity[c, i] = curves.legal[c, i] * value
         for a in range(curves.ages.size):
-            value = 0.0
-            for i in range(curves.lengths.size):
-                value += curves.at_length[season, a, i] * state.length_selectivity[c, i]
-            state.selectivity[c, a] = value
+            mean = zeros()
+            for some in blocks(curves.lengths.size):
+                mean += curves.at_length[season, a, some] * state.length_selectivity[c, some]
+            state.selectivity[c, a] = total(mean)
 
 
 @kernel
@@ -113,8 +114,8 @@ def select_reverse(curves: Curves, state: Population, slope: Population) -> None
             continue
         for a in range(curves.ages.size):
             by_mean = slope.selectivity[c, a]
-            for i in range(curves.lengths.size):
-                slope.length_selectivity[c, i] += by_mean * curves.at_length[season, a, i]
+            for some in blocks(curves.lengths.size):
+                slope.length_selectivity[c, some] += by_mean * curves.at_length[season, a, some]
         for i in range(curves.lengths.size):
             by_height = slope.length_selectivity[c, i] * curves.legal[c, i]
             height_reverse(curves, c, curves.lengths[i], state.values, by_height, slope.values)

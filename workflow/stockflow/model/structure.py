@@ -7,7 +7,7 @@ With two sexes, an array by age holds the females' ages and then the males'.
 from typing import NamedTuple
 
 from stockflow.compilation import Flags, Floats, Integers
-from stockflow.padding import ByAge, Padded
+from stockflow.padding import ByAge, ByLength, Padded
 from stockflow.references import by_reference
 
 # Slots in the vector of parameter values. Selectivities, catchabilities and sigmas follow.
@@ -92,7 +92,7 @@ class Curves(NamedTuple):
     season: Integers  # for a curve by length, which lengths at age it meets
     legal: Floats  # curve, length: 1 or 0
     lengths: Floats  # the middles of narrow classes, if any curve is by length
-    at_length: Floats  # season, age, length: shares of the age
+    at_length: ByLength  # season, age, length: shares of the age
 
 
 class Fleets(NamedTuple):
@@ -190,7 +190,7 @@ class Population(NamedTuple):
     deviation: Padded  # year
     surprise: Padded  # year: recruits over the curve. Its slope is by its log
     selectivity: ByAge  # curve, age
-    length_selectivity: Floats  # curve, length
+    length_selectivity: ByLength  # curve, length
     half_survival: ByAge  # age: exp(-M / 2)
     per_recruit: ByAge  # unfished then initial, age
     steady_spawning: Floats  # unfished then initial

@@ -18,7 +18,7 @@ from stockflow.stages.run import Run
 from stockflow.writing import NO_ROOM, ROOM_CURE
 
 LEAST_FREE_BYTES = 100_000
-COMPILING = "Compiling the model. The first time, this takes a minute or two."
+COMPILING = "Compiling the model. The first time, this takes about a minute."
 
 
 class Supervisor(logging.Handler):
