@@ -12,7 +12,7 @@ from stockflow.model.deviations import (
     surprise_reverse,
 )
 from stockflow.model.indices import index_loss, look_reverse
-from stockflow.model.parameters import prior_loss, set_values
+from stockflow.model.parameters import prior_loss, set_values, set_values_reverse
 from stockflow.model.population import run_years, run_years_reverse
 from stockflow.model.removals import shortfall_loss
 from stockflow.model.selectivity import select, select_reverse
@@ -56,17 +56,19 @@ def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
     the value alone, `gradient` is scratch. A run from values is `run_model`, and no more.
     """
     model, state, slope = work.model, work.state, work.slope
+    loss, count = 0.0, model.parameters.slot.size
     if work.task != RUN_FROM_VALUES:
-        unpack(position, work)
-    loss = run_model(work)
+        loss = prior_loss(model.parameters, position, work, gradient)
+        deviate(model.deviations, position[count:], state)
+    loss += run_model(work)
     if work.task == RUN_FROM_VALUES:
         return loss
     if work.task == VALUE_AND_GRADIENT:
         run_years_reverse(model.stock, model.fleets, work.passage, state, slope)
         select_reverse(model.curves, state, slope)
         surprise_reverse(model.deviations, state, slope)
-        deviate_reverse(model.deviations, state, slope, gradient[model.parameters.slot.size :])
-    loss += prior_loss(model.parameters, position, work.jacobian, slope.values, gradient)
+        deviate_reverse(model.deviations, state, slope, gradient[count:])
+        set_values_reverse(model.parameters, work, gradient)
     for i in range(gradient.size if work.task == VALUE_AND_GRADIENT else 0):
         if not math.isfinite(gradient[i]):
             return math.inf

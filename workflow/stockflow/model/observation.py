@@ -66,15 +66,16 @@ def see_reverse(
     numbers, selected, by_product = state.numbers[y, a], state.selectivity[c, a], by_seen * share[a]
     slope.numbers[y, a] += by_product * selected
     slope.selectivity[c, a] += by_product * numbers
-    by_log = by_product * (numbers * selected)
-    if view == EFFORT_CATCH:
-        # Now by the log of half the year's survival, which is what MID_CATCH sees.
-        survival = whole_survival(state, y, a)
-        by_log *= 2 * (share[a] - survival) / (1 - survival)
+    by_log, pulse = by_product * (numbers * selected), state.pulse_survival[y, a]
     if view == BEFORE_CATCH:
         slope.half_survival[a] += by_log
+    elif view == PULSE_CATCH:
+        slope.effort_survival[y, a] += by_log
+    elif view == EFFORT_CATCH:
+        survival = whole_survival(state, y, a)
+        by_pulse = by_log * ((share[a] - survival) / ((1 - survival) * pulse))
+        slope.effort_survival[y, a] += by_pulse * (2 * pulse)
+        slope.pulse_survival[y, a] += by_pulse
     elif view != START_OF_YEAR:
         slope.effort_survival[y, a] += by_log
-        if view != PULSE_CATCH:
-            power = 1.0 if view == AFTER_CATCH else 0.5
-            slope.pulse_survival[y, a] += by_log * (power / state.pulse_survival[y, a])
+        slope.pulse_survival[y, a] += by_log * ((1.0 if view == AFTER_CATCH else 0.5) / pulse)

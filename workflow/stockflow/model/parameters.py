@@ -3,7 +3,7 @@
 import math
 
 from stockflow.compilation import Floats, copy, kernel
-from stockflow.model.structure import BETA, NORMAL, Parameters
+from stockflow.model.structure import BETA, NORMAL, Parameters, Workspace
 
 
 @kernel
@@ -34,29 +34,37 @@ def transform(priors: Parameters, i: int, z: float) -> tuple[float, float, float
 
 
 @kernel
+def unlogged(priors: Parameters, i: int, named: float) -> tuple[float, float]:
+    """A parameter's value from the scale that its prior names, and the slope of that step."""
+    if not priors.is_log[i]:
+        return named, 1.0
+    raised = math.exp(named)
+    return priors.shift[i] + raised, raised
+
+
+@kernel
 def set_values(priors: Parameters, position: Floats, values: Floats) -> None:
     """Fill in every parameter's value."""
     copy(priors.fixed, values)
     for i in range(priors.slot.size):
-        named = transform(priors, i, position[i])[0]
-        values[priors.slot[i]] = priors.shift[i] + math.exp(named) if priors.is_log[i] else named
+        values[priors.slot[i]] = unlogged(priors, i, transform(priors, i, position[i])[0])[0]
 
 
 @kernel
-def prior_loss(
-    priors: Parameters, position: Floats, jacobian: float, value_slope: Floats, gradient: Floats
-) -> float:
-    """Minus the log priors, less constants. It also reverses `set_values`, into `gradient`.
+def prior_loss(priors: Parameters, position: Floats, work: Workspace, gradient: Floats) -> float:
+    """Minus the log priors, less constants, with its gradient. It does `set_values` on the way.
 
     normal: (y - mean)^2 / 2 sd^2.   beta: -(a - 1) log u - (b - 1) log(1 - u).
     """
-    loss = 0.0
+    loss, values = 0.0, work.state.values
+    copy(priors.fixed, values)
     for i in range(priors.slot.size):
         z, first, second = position[i], priors.first[i], priors.second[i]
         named, named_slope, log_jacobian, jacobian_slope = transform(priors, i, z)
-        slope = value_slope[priors.slot[i]] * (math.exp(named) if priors.is_log[i] else 1.0)
-        loss -= jacobian * log_jacobian
-        gradient[i] = slope * named_slope - jacobian * jacobian_slope
+        values[priors.slot[i]], stretch = unlogged(priors, i, named)
+        work.fit.value_slope[i] = stretch * named_slope
+        loss -= work.jacobian * log_jacobian
+        gradient[i] = -work.jacobian * jacobian_slope
         if priors.density[i] == NORMAL:
             loss += 0.5 * ((named - first) / second) ** 2
             gradient[i] += (named - first) / second**2 * named_slope
@@ -65,3 +73,10 @@ def prior_loss(
             loss += (first - 1) * down + (second - 1) * up
             gradient[i] += (second - 1) * rise - (first - 1) * fall
     return loss
+
+
+@kernel
+def set_values_reverse(priors: Parameters, work: Workspace, gradient: Floats) -> None:
+    """Add the slopes in the parameters' values to the gradient."""
+    for i in range(priors.slot.size):
+        gradient[i] += work.slope.values[priors.slot[i]] * work.fit.value_slope[i]

@@ -106,6 +106,8 @@ def run_years_reverse(
             else:
                 take_catch_reverse(stock, fleets, state, slope, y)
                 apply_effort_reverse(fleets, state, slope, y)
+            for a in blocks(state.half_survival.size):
+                slope.half_survival[a] += slope.effort_survival[y, a]
         spawn_reverse(stock, state, slope, y)
     recruit_reverse(stock, state, slope)
     if stock.catch_method != BARANOV:

@@ -3,7 +3,7 @@
 import math
 
 from stockflow.compilation import kernel
-from stockflow.lanes import blocks, total
+from stockflow.lanes import blocks, total, zeros
 from stockflow.model.recruitment import steady_recruits, steady_recruits_slopes
 from stockflow.model.removals import survival_at
 from stockflow.model.structure import (
@@ -113,8 +113,7 @@ def start_reverse(
     )
     for row in (UNFISHED, INITIAL):
         follow_recruit_reverse(stock, fleets, state, slope, row, by_spawn[row])
+    by_mortality = zeros()
     for ages in blocks(state.half_survival.size):
-        by_log = slope.half_survival[ages]
-        for y in range(state.shortfall.size):
-            by_log += slope.effort_survival[y, ages]
-        slope.values[NATURAL_MORTALITY] -= 0.5 * total(by_log * stock.relative_mortality[ages])
+        by_mortality += slope.half_survival[ages] * stock.relative_mortality[ages]
+    slope.values[NATURAL_MORTALITY] -= 0.5 * total(by_mortality)

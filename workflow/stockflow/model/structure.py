@@ -182,7 +182,7 @@ class Population(NamedTuple):
     """What the forward pass computes. A second one holds the objective's slope in each entry.
 
     Slopes in `half_survival` and `effort_survival` are by their logs. Wherever the second is a
-    factor so is the first, which is given the sum of its slopes once at the end. Slopes in `demand`
+    factor so is the first, which is given its slopes when their year is done. Slopes in `demand`
     and `available` are needed only within a year, and have one row.
     """
 
@@ -233,6 +233,7 @@ class Fit(NamedTuple):
     effective_size: Floats
     composition_sigma: Floats
     composition_loss: Floats
+    value_slope: Floats  # estimated parameter: by its coordinate
     recruitment_sd: Floats  # one value
     recruitment_loss: Floats  # one value
     bin_slope: Padded  # sample, bin

@@ -80,6 +80,7 @@ def _fit(model: ModelArrays) -> Fit:
     compositions, ages = model.compositions, model.curves.ages.size
     (samples, bins), matrices = compositions.proportion.shape, compositions.conversions.matrix
     shapes: dict[str, tuple[int, ...]] = {
+        "value_slope": model.parameters.slot.shape,
         "index_share": (observations, ages),
         **dict.fromkeys(("index_total", "index_residual"), (observations,)),
         **dict.fromkeys(("residual_slope", "total_slope"), (observations,)),
