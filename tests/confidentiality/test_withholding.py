@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stockflow.catch_rates.counting import coefficient_counts
+from stockflow.catch_rates.counting import coefficient_counts, thinnest_paired
 from stockflow.confidentiality.guards import GUARDED, OPEN
 from stockflow.confidentiality.notes import note_uncounted, without_amounts, without_labels
 from stockflow.confidentiality.thin_rows import TESTS, Custodian
@@ -189,6 +189,32 @@ def test_a_coefficient_counts_the_vessels_that_it_is_set_against(terms, counts):
     design = build_design(split_formula(f"y ~ {terms}"), rows, [], "test")
     found = coefficient_counts(design, rows, Vessels.of(rows), frozenset())
     assert found["vessels_behind"].tolist() == counts
+
+
+@pytest.mark.parametrize(
+    ("counts", "paired"),
+    [
+        ([9, 2, 8, 7], [9, 2, 8, 2]),
+        ([7, 2, 8, 7], [7, 2, 8, 2]),
+        ([6, 2, 8, 7], [2, 2, 8, 7]),
+        ([3, 9, 3, 3], [3, 9, 3, 3]),
+        ([np.nan] * 4, [np.nan] * 4),
+    ],
+)
+def test_no_limit_withholds_just_one_year_of_an_index(counts, paired):
+    yearly = pd.Series(counts, index=range(2001, 2005), dtype=float)
+    np.testing.assert_equal(thinnest_paired(yearly).to_numpy(), paired)
+
+
+@pytest.mark.parametrize(
+    ("yearly", "counts"), [([3, 3, 3], [3, 3]), ([3, 1, 3], [1, 3]), ([1, 3, 3], [1, 1])]
+)
+def test_a_years_coefficient_counts_no_more_than_its_index_or_the_first_years(yearly, counts):
+    rows = pd.DataFrame({"vessel": list("abc") * 3, "year": np.repeat([1, 2, 3], 3), "y": 1.0})
+    design = build_design(split_formula("y ~ year"), rows, ["year"], "test")
+    by_year = pd.Series(yearly, index=[1, 2, 3])
+    found = coefficient_counts(design, rows, Vessels.of(rows), frozenset(), by_year)
+    assert found["vessels_behind"].tolist()[1:] == counts
 
 
 def test_what_changed_since_last_year_loses_its_thin_values():

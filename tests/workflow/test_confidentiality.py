@@ -18,6 +18,7 @@ from stockflow.stages.catalogue import PUBLISHED
 from stockflow.stages.plan import Plan
 from stockflow.stages.withholding import publish_tables
 from stockflow.tables.bundles import read_bundle
+from tests import stocks
 from tests.confidentiality.fleet import PLANTED, THIN, UNDATED_TONNES, write_assessment
 from tests.settings_jobs import job_of
 from tests.workflow.running import snakemake, table
@@ -35,6 +36,9 @@ BY_YEAR = {
     "removals": "catch",
     "retrospectives": "harvest_rate",
 }
+OF_CATCH = ("allocation", "harvest", "removals", "retrospectives")
+# All the other years have as many vessels, so an index gives up the earliest but its first.
+PARTNER = stocks.YEARS[1]
 
 
 def whole(results, name):
@@ -105,9 +109,9 @@ def test_no_figure_holds_a_name_and_gaps_are_marked(results):
 
 
 @pytest.mark.parametrize(("name", "column"), BY_YEAR.items())
-def test_the_thin_year_alone_is_withheld_and_the_whole_table_has_it(results, name, column):
+def test_just_the_thin_year_and_an_indexs_partner_are_withheld(results, name, column):
     public, full = table(results, name), whole(results, name)
-    thin = full["year"] == THIN
+    thin = full["year"].isin([THIN] if name in OF_CATCH else [THIN, PARTNER])
     assert thin.any()
     assert full[column].notna().all()
     pd.testing.assert_series_equal(public[column], full[column].mask(thin))
@@ -127,6 +131,12 @@ def test_the_thin_years_values_come_back_in_no_table(results):
     assert "fewer than 5 vessels" in (results / "report.html").read_text(encoding="utf-8")
 
 
+def test_an_indexs_mean_of_one_does_not_give_its_thin_year_away(results):
+    secrets = whole(results, "catch_rates").query("year == @THIN").set_index("series")["value"]
+    values = table(results, "catch_rates").groupby("series")["value"]
+    assert ((values.size() - values.sum()) / secrets > 1.1).all()
+
+
 def test_an_area_of_two_boats_and_a_sample_of_two_are_withheld(results):
     parts = table(results, "harvest_parts").query("by == 'zone' and year != @THIN")
     assert parts.query("part == 'reef'")["catch"].isna().all()
@@ -134,7 +144,7 @@ def test_an_area_of_two_boats_and_a_sample_of_two_are_withheld(results):
     assert table(results, "catch_rate_areas").query("area == 'reef'")["value"].isna().all()
     # The intercept is that of one skipper.
     terms = table(results, "catch_rate_coefficients").query("series == 'main'").set_index("term")
-    blank = {"Intercept", "zone[T.reef]", f"year[T.{THIN}]"}
+    blank = {"Intercept", "zone[T.reef]", f"year[T.{THIN}]", f"year[T.{PARTNER}]"}
     assert set(terms.index[terms["estimate"].isna()]) == blank
     assert table(results, "species_proportions")["proportion"].isna().all()
     quotas = table(results, "quota")

@@ -1,4 +1,4 @@
-"""The vessels behind a model's coefficients, which are contrasts with a reference level."""
+"""The vessels behind an index's years, and behind its models' coefficients."""
 
 import numpy as np
 import pandas as pd
@@ -7,10 +7,27 @@ from stockflow.logbooks.vessels import BEHIND, Vessels, fewest
 from stockflow.regression.design import Design
 
 
+def thinnest_paired(yearly: pd.Series) -> pd.Series:
+    """The counts by year, with the second least lowered to the least.
+
+    An index has a mean of 1, which would give away a year that was withheld alone.
+    """
+    # In a tie the first year is spared, since every coefficient is a contrast with it.
+    order = yearly.iloc[np.roll(np.arange(len(yearly)), -1)].loc[lambda counts: counts > 0]
+    return yearly.mask(yearly.index.isin(order.nsmallest(2).index), order.min())
+
+
 def coefficient_counts(
-    design: Design, rows: pd.DataFrame, vessels: Vessels, private: frozenset[str]
+    design: Design,
+    rows: pd.DataFrame,
+    vessels: Vessels,
+    private: frozenset[str],
+    yearly: pd.Series | None = None,
 ) -> pd.DataFrame:
-    """For each column of the design: its own vessels, and those of the cells it is set against."""
+    """For each column of the design: its own vessels, and those of the cells it is set against.
+
+    A year's coefficient gives its index back, and so counts no more than the index's `yearly`.
+    """
     factors = {used: sorted(used & set(design.levels)) for used in design.term_of}
     limits = {}
     for used, names in factors.items():
@@ -27,6 +44,9 @@ def coefficient_counts(
         wider = [limit for other, limit in limits.items() if used <= other]
         if used and not factors[used] and (columns[[place]].data == 1).all():
             wider.append(vessels.within(columns[[place]].toarray()[0] == 0))
+        if yearly is not None and used == {"year"} and factors[used]:
+            years = [design.levels["year"][0], *rows["year"].iloc[columns[[place]].indices[:1]]]
+            wider += list(yearly.reindex(years))
         against.append(fewest(np.nan, *wider))
     return pd.DataFrame(
         {

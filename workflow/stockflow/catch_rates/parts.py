@@ -57,13 +57,16 @@ class Part:
                 exposure *= np.exp(offset.to_numpy(dtype=float))
         return rate.groupby(years).sum() / exposure.groupby(years).sum()
 
-    def tables(self) -> TableSet:
-        """The coefficients, the variances, the tests of terms, and any selection."""
+    def tables(self, yearly: pd.Series | None = None) -> TableSet:
+        """The coefficients, the variances, the tests of terms, and any selection.
+
+        `yearly` are the vessels behind each year of the index.
+        """
         models = {self.name: self.model, "dispersion": self.model.log_variance}
         tables = {
             title: stack(make(model).assign(part=name) for name, model in models.items() if model)
             for title, make in (
-                ("catch_rate_coefficients", self._coefficients),
+                ("catch_rate_coefficients", partial(self._coefficients, yearly=yearly)),
                 ("catch_rate_terms", drop_one),
             )
         }
@@ -71,14 +74,14 @@ class Part:
             tables["catch_rate_selection"] = self.selection.assign(part=self.name)
         return tables | {"catch_rate_models": self._summary()}
 
-    def _coefficients(self, model: FittedModel) -> pd.DataFrame:
+    def _coefficients(self, model: FittedModel, yearly: pd.Series | None) -> pd.DataFrame:
         """The fixed effects, on the link's scale, but for those of single vessels or fishers."""
         columns = {
             "term": np.array(model.design.names)[model.kept],
             "estimate": model.estimates.coefficients,
             "standard_error": np.sqrt(np.diag(model.estimates.covariance)),
         }
-        counts = coefficient_counts(model.design, self.rows, self.vessels, self.private)
+        counts = coefficient_counts(model.design, self.rows, self.vessels, self.private, yearly)
         table = pd.DataFrame(columns).join(counts[model.kept].reset_index(drop=True))
         return table[_public(model, self.private)[model.kept]]
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from stockflow.catch_rates.adequacy import box_cox_table, residual_table
 from stockflow.catch_rates.contributions import contribution_tables, fishing_power
+from stockflow.catch_rates.counting import thinnest_paired
 from stockflow.catch_rates.days import monthly_days
 from stockflow.catch_rates.fleet import fleet_tables
 from stockflow.catch_rates.index import add_over_areas, covariance_table, index_table
@@ -79,10 +80,11 @@ def standardise(
         index["probability"] = adding @ predictions[1].value
     index["catch_rate"] = level
     counts = (part.vessels.by(part.rows["year"]).reindex(years) for part in parts)
-    index[BEHIND] = fewest(*counts)
+    yearly = thinnest_paired(pd.Series(fewest(*counts), index=years))
+    index[BEHIND] = yearly.to_numpy()
 
     found: list[Mapping[str, pd.DataFrame | None]] = [{"catch_rates": index}]
-    found += [part.tables() for part in parts]
+    found += [part.tables(yearly) for part in parts]
     found.append({"fishing_power": fishing_power(parts[0], setting.fishing_power, place)})
     if areas:
         by_area = cells.set_axis(["year", "area"], axis=1).assign(

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from stockflow.confidentiality.thin_rows import Custodian
 from stockflow.errors import listed
 from stockflow.logbooks.ledger import ALL_USES
 from stockflow.tables.notes import Notes
@@ -57,12 +56,3 @@ def note_uncounted(grooming: pd.DataFrame, fewest: int, notes: Notes) -> None:
             f"rest on fewer than {fewest} vessels. Read one as vessel, boat, licence, fisher or "
             "skipper, or check the tables before you publish them."
         )
-
-
-def lone_years(rates: pd.DataFrame, custodian: Custodian) -> list[str]:
-    """For the log, and not the public: indices whose mean of 1 gives their one thin year away."""
-    thin = custodian.few(rates["vessels_behind"]).groupby(rates["series"]).sum()
-    return [
-        f'warning: "{name}" has a mean of 1, from which its one withheld year can be worked out.'
-        for name in thin.index[thin == 1]
-    ]

@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 from stockflow.confidentiality.notes import (
-    lone_years,
     note_uncounted,
     note_withheld,
     without_amounts,
@@ -17,7 +16,8 @@ from stockflow.confidentiality.withholding import withhold
 from stockflow.logbooks.vessels import BEHIND, VESSEL_COLUMNS, is_identifying
 from stockflow.settings.confidentiality import Confidentiality
 from stockflow.stages.jobs import Job
-from stockflow.tables.bundles import collect, read_bundle, replacing, stack
+from stockflow.tables.bundles import collect, read_bundle, stack
+from stockflow.writing import replacing
 
 
 def publish_tables(
@@ -33,8 +33,6 @@ def publish_tables(
         lost[name] = count, len(whole)
         if name == "grooming":
             note_uncounted(whole, settings.fewest_vessels, job.notes)
-        elif name == "catch_rates":
-            job.log.extend(lone_years(whole, custodian))
     note_withheld(lost, settings.fewest_vessels, job.notes)
     job.save(outputs["results"], {})
 
