@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from stockflow.report.results import Results
-from stockflow.report.sections import quota, samples, survival
+from stockflow.report.sections import gonads, lengths, quota, survival
 from stockflow.settings.loading import load_assessment
 from stockflow.stages import catch_rates, job_settings, logbooks
 from stockflow.stages.catalogue import PUBLISHED
@@ -98,7 +98,7 @@ def test_published_and_simulated_quotas_are_told_apart(results):
 
 
 def test_the_sections_are_drawn_and_no_table_names_a_vessel(results):
-    sections = (samples.length_blocks, samples.gonad_blocks, survival.blocks, quota.blocks)
+    sections = (lengths.blocks, gonads.blocks, survival.blocks, quota.blocks)
     assert [len(list(section(results))) for section in sections] == [3, 2, 3, 10]
     text = "".join(table.to_csv() for table in results.tables.values()).upper()
     marks = pd.read_csv(RESOURCES / "queensland_logbook.csv")["BoatMark"].unique()

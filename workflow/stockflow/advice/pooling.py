@@ -9,9 +9,8 @@ import pandas as pd
 from stockflow.compilation import Flags, Floats, Integers
 from stockflow.errors import listed
 from stockflow.settings.advice import Pooling
-from stockflow.settings.reference_points import ReferencePoints
+from stockflow.settings.reference_points import DEPLETIONS, ReferencePoints
 
-DEPLETIONS = {"spawning": "depletion", "exploitable": "exploitable_depletion"}
 NO_WEIGHT = "its weight is 0"
 NOT_OK = "its status is not ok"
 

@@ -15,7 +15,15 @@ from stockflow.tables.expressions import select
 from stockflow.tables.extracts import fish_once
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
-from stockflow.tables.records import Kind, look_up, origin, read_records, refuse_blanks, refuse_rows
+from stockflow.tables.records import (
+    Kind,
+    look_up,
+    origin,
+    read_records,
+    refuse_beyond,
+    refuse_blanks,
+    refuse_rows,
+)
 from stockflow.tables.spellings import settle_spellings
 
 KINDS: dict[str, Kind] = {
@@ -52,10 +60,8 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
     fish = settle_spellings(fish, ("sex", "fish", "sample"), "ages", notes)
     fish = fish_once(fish, settings, fish["year"], "ages", notes)
     cure = "Correct it. If it stands for no value, list it under ages.missing_values."
-    if "month" in fish:
-        wrong = (fish["month"] < 1) | (fish["month"] > 12)
-        refuse_rows(fish, wrong, "the month {month:g} is not 1 to 12", cure)
-    elif "date" in fish:
+    refuse_beyond(fish, {"month": (1, 12)}, "ages")
+    if "month" not in fish and "date" in fish:
         fish["month"] = fish["date"].dt.month
     if settings.where:
         fish = _chosen(fish, settings.where, notes)

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy import special
 
 from stockflow.biology.reading import read_samples
-from stockflow.biology.wald import f_statistic
 from stockflow.errors import InputError, listed
 from stockflow.regression.fitting import FittedModel, fit_formula
+from stockflow.regression.terms import f_statistic
 from stockflow.settings.samples import Gonads
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.bundles import TableSet

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stockflow.biology.lengths import PLACE, Array
-from stockflow.biology.wald import f_statistic
 from stockflow.errors import InputError
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.regression.groups import Groups
 from stockflow.regression.mixed import ProfiledLikelihood
+from stockflow.regression.terms import f_statistic
 from stockflow.tables.notes import Notes
 
 COLUMNS = ["component", "levels", "variance", "standard_error", "share", "f"]

@@ -16,7 +16,7 @@ from stockflow.checking.columns import check_record_columns, check_table_columns
 from stockflow.checking.findings import Findings
 from stockflow.errors import InputError
 from stockflow.logbooks.grooming import groom
-from stockflow.logbooks.ledger import Ledger
+from stockflow.logbooks.ledger import ALL_USES, Ledger
 from stockflow.logbooks.reading import read_joins, read_links, read_logbook
 from stockflow.logbooks.surveys import effort_series, survey_harvest
 from stockflow.monitoring.periods import Periods
@@ -113,7 +113,7 @@ def _check_logbook(
     joins = attached("join", read_joins)
     links = attached("links", read_links)
     if all(table is not None for table in (raw, *joins, *links)):
-        ledger = Ledger(name, "all uses", logbook.catch_unit)
+        ledger = Ledger(name, ALL_USES, logbook.catch_unit)
         return findings.attempt(groom, raw, joins, logbook, year, ledger, notes, links)
     return None
 

@@ -19,7 +19,7 @@ from stockflow.errors import listed
 from stockflow.inference.fitting import AT_BOUND, free_coordinates, target_of
 from stockflow.inference.mode import LEAST_CURVATURE, MOST_GRADIENT, descend
 from stockflow.inference.target import DIFFERENCE, Target
-from stockflow.inference.weighting import MOST_ROUNDS, SETTLED, francis_weights, with_multipliers
+from stockflow.inference.weighting import reweighted
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.structure import R0
 from stockflow.tables.rows import Columns, as_columns
@@ -84,17 +84,13 @@ def _fit_peel(full: StockModel, last_year: int, starts: int) -> Refit | None:
 
 def _weighted_fit(model: StockModel, starts: int) -> tuple[Refit, Target]:
     """Francis weights begin again from 1, since the full fit's have seen the later years."""
-    asked = np.array([setting.francis_weighting for _, _, setting in model.compositions], bool)
-    if not asked.any():
-        return _fresh_fit(model, starts)
-    multipliers = np.ones(asked.size)
-    for _ in range(MOST_ROUNDS):
-        fit, target = _fresh_fit(with_multipliers(model, multipliers), starts)
-        wanted = np.where(asked, np.fmin(francis_weights(model, fit.position), 1), 1)
-        if np.allclose(wanted, multipliers, rtol=SETTLED, atol=0):
-            return fit, target
-        multipliers = wanted
-    return replace(fit, converged=False), target
+
+    def fresh(weighted: StockModel) -> tuple[Floats, tuple[Refit, Target]]:
+        found = _fresh_fit(weighted, starts)
+        return found[0].position, found
+
+    (fit, target), _, settled = reweighted(model, fresh)
+    return fit if settled else replace(fit, converged=False), target
 
 
 def _fresh_fit(model: StockModel, starts: int) -> tuple[Refit, Target]:

@@ -1,6 +1,8 @@
 """Francis's (2011) weights: sample sizes that suit how far yearly mean ages or lengths miss."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from stockflow.model.workspace import new_workspace
 
 MOST_ROUNDS = 30
 SETTLED = 0.01
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -60,22 +63,35 @@ def with_multipliers(model: StockModel, multipliers: Floats) -> StockModel:
     )
 
 
-def find_weighted_mode(model: StockModel, starts: int, random: np.random.Generator) -> Weighted:
-    """Fit and reweight in turn, if any series asks for it.
+def reweighted(
+    model: StockModel, fit: Callable[[StockModel], tuple[Floats, Found]]
+) -> tuple[Found, Floats, bool]:
+    """Fit and reweight in turn, if any series asks. `fit` gives a position, and what to return.
 
-    No sample counts for more than its stated size, or a close fit would raise its own weight.
+    The last fit comes with its multipliers, and whether they settled. No sample counts for more
+    than its stated size, or a close fit would raise its own weight.
     """
     asked = np.array([setting.francis_weighting for _, _, setting in model.compositions], bool)
-    wanted, weighted = np.ones(asked.size), model
+    wanted = np.ones(asked.size)
+    if not asked.any():
+        return fit(model)[1], wanted, True
     for _ in range(MOST_ROUNDS):
         multipliers = wanted
-        if asked.any():
-            weighted = with_multipliers(model, multipliers)
+        position, found = fit(with_multipliers(model, multipliers))
+        wanted = np.where(asked, np.fmin(francis_weights(model, position), 1), 1)
+        if np.allclose(wanted, multipliers, rtol=SETTLED, atol=0):
+            return found, multipliers, True
+    return found, multipliers, False
+
+
+def find_weighted_mode(model: StockModel, starts: int, random: np.random.Generator) -> Weighted:
+    """The mode, under any Francis weights."""
+
+    def fit(weighted: StockModel) -> tuple[Floats, tuple[StockModel, Mode]]:
         mode = find_mode(weighted, starts, random)
-        if asked.any():
-            wanted = np.where(asked, np.fmin(francis_weights(model, mode.position), 1), 1)
-        if settled := bool(np.allclose(wanted, multipliers, rtol=SETTLED, atol=0)):
-            break
+        return mode.position, (weighted, mode)
+
+    (weighted, mode), multipliers, settled = reweighted(model, fit)
     named = {
         f"{kind}_{name}": float(multiplier)
         for (kind, name, setting), multiplier in zip(model.compositions, multipliers, strict=True)

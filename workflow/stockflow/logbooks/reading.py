@@ -15,6 +15,7 @@ from stockflow.tables.records import (
     ORIGIN,
     Kind,
     read_records,
+    refuse_beyond,
     refuse_blanks,
     refuse_rows,
 )
@@ -102,11 +103,7 @@ def _with_plain_keys(table: pd.DataFrame, logbook: Logbook) -> pd.DataFrame:
 
 
 def _refuse_impossible(records: pd.DataFrame, setting: str) -> None:
-    """A code such as 999 would otherwise be fitted as a measurement."""
     cure = f"Correct it. If it stands for no value, list it under {setting}.missing_values."
     for name in (name for name in MEASURES[1:] if name in records):
         refuse_rows(records, records[name] < 0, f"the {name} {{{name}:g}} is negative", cure)
-    for name, (low, high) in RANGES.items():
-        if name in records:
-            wrong = (records[name] < low) | (records[name] > high)
-            refuse_rows(records, wrong, f"the {name} {{{name}:g}} is not {low} to {high}", cure)
+    refuse_beyond(records, RANGES, setting)

@@ -10,7 +10,7 @@ from stockflow.settings.sources import FishingYear
 from stockflow.settings.tracks import VesselTracks
 from stockflow.tables.expressions import require_columns, select
 from stockflow.tables.notes import Notes
-from stockflow.tables.records import Kind, read_records, refuse_rows
+from stockflow.tables.records import Kind, read_records, refuse_beyond, refuse_rows
 
 DAY = ["vessel", "date"]
 POSITION = ["latitude", "longitude"]
@@ -25,7 +25,7 @@ def read_polls(tracks: VesselTracks, place: str, notes: Notes) -> pd.DataFrame:
     kinds |= dict.fromkeys(RANGES, "number")
     columns = tracks.columns | {"time": tracks.columns["date"]}
     polls = read_records(tracks.file, columns, kinds, tracks, place, FishingYear())
-    _refuse_impossible(polls, place)
+    refuse_beyond(polls, RANGES, place)
     notes.inform(f"{place}: {len(polls)} polls were read.")
     for name in tracks.columns:
         if blank := int(polls[name].isna().sum()):
@@ -57,7 +57,7 @@ def logbook_days(
     require_columns(records, POSITION, f"{place}.logbook")
     for name in (name for name in POSITION if not is_numeric_dtype(records[name])):
         raise InputError(f"{place}: the logbook's {name} is not numbers.\nGive decimal degrees.")
-    _refuse_impossible(records[records.columns.difference(["speed"])], f"logbooks.{tracks.logbook}")
+    refuse_beyond(records, {name: RANGES[name] for name in POSITION}, f"logbooks.{tracks.logbook}")
     records = records.assign(gear=_gears(records, tracks.gear, place))
     unknown = records[[*DAY, "gear"]].isna().any(axis=1)
     mixed = records.groupby(DAY)["gear"].transform("nunique") > 1
@@ -106,11 +106,3 @@ def _hours(times: pd.Series) -> pd.Series:
     hours = (hours + parts[1].astype(float) / 60).fillna(serial.round(3))
     # A workbook shows plain dates as midnight.
     return hours if hours.any() else hours * float("nan")
-
-
-def _refuse_impossible(rows: pd.DataFrame, place: str) -> None:
-    cure = f"Correct it. If it stands for no value, list it under {place}.missing_values."
-    for name, (low, high) in RANGES.items():
-        if name in rows:
-            wrong = (rows[name] < low) | (rows[name] > high)
-            refuse_rows(rows, wrong, f"the {name} {{{name}:g}} is not {low} to {high}", cure)

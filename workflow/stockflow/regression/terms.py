@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from stockflow.regression.fitting import FittedModel
+from stockflow.regression.fitting import FittedModel, Mask
 
 # The published rule: three models in a row with the same R-squared, to two decimals.
 FLAT_RUN, DECIMALS = 3, 2
@@ -17,17 +17,28 @@ def drop_one(model: FittedModel) -> pd.DataFrame:
 
     The p-value is that of F where a dispersion is estimated, and otherwise of chi-squared.
     """
-    design, estimates, rows = model.design, model.estimates, []
+    design, rows = model.design, []
     for term, factors in design.factors.items():
         own = (np.array(design.terms) == term)[model.kept]
         if factors and own.any() and not any(factors < other for other in design.factors.values()):
-            values, count = estimates.coefficients[own], int(own.sum())
-            factor = linalg.cho_factor(estimates.covariance[np.ix_(own, own)])
-            wald = float(values @ linalg.cho_solve(factor, values))
+            wald, count = _wald(model, own), int(own.sum())
             by_f = special.fdtrc(count, model.freedom, wald / count)
             p_value = by_f if model.family.estimates_dispersion else special.chdtrc(count, wald)
             rows.append((term, count, wald, wald / count, p_value))
     return pd.DataFrame(rows, columns=["term", "df", "wald", "f", "p_value"])
+
+
+def f_statistic(model: FittedModel, column: str) -> tuple[float, int]:
+    """Wald's statistic of a main effect over its degrees of freedom, and those."""
+    own = np.array([term == {column} for term in model.design.term_of])[model.kept]
+    count = int(own.sum())
+    return _wald(model, own) / count, count
+
+
+def _wald(model: FittedModel, own: Mask) -> float:
+    values = model.estimates.coefficients[own]
+    factor = linalg.cho_factor(model.estimates.covariance[np.ix_(own, own)])
+    return float(values @ linalg.cho_solve(factor, values))
 
 
 def select_terms(full: FittedModel, forced: Collection[str], significance: float) -> pd.DataFrame:

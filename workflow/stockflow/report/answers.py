@@ -7,10 +7,10 @@ import pandas as pd
 
 from stockflow.report.results import Results
 from stockflow.report.sections import advice, quota, summary
-from stockflow.report.sections.checks import NAMES, UNJUDGED
+from stockflow.report.sections.checks import NAMES, usual_checks
 from stockflow.report.wording import counted, joined, label, number, percent, words
+from stockflow.settings.reference_points import DEPLETIONS
 
-DEPLETIONS = {"spawning": "depletion", "exploitable": "exploitable_depletion"}
 POINTS = ("limit", "target")
 MOST_NAMED_CHECKS, MOST_OTHER_CATCHES = 3, 2
 # As they read in a sentence.
@@ -141,9 +141,7 @@ def _checks(results: Results) -> dict[str, Any]:
         headline = "It converged, but use it with care" if len(doubted) else "It converged"
     else:
         headline = f"{len(sound):,} of {total:,} scenarios converged"
-    # The examinations of a few scenarios follow their verdicts.
-    verdicts = (table["check"] == "verdict").groupby(table["scenario"]).cumsum()
-    usual = failed[(verdicts[failed.index] == 0) & ~failed["check"].isin(UNJUDGED)]
+    usual = failed[failed.index.isin(usual_checks(table).index)]
     sentences = ["No other check failed." if failed.empty else ""]
     if len(doubted):
         who = "It" if total == 1 else f"Of those, {len(doubted):,}"

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from stockflow.report.answers import DEPLETIONS, pool_basis, shared_levels
+from stockflow.report.answers import pool_basis, shared_levels
 from stockflow.report.blocks import Picture
 from stockflow.report.drawing import (
     MOST_POOLS,
@@ -17,6 +17,7 @@ from stockflow.report.drawing import (
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
 from stockflow.settings.quota import OVERALL
+from stockflow.settings.reference_points import DEPLETIONS
 
 # Inches. It takes half of the page's width.
 SIZE = (4.7, 3.1)

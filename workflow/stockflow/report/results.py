@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stockflow.report.wording import words
+from stockflow.settings.reference_points import DEPLETIONS
 from stockflow.tables.results import read_table
 
 MOST_COMPARED = 24
@@ -134,7 +135,7 @@ class Results:
     @property
     def target_depletion(self) -> str:
         """The name of the depletion on the basis of the featured scenario's target."""
-        return "depletion" if self.bases[self.featured] == "spawning" else "exploitable_depletion"
+        return DEPLETIONS[self.bases[self.featured]]
 
     @property
     def reference_depletions(self) -> dict[str, float]:

@@ -39,6 +39,11 @@ def label(name: str) -> str:
     return QUANTITY_LABELS.get(name, text if text[1:2] == " " else text[:1].upper() + text[1:])
 
 
+def measure_label(measures: str) -> str:
+    """What a fitted series measures: a catch with its unit, or else an index."""
+    return label(measures) if measures.startswith("catch") else f"Index of {measures}"
+
+
 def number(value: float) -> str:
     """Three significant digits, and blank where there is no value."""
     if not math.isfinite(value):

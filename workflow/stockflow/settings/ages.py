@@ -12,6 +12,7 @@ from stockflow.settings.base import (
     SettingError,
     Share,
     require_name,
+    require_once,
 )
 from stockflow.settings.sources import Extracts
 from stockflow.settings.syntax import Expression
@@ -34,15 +35,9 @@ COLUMNS = (
 )
 
 
-def _refuse_repeats(values: list[str], key: str) -> None:
-    folded = [value.casefold() for value in values]
-    for value in (value for value in values if folded.count(value.casefold()) > 1):
-        raise SettingError(f'"{value}" is listed twice. Keep one.', key)
-
-
 def _require_distinct(codes: Codes, key: str) -> None:
-    _refuse_repeats(list(codes), key)
-    _refuse_repeats([code for group in codes.values() for code in group], key)
+    require_once(list(codes), key)
+    require_once([code for group in codes.values() for code in group], key)
 
 
 class CatchCurve(Section):
@@ -59,7 +54,7 @@ class CatchCurve(Section):
     def _has_three_ages(self) -> Self:
         if self.last_age < self.first_age + 2:
             raise SettingError("A catch curve needs three ages. Widen the range.", "last_age")
-        _refuse_repeats(list(self.methods), "methods")
+        require_once(list(self.methods), "methods")
         return self
 
 
@@ -94,7 +89,7 @@ class AgeGroups(Section):
     @model_validator(mode="after")
     def _each_otolith_has_one_rule(self) -> Self:
         _require_distinct(self.edges, "edges")
-        _refuse_repeats([str(month) for one in self.seasons for month in one.months], "seasons")
+        require_once([str(month) for one in self.seasons for month in one.months], "seasons")
         for number, season in enumerate(self.seasons):
             for key in ("add", "without_edge"):
                 for edge in getattr(season, key):

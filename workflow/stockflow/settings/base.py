@@ -81,6 +81,14 @@ def require_name(name: str, names: Any, what: str, *keys: str | int) -> None:
         raise SettingError(f'There is no {what} "{name}". {suggestion(name, names)}', *keys)
 
 
+def require_once(labels: list[str], *keys: str) -> None:
+    """Refuse a label that is listed twice, whatever its case and spacing."""
+    folded = [" ".join(label.casefold().split()) for label in labels]
+    for label, plain in zip(labels, folded, strict=True):
+        if folded.count(plain) > 1:
+            raise SettingError(f'"{label}" is listed twice. Keep one.', *keys)
+
+
 def chosen_by(choose: Callable[[Any], str | None], advice: str) -> Discriminator:
     """Picks one form of a setting, so that an error speaks of that form alone.
 

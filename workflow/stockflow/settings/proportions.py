@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockflow.settings.base import Files, Section, SettingError, require_name
+from stockflow.settings.base import Files, Section, SettingError, require_name, require_once
 from stockflow.settings.sources import FileFormat, RecordFiles
 
 Labels = Annotated[list[str], Field(min_length=1)]
@@ -87,16 +87,9 @@ class SpeciesProportions(Section):
     @model_validator(mode="after")
     def _labels_are_known(self) -> Self:
         ignored = self.samples.ignore if self.samples else []
-        _refuse_repeats([*self.species, *ignored], "species")
+        require_once([*self.species, *ignored], "species")
         for share, labels in self.shares.items():
-            _refuse_repeats(labels, "shares", share)
+            require_once(labels, "shares", share)
             for label in labels:
                 require_name(label, self.species, "species", "shares", share)
         return self
-
-
-def _refuse_repeats(labels: list[str], *keys: str) -> None:
-    folded = [" ".join(label.casefold().split()) for label in labels]
-    for label, plain in zip(labels, folded, strict=True):
-        if folded.count(plain) > 1:
-            raise SettingError(f'"{label}" is listed twice. Keep one.', *keys)

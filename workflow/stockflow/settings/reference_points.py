@@ -6,6 +6,9 @@ from pydantic import Field, model_validator
 
 from stockflow.settings.base import NonNegative, Number, Section, SettingError
 
+# The quantity that is each basis's depletion.
+DEPLETIONS = {"spawning": "depletion", "exploitable": "exploitable_depletion"}
+
 
 class BiomassLevel(Section):
     """A share of unfished biomass."""

@@ -152,6 +152,17 @@ def refuse_blanks(records: pd.DataFrame, names: Sequence[str]) -> None:
         refuse_rows(records, records[name].isna(), f"the {name} is blank", cure)
 
 
+def refuse_beyond(
+    records: pd.DataFrame, limits: Mapping[str, tuple[int, int]], setting: str
+) -> None:
+    """Raise an error at an impossible value. A code such as 999 would pass for a measurement."""
+    cure = f"Correct it. If it stands for no value, list it under {setting}.missing_values."
+    for name, (low, high) in limits.items():
+        if name in records:
+            wrong = (records[name] < low) | (records[name] > high)
+            refuse_rows(records, wrong, f"the {name} {{{name}:g}} is not {low} to {high}", cure)
+
+
 def refuse_repeats(records: pd.DataFrame, keys: Sequence[str]) -> None:
     """Raise an error that names the rows of the first key that appears twice."""
     repeated = records[records.duplicated(list(keys), keep=False)]

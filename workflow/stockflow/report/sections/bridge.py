@@ -10,13 +10,14 @@ from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, RED, by_year, legend, name_rows, panels
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
+from stockflow.settings.reference_points import DEPLETIONS
 
 
 def blocks(results: Results) -> Iterator[Block]:
     """For the base case, and for the quota."""
     if len(steps := results["bridge"]):
         base = results["scenarios"]["scenario"].iloc[0]
-        name = "depletion" if results.bases[base] == "spawning" else "exploitable_depletion"
+        name = DEPLETIONS[results.bases[base]]
         yield _table(steps, name, results["previous_archive"]["base_case"].iloc[0], base)
         if steps[name].notna().any():
             yield _steps(steps, name)

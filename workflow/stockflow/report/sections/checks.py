@@ -21,7 +21,7 @@ from stockflow.report.gaps import remark, shade
 from stockflow.report.marks import columns_for, is_wide, log_ticks
 from stockflow.report.names import parameter
 from stockflow.report.results import Results
-from stockflow.report.wording import label, number, words
+from stockflow.report.wording import label, measure_label, number, words
 
 NAMES = {
     "catch_shortfall": "Catch not taken",
@@ -105,10 +105,14 @@ def _verdicts(rows: pd.DataFrame, featured: str) -> Iterator[Table]:
     yield Table(table, f"The verdict on every scenario: {clean}.", folded=True)
 
 
-def _tally(table: pd.DataFrame) -> Table:
-    # Not the examinations, which follow a scenario's verdict and which few scenarios have.
+def usual_checks(table: pd.DataFrame) -> pd.DataFrame:
+    """The judged rows, less the examinations, which follow a verdict and few scenarios have."""
     is_later = (table["check"] == "verdict").groupby(table["scenario"]).cumsum() > 0
-    rows = table[~is_later & ~table["check"].isin(UNJUDGED)]
+    return table[~is_later & ~table["check"].isin(UNJUDGED)]
+
+
+def _tally(table: pd.DataFrame) -> Table:
+    rows = usual_checks(table)
     outcomes = {
         "Check": rows["check"].map(_name),
         "Of": rows["subject"].mask(rows["check"].isin(OF_THE_WORST), "posterior").map(_subject),
@@ -224,8 +228,7 @@ def _hindcasts(
         axes.plot(rows["year"], rows["naive"], "_", color=ORANGE, ms=9, mew=2, label="Last value")
         shade(axes, data, "observed")
         axes.update_datalim([(rows["year"].max(), 0)])
-        measures = data["measures"].iloc[0]
-        unit = label(measures) if measures.startswith("catch") else f"Index of {measures}"
+        unit = measure_label(data["measures"].iloc[0])
         score = f"MASE {values['mase', str(name)]:.2f}" if len(rows) > 1 else "too few to judge"
         by_year(axes, unit, f"{words(name)}: {score}")
     legend(figure)

@@ -13,7 +13,7 @@ from stockflow.report.blocks import Block, Explorer
 from stockflow.report.results import Results
 from stockflow.report.sections.checks import NAMES, UNJUDGED
 from stockflow.report.sections.fits import UNITS
-from stockflow.report.wording import label, words
+from stockflow.report.wording import label, measure_label, words
 
 Scenarios = dict[str, dict[str, Any]]
 MOST_BYTES = 6_000_000
@@ -103,8 +103,7 @@ def _add_index_fits(sound: Scenarios, fits: pd.DataFrame) -> None:
     measures = fits.groupby(keys)["measures"].first().to_dict()
     weights = fits.groupby(keys)["weight"].max().to_dict()
     for key, chart in _charts(fits, keys, "year", [*SUMMARY, "observed"]):
-        unit = measures[key]
-        unit = label(unit) if unit.startswith("catch") else f"Index of {unit}"
+        unit = measure_label(measures[key])
         title = f"{words(key[1])}{'' if weights[key] else ' (not fitted)'}: {unit.lower()}"
         sound[key[0]]["fits"].append(chart | {"title": title, "across": "Year"})
 

@@ -11,7 +11,7 @@ from stockflow.report.drawing import BLUE, GREY, band, by_year, legend, panels, 
 from stockflow.report.gaps import remark, shade
 from stockflow.report.marks import SHAPES, bars, columns_for, line_styles
 from stockflow.report.results import Results
-from stockflow.report.wording import label, words
+from stockflow.report.wording import measure_label, words
 
 MOST_PANELS = 48
 UNITS = {"age": "Age (years)", "length": "Length (cm)"}
@@ -45,8 +45,7 @@ def _indices(fits: pd.DataFrame) -> Picture:
             reach = [-observed * np.expm1(-rows["sigma"]), observed * np.expm1(rows["sigma"])]
         axes.errorbar(rows["year"], observed, reach, fmt="ko", ecolor=GREY, lw=0.8, label="Data")
         shade(axes, rows, "observed", "Fitted, but withheld")
-        measures = rows["measures"].iloc[0]
-        unit = label(measures) if measures.startswith("catch") else f"Index of {measures}"
+        unit = measure_label(rows["measures"].iloc[0])
         by_year(axes, unit, words(name) + ("" if rows["weight"].any() else " (not fitted)"))
     legend(figure)
     caption = (
