@@ -46,3 +46,12 @@ def test_a_report_opens_by_saying_so_if_stock_size_is_not_determined(assessment)
     page = (RESULTS / assessment / "report.html").read_text(encoding="utf-8")
     opening = page.partition("<img")[0]
     assert ("do not determine stock size" in opening) == (assessment == "jack_mackerel")
+
+
+def test_a_report_draws_the_whole_chain_and_opens_by_naming_simulated_data():
+    results = RESULTS / "spotted_mackerel"
+    drawn = {path.stem for path in (results / "figures").iterdir()}
+    assert drawn >= {"allocation", "harvest", "catch_rates", "age_compositions", "growth"}
+    assert drawn >= {"index_fits", "age_fits_commercial", "trajectories", "phase_plot", "traces"}
+    page = (results / "report.html").read_text(encoding="utf-8")
+    assert page.index("Simulated: logbook records") < page.index("<h2")

@@ -19,5 +19,10 @@ def snakemake(folder, assessment, cores=2, succeeds=True, dry_run=False, targets
     return done.stdout + done.stderr
 
 
+def tables(*names, assessment="toy"):
+    """Targets for a test that reads no report, since drawing one is most of a small run."""
+    return [f"results/{assessment}/tables/{name}.csv" for name in names]
+
+
 def table(results, name):
     return pd.read_csv(results / "tables" / f"{name}.csv", keep_default_na=False, na_values=[""])

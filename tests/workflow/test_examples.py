@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from tests.workflow.running import snakemake, table
+from tests.workflow.running import snakemake, table, tables
 
 
 def test_scalefish_gives_the_published_size(shared, tmp_path):
@@ -36,15 +36,11 @@ def test_the_whole_chain_runs_from_logbooks_and_finds_the_simulated_stock(reposi
     settings["model"]["natural_mortality"] = 0.5
     del settings["scenarios"]
     (tmp_path / "chain.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
-    assert "1 of 1 scenarios are ok" in snakemake(tmp_path, "chain.yaml")
+    snakemake(tmp_path, "chain.yaml", targets=tables("scenarios", "quantities", assessment="chain"))
 
     results = tmp_path / "results" / "chain"
+    assert table(results, "scenarios")["status"].tolist() == ["ok"]
     truth = pd.read_csv(repository / "resources" / "spotted_mackerel" / "truth.csv")
     found = table(results, "quantities").set_index("quantity")
     assert found.loc["r0", "median"] == pytest.approx(1.5e6, rel=0.2)
     assert found.loc["depletion", "median"] == pytest.approx(truth["depletion"].iloc[-1], abs=0.1)
-    drawn = {path.stem for path in (results / "figures").iterdir()}
-    assert drawn >= {"allocation", "harvest", "catch_rates", "age_compositions", "growth"}
-    assert drawn >= {"index_fits", "age_fits_commercial", "trajectories", "phase_plot", "traces"}
-    page = (results / "report.html").read_text(encoding="utf-8")
-    assert page.index("Simulated: logbook records") < page.index("<h2")

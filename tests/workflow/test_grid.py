@@ -9,7 +9,7 @@ import yaml
 from stockflow.stages.workers import FEWEST_SCENARIOS
 from stockflow.tables.posteriors import read_posterior
 from tests import stocks
-from tests.workflow.running import snakemake, table
+from tests.workflow.running import snakemake, table, tables
 
 AWKWARD = "$a/b_{<i>$"
 LEVELS = {
@@ -94,7 +94,7 @@ def test_a_second_run_does_nothing(first):
 def test_estimates_depend_on_neither_the_cores_nor_the_other_scenarios(first, tmp_path):
     fewer = {name: LEVELS[name] for name in (AWKWARD, "no")}
     write(tmp_path, fewer)
-    snakemake(tmp_path, FILE, cores=1)
+    snakemake(tmp_path, FILE, cores=1, targets=tables("quantities", "trajectories"))
     for name in ("quantities", "trajectories"):
         ours, theirs = (
             table(results, name).set_index("scenario").loc[list(fewer)]
@@ -106,13 +106,14 @@ def test_estimates_depend_on_neither_the_cores_nor_the_other_scenarios(first, tm
 def test_a_grid_large_enough_for_workers_gives_the_same_results(first, tmp_path):
     # Too small a stock is soon fitted, and is left out of the pool.
     write(tmp_path, LEVELS | {f"tiny{i}": LEVELS["none"] for i in range(FEWEST_SCENARIOS)})
-    snakemake(tmp_path, FILE)
+    compared = ("quantities", "trajectories", "profiles", "projections", "decisions")
+    snakemake(tmp_path, FILE, targets=tables(*compared))
     results = tmp_path / "results" / "toy"
-    for name in ("quantities", "trajectories", "profiles", "projections", "decisions"):
+    for name in compared:
         ours, theirs = table(results, name), table(first[2], name)
         ours = ours[~ours["scenario"].fillna("").str.startswith("tiny")]
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
-    assert "Nothing to be done" in snakemake(tmp_path, FILE)
+    assert "Nothing to be done" in snakemake(tmp_path, FILE, targets=tables(*compared))
 
 
 def refitted(printed):
@@ -124,7 +125,7 @@ def test_a_new_or_changed_level_fits_only_its_own_scenario(first, tmp_path):
     file = folder / FILE
     text = file.read_text().replace("natural_mortality: 0.4", "natural_mortality: 0.35")
     file.write_text(text.replace("    none:\n", "    new:\n"))
-    assert refitted(snakemake(folder, FILE)) == {"0.40", "new"}
+    assert refitted(snakemake(folder, FILE, targets=tables("quantities"))) == {"0.40", "new"}
     modes = table(folder / "results" / "toy", "quantities").set_index(["quantity", "scenario"])
     expected = {"no": 0.3, "0.40": 0.35, AWKWARD: 0.3, "new": 0.3}
     assert modes["mode"]["natural_mortality"].to_dict() == expected
@@ -146,7 +147,7 @@ def test_revised_data_reach_the_results(first, tmp_path):
     folder = shutil.copytree(first[0], tmp_path / "moved")
     index = pd.read_csv(folder / "my stock" / "index.csv")
     index.assign(value=2 * index["value"]).to_csv(folder / "my stock" / "index.csv", index=False)
-    assert len(refitted(snakemake(folder, FILE))) == len(LEVELS)
+    assert len(refitted(snakemake(folder, FILE, targets=tables("quantities")))) == len(LEVELS)
     before, after = (
         table(one / "results" / "toy", "quantities").set_index(["scenario", "quantity"])["mode"]
         for one in (first[0], folder)
