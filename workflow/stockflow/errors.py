@@ -24,3 +24,8 @@ def suggestion(name: str, choices: Iterable[str]) -> str:
     if not by_folded:
         return "There are none yet: add it."
     return f"Choose from: {listed(by_folded.values(), 20)}."
+
+
+def correct_or_list(setting: str) -> str:
+    """The cure for an impossible value, which may be a code such as 999 for a missing one."""
+    return f"Correct it. If it stands for no value, list it under {setting}.missing_values."

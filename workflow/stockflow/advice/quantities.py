@@ -7,6 +7,7 @@ from stockflow.advice.reference_points import CURRENT, F_TENTH, LIMIT, MSY, SPR,
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.structure import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE, SUM_OF_SQUARES
+from stockflow.settings.reference_points import DEPLETIONS
 from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
 HEADLINES = (
@@ -94,7 +95,7 @@ def _status(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
     last, points = len(model.years) - 1, model.settings.reference_points
     rates, recent = outcomes.equilibrium_rate, outcomes.harvest_rate[:, -RECENT_YEARS:]
     now = {name: path[:, 0] for name, path in trajectories(outcomes, slice(last, last + 1)).items()}
-    depletion = {"spawning": now["depletion"], "exploitable": now["exploitable_depletion"]}
+    depletion = {basis: now[name] for basis, name in DEPLETIONS.items()}
     on_spawning = points.target.basis == "spawning"
     levels = outcomes.equilibrium_spawning if on_spawning else outcomes.equilibrium_exploitable
     at_msy = levels[:, MSY] / levels[:, UNFISHED]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from stockflow.ages.slips import warn_of_slips
-from stockflow.errors import InputError
+from stockflow.errors import InputError, correct_or_list
 from stockflow.logbooks.covariates import fishing_years
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
@@ -59,7 +59,7 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
         fish["year"] = fishing_years(fish["date"], fishing_year)
     fish = settle_spellings(fish, ("sex", "fish", "sample"), "ages", notes)
     fish = fish_once(fish, settings, fish["year"], "ages", notes)
-    cure = "Correct it. If it stands for no value, list it under ages.missing_values."
+    cure = correct_or_list("ages")
     refuse_beyond(fish, {"month": (1, 12)}, "ages")
     if "month" not in fish and "date" in fish:
         fish["month"] = fish["date"].dt.month

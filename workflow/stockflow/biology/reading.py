@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from stockflow.ages.slips import warn_of_slips
-from stockflow.errors import InputError
+from stockflow.errors import InputError, correct_or_list
 from stockflow.logbooks.covariates import fishing_years
 from stockflow.settings.samples import FishFiles
 from stockflow.settings.sources import FishingYear
@@ -86,7 +86,7 @@ def _check_values(rows: pd.DataFrame, place: str) -> None:
     refuse_blanks(rows, [name for name in ("count", "sample", "fish") if name in rows])
     if "fish" in rows:
         refuse_repeats(rows, [name for name in ("year", "sample", "fish") if name in rows])
-    cure = f"Correct it. If it stands for no value, list it under {place}.missing_values."
+    cure = correct_or_list(place)
     for name in (name for name in (*MEASURES, "count", "gonad_weight") if name in rows):
         wrong = rows[name] <= 0 if name in MEASURES else rows[name] < 0
         refuse_rows(rows, wrong, f"the {name} is {{{name}:g}}", cure)

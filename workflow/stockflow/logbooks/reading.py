@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 from pandas.api.types import is_string_dtype
 
+from stockflow.errors import correct_or_list
 from stockflow.logbooks.vessels import VESSEL_COLUMNS
 from stockflow.settings.grooming import MEASURES
 from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
@@ -103,7 +104,7 @@ def _with_plain_keys(table: pd.DataFrame, logbook: Logbook) -> pd.DataFrame:
 
 
 def _refuse_impossible(records: pd.DataFrame, setting: str) -> None:
-    cure = f"Correct it. If it stands for no value, list it under {setting}.missing_values."
+    cure = correct_or_list(setting)
     for name in (name for name in MEASURES[1:] if name in records):
         refuse_rows(records, records[name] < 0, f"the {name} {{{name}:g}} is negative", cure)
     refuse_beyond(records, RANGES, setting)

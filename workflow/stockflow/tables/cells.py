@@ -10,7 +10,7 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from stockflow.errors import InputError
+from stockflow.errors import InputError, correct_or_list
 from stockflow.settings.base import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from stockflow.settings.sources import FileFormat, FishingYear
 from stockflow.tables.error_cells import ERRORS
@@ -164,9 +164,9 @@ class Cells:
     def ages(self, header: str) -> pd.Series:
         """Whole years. A code such as -9 would otherwise be counted as a young fish."""
         values = self.whole_numbers(header)
-        cure = f"If it stands for no value, list it under {self.setting}.missing_values."
+        cure = correct_or_list(self.setting)
         wrong = (values < 0) | (values > OLDEST_AGE)
-        self.refuse(header, wrong, f"is not an age from 0 to {OLDEST_AGE}", f"Correct it. {cure}")
+        self.refuse(header, wrong, f"is not an age from 0 to {OLDEST_AGE}", cure)
         return values
 
     def years(self, header: str, fishing_year: FishingYear) -> pd.Series:

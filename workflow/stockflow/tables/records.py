@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stockflow.errors import InputError, listed, suggestion
+from stockflow.errors import InputError, correct_or_list, listed, suggestion
 from stockflow.settings.sources import FileFormat, FishingYear
 from stockflow.tables.cells import Cells
 from stockflow.tables.files import Sheet, fold, read_sheet
@@ -156,7 +156,7 @@ def refuse_beyond(
     records: pd.DataFrame, limits: Mapping[str, tuple[int, int]], setting: str
 ) -> None:
     """Raise an error at an impossible value. A code such as 999 would pass for a measurement."""
-    cure = f"Correct it. If it stands for no value, list it under {setting}.missing_values."
+    cure = correct_or_list(setting)
     for name, (low, high) in limits.items():
         if name in records:
             wrong = (records[name] < low) | (records[name] > high)

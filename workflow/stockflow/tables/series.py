@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stockflow.errors import InputError, listed, suggestion
+from stockflow.errors import InputError, correct_or_list, listed, suggestion
 from stockflow.settings.sources import FishingYear, Tables
 from stockflow.tables.files import fold
 from stockflow.tables.layouts import LAYOUTS as LAYOUTS
@@ -39,7 +39,7 @@ def read_series(
     table = one_row_per_key(table, keys, tables.extracts, "tables", notes, whole=keys[:2])
     for name in [name for name in names[2:] if name in table]:
         problem = f'the {name} of "{{series}}" in {{year}} is negative'
-        cure = "Correct it. If it stands for no value, list it under tables.missing_values."
+        cure = correct_or_list("tables")
         refuse_rows(table, table[name] < 0, problem, cure)
     return table
 
