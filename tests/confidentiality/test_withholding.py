@@ -187,7 +187,7 @@ def test_a_coefficient_counts_the_vessels_that_it_is_set_against(terms, counts):
     rows = rows.assign(zone=list("ssssssee"), half=list("xyxyxyxy"))
     rows["sonar"] = (rows["vessel"] != "f").astype(float)
     design = build_design(split_formula(f"y ~ {terms}"), rows, [], "test")
-    found = coefficient_counts(design, rows, Vessels.of(rows), frozenset())
+    found = coefficient_counts(design, rows, Vessels.of(rows), frozenset(), pd.Series())
     assert found["vessels_behind"].tolist() == counts
 
 

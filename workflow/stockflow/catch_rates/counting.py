@@ -22,7 +22,7 @@ def coefficient_counts(
     rows: pd.DataFrame,
     vessels: Vessels,
     private: frozenset[str],
-    yearly: pd.Series | None = None,
+    yearly: pd.Series,
 ) -> pd.DataFrame:
     """For each column of the design: its own vessels, and those of the cells it is set against.
 
@@ -44,7 +44,7 @@ def coefficient_counts(
         wider = [limit for other, limit in limits.items() if used <= other]
         if used and not factors[used] and (columns[[place]].data == 1).all():
             wider.append(vessels.within(columns[[place]].toarray()[0] == 0))
-        if yearly is not None and used == {"year"} and factors[used]:
+        if used == {"year"} and factors[used]:
             years = [design.levels["year"][0], *rows["year"].iloc[columns[[place]].indices[:1]]]
             wider += list(yearly.reindex(years))
         against.append(fewest(np.nan, *wider))

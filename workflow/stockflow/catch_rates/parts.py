@@ -57,7 +57,7 @@ class Part:
                 exposure *= np.exp(offset.to_numpy(dtype=float))
         return rate.groupby(years).sum() / exposure.groupby(years).sum()
 
-    def tables(self, yearly: pd.Series | None = None) -> TableSet:
+    def tables(self, yearly: pd.Series) -> TableSet:
         """The coefficients, the variances, the tests of terms, and any selection.
 
         `yearly` are the vessels behind each year of the index.
@@ -74,7 +74,7 @@ class Part:
             tables["catch_rate_selection"] = self.selection.assign(part=self.name)
         return tables | {"catch_rate_models": self._summary()}
 
-    def _coefficients(self, model: FittedModel, yearly: pd.Series | None) -> pd.DataFrame:
+    def _coefficients(self, model: FittedModel, yearly: pd.Series) -> pd.DataFrame:
         """The fixed effects, on the link's scale, but for those of single vessels or fishers."""
         columns = {
             "term": np.array(model.design.names)[model.kept],
