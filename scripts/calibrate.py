@@ -13,12 +13,12 @@ import pandas as pd
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
+from stockflow.jobs.fits import fit_model
 from stockflow.model.building.assembly import build_model
 from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.model import Model
 from stockflow.settings.runs import Sampling
 from stockflow.simulate.from_priors import CV, FISH, SETTINGS, draw_stock
-from stockflow.stages.fits import fit_model
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import made_series
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from stockflow.jobs.jobs import Job
+from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
-from stockflow.stages.jobs import Job
-from stockflow.stages.plan import Plan
 from stockflow.tables.bundles import read_bundle
 from stockflow.tables.notes import Notes
 

@@ -10,11 +10,9 @@ from stockflow.digests import LIBRARY, kernel_files
 
 # Each folder imports only from those before it.
 LAYERS = (
-    *("settings", "tables", "regression", "logbooks", "monitoring", "catch_rates", "ages"),
-    *("biology", "survival", "quotas"),
+    *("settings", "tables", "regression", "data"),
     *("model", "inference", "advice", "diagnostics", "archives", "confidentiality"),
-    *("report", "stages"),
-    *("checking", "commands"),
+    *("report", "jobs", "runner", "checking", "commands"),
 )
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from scripts import simulate_spanish_mackerel as script
+from stockflow.jobs.ages import analyse_ages
 from stockflow.simulate.two_sexes import Sex, Stock, fish_down
-from stockflow.stages.ages import analyse_ages
-from tests.logbooks.cases import Case
+from tests.data.logbooks.cases import Case
 
 
 @pytest.fixture(scope="module")

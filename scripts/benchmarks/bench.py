@@ -15,10 +15,10 @@ from typing import Any
 import yaml
 
 from benchmarks.measuring import ROOT, BenchmarkError, Usage, snakemake
+from stockflow.jobs.models import read_sources
 from stockflow.model.building.context import Sources
+from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
-from stockflow.stages.models import read_sources
-from stockflow.stages.plan import Plan
 
 NAME = "spotted_mackerel"
 FILE = Path("config", f"{NAME}.yaml")

@@ -22,9 +22,9 @@ from stockflow.settings.scenarios import Scenario
 FITTED = ("work/fits", "work/examinations", "posteriors", "tables")
 RESAMPLES = 2000
 GATHER = """
-from stockflow.stages.catalogue import PUBLISHED
-from stockflow.stages.gathering import gather_tables
-from stockflow.stages.jobs import job
+from stockflow.jobs.catalogue import PUBLISHED
+from stockflow.jobs.gathering import gather_tables
+from stockflow.jobs.jobs import job
 bundles = open("gathered/bundles.txt", encoding="utf-8").read().splitlines()
 with job("gathering", "gathered/log") as this:
     gather_tables(this, bundles, {name: f"gathered/{name}.csv" for name in PUBLISHED["fits"]})

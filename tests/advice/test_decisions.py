@@ -13,9 +13,9 @@ from stockflow.advice.decisions import (
 from stockflow.advice.forecast_start import start_of
 from stockflow.advice.outcomes import outcomes_at
 from stockflow.errors import InputError
+from stockflow.jobs.advice import forecast_years
 from stockflow.settings.advice import Advice
 from stockflow.simulate import population
-from stockflow.stages.advice import forecast_years
 from tests import stocks
 
 WEIGHTS = np.array([0.2, 0.35, 0.45])

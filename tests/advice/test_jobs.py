@@ -6,16 +6,16 @@ import pytest
 
 from stockflow.advice.outcomes import outcomes_at
 from stockflow.advice.quantities import quantities
+from stockflow.jobs.advice import advise
+from stockflow.jobs.catalogue import PUBLISHED
+from stockflow.jobs.gathering import gather_tables
+from stockflow.jobs.pooling import pool_scenarios
 from stockflow.report.blocks import Notice, Table
 from stockflow.report.results import Results
 from stockflow.report.sections import advice, kobe, pooling, summary
+from stockflow.runner import job_settings
+from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
-from stockflow.stages import job_settings
-from stockflow.stages.advice import advise
-from stockflow.stages.catalogue import PUBLISHED
-from stockflow.stages.gathering import gather_tables
-from stockflow.stages.plan import Plan
-from stockflow.stages.pooling import pool_scenarios
 from stockflow.tables.bundles import write_bundle, write_csv
 from stockflow.tables.posteriors import write_posterior
 from stockflow.tables.series import made_series

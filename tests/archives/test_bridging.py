@@ -5,9 +5,9 @@ import pytest
 
 from stockflow.archives.bridging import QUANTITIES
 from stockflow.archives.storage import read_archive, write_archive
-from stockflow.stages.bridging import bridge_from_archive
-from stockflow.stages.fits import fit_scenario
-from stockflow.stages.tables import read_tables
+from stockflow.jobs.bridging import bridge_from_archive
+from stockflow.jobs.fits import fit_scenario
+from stockflow.jobs.tables import read_tables
 from stockflow.tables.bundles import read_bundle
 from tests import stocks
 from tests.archives.years import FORMAT_1, job_of, plan_of, until

@@ -2,13 +2,13 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
+from stockflow.advice.quotas.indicators import read_indicator
 from stockflow.errors import InputError
-from stockflow.quotas.indicators import read_indicator
+from stockflow.jobs.advice import forecast_years
+from stockflow.jobs.models import check_horizon
 from stockflow.settings.advice import Advice
 from stockflow.settings.quota import Indicator
 from stockflow.settings.runs import Projections
-from stockflow.stages.advice import forecast_years
-from stockflow.stages.models import check_horizon
 from stockflow.tables.notes import Notes
 from tests import stocks
 from tests.archives.years import until

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stockflow.advice.quotas.rules import quota_tables
 from stockflow.archives.listing import WITHHELD, settings_table
 from stockflow.archives.provenance import describe_inputs, describe_run, git_commit, short_names
 from stockflow.archives.quota_bridging import bridge_quotas
 from stockflow.archives.revisions import compare_files, compare_series, compare_settings
 from stockflow.archives.steps import State
-from stockflow.quotas.rules import quota_tables
 from stockflow.report.sections.changes import spans
 from stockflow.settings.quota import Quota
 from stockflow.tables.notes import Notes

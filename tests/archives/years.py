@@ -5,11 +5,11 @@ from pathlib import Path
 
 from stockflow.archives.revisions import by_name
 from stockflow.archives.steps import State
+from stockflow.jobs.jobs import Job
+from stockflow.runner import job_settings
+from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
 from stockflow.settings.model import Model
-from stockflow.stages import job_settings
-from stockflow.stages.jobs import Job
-from stockflow.stages.plan import Plan
 from stockflow.tables.notes import Notes
 from tests import stocks
 

@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stockflow.catch_rates.counting import coefficient_counts, thinnest_paired
 from stockflow.confidentiality.guards import GUARDED, OPEN
 from stockflow.confidentiality.notes import note_uncounted, without_amounts, without_labels
 from stockflow.confidentiality.thin_rows import TESTS, Custodian
 from stockflow.confidentiality.withholding import withhold
-from stockflow.errors import InputError
-from stockflow.logbooks.vessels import (
+from stockflow.data.catch_rates.counting import coefficient_counts, thinnest_paired
+from stockflow.data.logbooks.vessels import (
     Vessels,
     catching,
     fewest,
@@ -18,10 +17,11 @@ from stockflow.logbooks.vessels import (
     is_identifying,
     without_names,
 )
+from stockflow.errors import InputError
+from stockflow.jobs.catalogue import PUBLISHED
 from stockflow.regression.design import build_design
 from stockflow.settings.confidentiality import Confidentiality
 from stockflow.settings.syntax import split_formula
-from stockflow.stages.catalogue import PUBLISHED
 from stockflow.tables.notes import Notes
 
 PARTS = "series,by,part,year,catch,vessels_behind,vessels_with_label,label_columns\n"

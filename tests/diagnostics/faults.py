@@ -10,10 +10,10 @@ import pandas as pd
 from stockflow.advice.projections import stored_parameters
 from stockflow.diagnostics.refitting import Refit
 from stockflow.inference.fitting import find_mode, target_of
+from stockflow.jobs.examinations import examine
+from stockflow.jobs.fits import fit_model
 from stockflow.settings.runs import Sampling
 from stockflow.simulate import population
-from stockflow.stages.examinations import examine
-from stockflow.stages.fits import fit_model
 from stockflow.tables.bundles import stack
 from tests import stocks
 

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from stockflow.diagnostics.retrospectives import fit_peels, peel_check
+from stockflow.jobs.fits import fit_model
 from stockflow.report.blocks import Picture
 from stockflow.report.results import Results
 from stockflow.report.sections import checks, examinations
 from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.runs import Sampling
-from stockflow.stages.fits import fit_model
 from stockflow.tables.bundles import stack, write_csv
 from tests import stocks
 from tests.diagnostics import faults

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from stockflow.jobs.fits import fit_model
 from stockflow.settings.runs import Sampling
-from stockflow.stages.fits import fit_model
 from tests import stocks
 
 FREE = {"recruitment": {"r0": stocks.R0_PRIOR}}

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from stockflow.jobs.fits import fit_model
 from stockflow.settings.runs import Sampling
 from stockflow.simulate import population
-from stockflow.stages.fits import fit_model
 from tests import stocks
 
 

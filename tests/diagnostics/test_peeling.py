@@ -5,9 +5,9 @@ from stockflow.diagnostics.hindcasts import hindcasts
 from stockflow.diagnostics.peeling import peeled
 from stockflow.diagnostics.refitting import source_names
 from stockflow.diagnostics.retrospectives import fit_peels
+from stockflow.jobs.fits import fit_model
 from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.runs import Sampling
-from stockflow.stages.fits import fit_model
 from tests import stocks
 from tests.diagnostics import faults
 from tests.model.random_stocks import RandomStock

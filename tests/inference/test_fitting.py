@@ -5,8 +5,8 @@ import pytest
 
 from stockflow.advice.outcomes import outcomes_at
 from stockflow.inference.fitting import confirm_mode, find_mode, sample_posterior
+from stockflow.jobs.fits import fit_model
 from stockflow.settings.runs import Sampling
-from stockflow.stages.fits import fit_model
 from tests import stocks
 from tests.stocks import at_mode
 

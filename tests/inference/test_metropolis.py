@@ -7,11 +7,11 @@ from scipy import stats
 from stockflow.inference.annealing import anneal_and_sample
 from stockflow.inference.convergence import CHAINS
 from stockflow.inference.metropolis import Jumps, Walker
+from stockflow.jobs.fits import fit_model
 from stockflow.model.objective import objective
 from stockflow.model.structure import VALUE_ALONE
 from stockflow.model.workspace import new_workspace
 from stockflow.settings.runs import Sampling
-from stockflow.stages.fits import fit_model
 from tests import stocks
 from tests.inference.densities import twisted, two_peaks
 from tests.inference.recovery import LEVELS, PRECISION, assert_levels, assert_twisted

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
+from tests.advice.quotas.test_published_tables import TABLES
 from tests.conftest import REPOSITORY
 from tests.published.test_spanish_mackerel_model import MSY
-from tests.quotas.test_published_tables import TABLES
 
 RESULTS = REPOSITORY / "results"
 SCENARIOS = {

@@ -7,9 +7,9 @@ from stockflow.advice.quantities import maximum_constant_yield
 from stockflow.diagnostics.fits import fit_tables
 from stockflow.diagnostics.refitting import holding
 from stockflow.inference.fitting import find_mode
+from stockflow.jobs.fits import fit_model
 from stockflow.model.structure import R0
 from stockflow.settings.runs import Sampling
-from stockflow.stages.fits import fit_model
 from tests import stocks
 
 # Table 19. The report's R0 is that of each sex.

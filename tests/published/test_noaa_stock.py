@@ -7,9 +7,9 @@ import pytest
 from stockflow.advice.equilibrium import equilibrium
 from stockflow.advice.outcomes import fill_outcomes, new_outcomes
 from stockflow.advice.reference_points import policy_of
+from stockflow.jobs.fits import fit_model
 from stockflow.model.workspace import new_workspace
 from stockflow.settings.runs import Sampling
-from stockflow.stages.fits import fit_model
 from tests import stocks
 
 YEARS, AGES, LOG_19 = np.arange(1991, 2021), np.arange(1, 13), float(np.log(19))

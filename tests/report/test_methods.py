@@ -5,9 +5,9 @@ import pytest
 from stockflow.archives.provenance import describe_inputs
 from stockflow.report.results import Results
 from stockflow.report.sections import methods
+from stockflow.runner.job_settings import for_report
+from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
-from stockflow.stages.job_settings import for_report
-from stockflow.stages.plan import Plan
 
 # From reading each file of config/.
 SAID = {

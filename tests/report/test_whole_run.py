@@ -5,7 +5,7 @@ import subprocess
 import sys
 import zipfile
 
-from stockflow.stages.run import INDEX, Run
+from stockflow.runner.run import INDEX, Run
 
 QUOTA = """
 title: {name} stock

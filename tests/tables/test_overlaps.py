@@ -2,8 +2,8 @@
 
 import pytest
 
-from stockflow.ages.samples import read_fish
-from stockflow.biology.reading import read_samples
+from stockflow.data.ages.samples import read_fish
+from stockflow.data.samples.reading import read_samples
 from stockflow.errors import InputError
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.samples import LengthFrequencies

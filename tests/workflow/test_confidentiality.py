@@ -9,14 +9,14 @@ import pytest
 from matplotlib.text import Text
 
 from stockflow.confidentiality.guards import GUARDED, whole_table
+from stockflow.jobs.catalogue import PUBLISHED
+from stockflow.jobs.withholding import publish_tables
 from stockflow.report.blocks import Picture
 from stockflow.report.page import SECTIONS
 from stockflow.report.results import Results
+from stockflow.runner import job_settings, withholding_plan
+from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
-from stockflow.stages import job_settings, withholding_plan
-from stockflow.stages.catalogue import PUBLISHED
-from stockflow.stages.plan import Plan
-from stockflow.stages.withholding import publish_tables
 from stockflow.tables.bundles import read_bundle
 from tests import stocks
 from tests.confidentiality.fleet import PLANTED, THIN, UNDATED_TONNES, write_assessment

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from stockflow.stages.workers import FEWEST_SCENARIOS
+from stockflow.runner.workers import FEWEST_SCENARIOS
 from stockflow.tables.posteriors import read_posterior
 from tests import stocks
 from tests.workflow.running import snakemake, table, tables

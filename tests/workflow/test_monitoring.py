@@ -6,7 +6,7 @@ import pytest
 
 from stockflow.simulate.observers import mixed_tows, observe
 from stockflow.simulate.tracks import tracked_fleet
-from tests.monitoring.cases import planned, written
+from tests.data.observers.cases import planned, written
 from tests.workflow.running import snakemake, table
 
 # The first species' part of a steady mixed catch.

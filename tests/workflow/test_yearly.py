@@ -10,10 +10,10 @@ import yaml
 from stockflow.archives.storage import read_archive
 from stockflow.commands.main import main
 from stockflow.errors import InputError
-from stockflow.stages.archives import store_results
-from stockflow.stages.bridging import bridge_from_archive
-from stockflow.stages.clearing import PATTERNS
-from stockflow.stages.comparing import compare_with_archive
+from stockflow.jobs.archives import store_results
+from stockflow.jobs.bridging import bridge_from_archive
+from stockflow.jobs.clearing import PATTERNS
+from stockflow.jobs.comparing import compare_with_archive
 from stockflow.tables.bundles import read_bundle
 from tests import stocks
 from tests.archives.years import FORMAT_1, job_of, plan_of, until

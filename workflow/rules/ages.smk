@@ -26,7 +26,7 @@ rule gather_ages:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)

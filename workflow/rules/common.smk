@@ -1,7 +1,7 @@
 from stockflow.confidentiality.guards import whole_table
-from stockflow.stages import job_settings
-from stockflow.stages.catalogue import PUBLISHED, code_digest
-from stockflow.stages.plan import Plan
+from stockflow.runner import job_settings
+from stockflow.jobs.catalogue import PUBLISHED, code_digest
+from stockflow.runner.plan import Plan
 
 ENVIRONMENT = os.path.join(HOME, "envs", "environment.yaml")
 

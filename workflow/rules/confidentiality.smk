@@ -1,4 +1,4 @@
-from stockflow.stages import withholding_plan
+from stockflow.runner import withholding_plan
 
 # These run in a thread. Nothing but the report depends on them.
 for guarded_stage, guarded_names in withholding_plan.GUARDED_BY_STAGE.items():
@@ -20,7 +20,7 @@ for guarded_stage, guarded_names in withholding_plan.GUARDED_BY_STAGE.items():
             settings=ask(withholding_plan.for_withholding, guarded_stage),
             code=code_digest("withholding"),
         run:
-            from stockflow.stages import jobs, withholding
+            from stockflow.jobs import jobs, withholding
 
             with jobs.job("confidentiality", log[0], params.settings) as this:
                 withholding.publish_tables(this, input.wholes, input.series, output)
@@ -41,8 +41,8 @@ rule publish_notes:
         settings=ask(withholding_plan.for_withholding, "notes"),
         code=code_digest("withholding"),
     run:
-        from stockflow.stages.jobs import job
-        from stockflow.stages.withholding import publish_notes
+        from stockflow.jobs.jobs import job
+        from stockflow.jobs.withholding import publish_notes
 
         with job("confidentiality", log[0], params.settings) as this:
             publish_notes(this, input.whole, input.withheld, input.records, output.notes)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from snakemake.logging import logger as snakemake_logger
 
-from stockflow.stages.journal import Journal
-from stockflow.stages.run import Run
-from stockflow.stages.supervision import Supervisor
-from stockflow.stages.workers import Workers
+from stockflow.runner.journal import Journal
+from stockflow.runner.run import Run
+from stockflow.runner.supervision import Supervisor
+from stockflow.runner.workers import Workers
 from stockflow.writing import refuse_if_superseded
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()

@@ -104,7 +104,7 @@ rule gather_fits:
         order=ask(job_settings.for_order),
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)
@@ -122,7 +122,7 @@ rule gather_traces:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_traces(this, input.scenarios, input.posteriors, output.traces)
@@ -139,7 +139,7 @@ rule gather_projections:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)

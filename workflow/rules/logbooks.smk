@@ -46,7 +46,7 @@ rule gather_grooming:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)
@@ -63,7 +63,7 @@ rule gather_allocation:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)

@@ -1,6 +1,6 @@
 import json
 
-from stockflow.stages.run import INDEX
+from stockflow.runner.run import INDEX
 
 
 rule gather_notes:
@@ -21,7 +21,7 @@ rule gather_notes:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)
@@ -78,8 +78,8 @@ rule write_index:
         settings=json.dumps({"assessments": list(RUN.plans)}),
         code=code_digest("index"),
     run:
-        from stockflow.stages.index import write_index
-        from stockflow.stages.jobs import job
+        from stockflow.jobs.index import write_index
+        from stockflow.jobs.jobs import job
 
         with job("index", log[0], params.settings) as this:
             write_index(this, input, output.page)

@@ -11,6 +11,6 @@ rule estimate_survival:
         ENVIRONMENT
     params:
         settings=ask(job_settings.for_survival),
-        code=code_digest("survival"),
+        code=code_digest("catch_curves"),
     script:
         "../scripts/estimate_survival.py"

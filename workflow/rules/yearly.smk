@@ -13,8 +13,8 @@ rule compare_with_archive:
         settings=ask(job_settings.for_comparison),
         code=code_digest("comparing"),
     run:
-        from stockflow.stages.comparing import compare_with_archive
-        from stockflow.stages.jobs import job
+        from stockflow.jobs.comparing import compare_with_archive
+        from stockflow.jobs.jobs import job
 
         with job("changes", log[0], params.settings) as this:
             compare_with_archive(this, input.archive[0], input.data, output.results)
@@ -34,7 +34,7 @@ rule bridge_from_archive:
         settings=ask(job_settings.for_bridge),
         code=code_digest("bridging"),
     run:
-        from stockflow.stages import bridging, jobs
+        from stockflow.jobs import bridging, jobs
 
         with jobs.job("changes", log[0], params.settings) as this:
             bridging.bridge_from_archive(this, *input.archive, input.data, *input.fit, *output)
@@ -51,7 +51,7 @@ rule gather_changes:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)
@@ -68,7 +68,7 @@ rule gather_bridge:
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.stages import gathering, jobs
+        from stockflow.jobs import gathering, jobs
 
         with jobs.job("gathering", log[0]) as this:
             gathering.gather_tables(this, input, output)
@@ -93,8 +93,8 @@ rule archive_assessment:
         # A receipt proves nothing of what the archive holds now, so each request runs.
         asked=RUN.began,
     run:
-        from stockflow.stages.archives import archive_assessment
-        from stockflow.stages.jobs import job
+        from stockflow.jobs.archives import archive_assessment
+        from stockflow.jobs.jobs import job
 
         with job("archive", log[0], params.settings) as this:
             archive_assessment(this, wildcards.key, input.page, output.receipt)

@@ -1,5 +1,5 @@
-from stockflow.stages.jobs import job
-from stockflow.stages.logbooks import allocate_species
+from stockflow.jobs.jobs import job
+from stockflow.jobs.logbooks import allocate_species
 
 with job("allocation", snakemake.log[0], snakemake.params.settings) as this:
     allocate_species(

@@ -1,5 +1,5 @@
-from stockflow.stages.ages import analyse_ages
-from stockflow.stages.jobs import job
+from stockflow.jobs.ages import analyse_ages
+from stockflow.jobs.jobs import job
 
 with job("ages", snakemake.log[0], snakemake.params.settings) as this:
     analyse_ages(this, snakemake.output.results)

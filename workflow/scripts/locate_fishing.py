@@ -1,5 +1,5 @@
-from stockflow.stages.jobs import job
-from stockflow.stages.tracks import locate_fishing
+from stockflow.jobs.jobs import job
+from stockflow.jobs.tracks import locate_fishing
 
 with job("vessel_tracks", snakemake.log[0], snakemake.params.settings) as this:
     outputs = dict(snakemake.output.items())

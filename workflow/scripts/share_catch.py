@@ -1,5 +1,5 @@
-from stockflow.stages.jobs import job
-from stockflow.stages.proportions import share_catch
+from stockflow.jobs.jobs import job
+from stockflow.jobs.proportions import share_catch
 
 with job("species_proportions", snakemake.log[0], snakemake.params.settings) as this:
     share_catch(

@@ -1,5 +1,5 @@
-from stockflow.stages.jobs import job
-from stockflow.stages.report import write_report
+from stockflow.jobs.jobs import job
+from stockflow.jobs.report import write_report
 from stockflow.writing import replacing
 
 with (

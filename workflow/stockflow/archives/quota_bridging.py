@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 from pydantic import ValidationError
 
+from stockflow.advice.quotas.rules import quota_tables
 from stockflow.archives.steps import State, Step, data_step, difference
+from stockflow.data.logbooks.vessels import BEHIND
 from stockflow.errors import InputError
-from stockflow.logbooks.vessels import BEHIND
-from stockflow.quotas.rules import quota_tables
 from stockflow.settings.quota import OVERALL, MeanCatch, Quota
 from stockflow.tables.bundles import stack
 from stockflow.tables.files import fold

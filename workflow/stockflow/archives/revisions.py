@@ -7,7 +7,7 @@ import pandas as pd
 
 from stockflow.archives.listing import file_label, flattened, shown
 from stockflow.archives.provenance import Record
-from stockflow.logbooks.vessels import BEHIND
+from stockflow.data.logbooks.vessels import BEHIND
 from stockflow.tables.bundles import stack
 from stockflow.tables.series import LAYOUTS
 

@@ -1,8 +1,8 @@
 """A file's other faults, since a reader stops at the first column that has one."""
 
 from stockflow.checking.findings import Findings
+from stockflow.data.logbooks.reading import NUMBERS
 from stockflow.errors import InputError
-from stockflow.logbooks.reading import NUMBERS
 from stockflow.settings.sources import FishingYear, RecordFiles, Tables
 from stockflow.tables.cells import Cells
 from stockflow.tables.files import read_sheet

@@ -7,27 +7,27 @@ from typing import Any
 
 import pandas as pd
 
-from stockflow.ages.samples import read_fish
 from stockflow.archives.storage import read_archive
-from stockflow.biology.gonads import gonad_tables
-from stockflow.biology.lengths import read_lengths
 from stockflow.checking.catch_rates import check_catch_rates
 from stockflow.checking.columns import check_record_columns, check_table_columns
 from stockflow.checking.findings import Findings
+from stockflow.data.ages.samples import read_fish
+from stockflow.data.catch_curves.estimation import read_otoliths
+from stockflow.data.logbooks.grooming import groom
+from stockflow.data.logbooks.ledger import ALL_USES, Ledger
+from stockflow.data.logbooks.reading import read_joins, read_links, read_logbook
+from stockflow.data.logbooks.surveys import effort_series, survey_harvest
+from stockflow.data.observers.periods import Periods
+from stockflow.data.observers.published import read_published
+from stockflow.data.observers.samples import read_tows
+from stockflow.data.samples.gonads import gonad_tables
+from stockflow.data.samples.lengths import read_lengths
+from stockflow.data.tracks.polls import read_polls
 from stockflow.errors import InputError
-from stockflow.logbooks.grooming import groom
-from stockflow.logbooks.ledger import ALL_USES, Ledger
-from stockflow.logbooks.reading import read_joins, read_links, read_logbook
-from stockflow.logbooks.surveys import effort_series, survey_harvest
-from stockflow.monitoring.periods import Periods
-from stockflow.monitoring.polls import read_polls
-from stockflow.monitoring.published import read_published
-from stockflow.monitoring.samples import read_tows
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.harvest import SurveyHarvest
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.sources import FishingYear, RecordFiles, Tables
-from stockflow.survival.estimation import read_otoliths
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import read_at_age, read_series
 

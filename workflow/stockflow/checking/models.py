@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from stockflow.ages.samples import read_fish
-from stockflow.ages.sexes import split_by_sex
 from stockflow.checking.findings import Findings
 from stockflow.checking.settings import SoundSettings
+from stockflow.data.ages.samples import read_fish
+from stockflow.data.ages.sexes import split_by_sex
 from stockflow.errors import InputError
+from stockflow.jobs.advice import forecast_years
+from stockflow.jobs.models import check_horizon, warn_of_unused_catch
 from stockflow.model.building.assembly import build_model
 from stockflow.model.building.biology import build_stock
 from stockflow.model.building.compositions import KINDS
@@ -17,8 +19,6 @@ from stockflow.model.building.fishing import read_drivers
 from stockflow.model.building.parameters import ParameterList
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.model import Model
-from stockflow.stages.advice import forecast_years
-from stockflow.stages.models import check_horizon, warn_of_unused_catch
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.series import made_series, select_series

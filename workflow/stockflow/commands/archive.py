@@ -6,10 +6,10 @@ from pathlib import Path
 from stockflow.archives.storage import archive_path
 from stockflow.commands.check import planned_jobs
 from stockflow.errors import InputError, listed
+from stockflow.jobs.archives import RUN_FIRST, store_results
+from stockflow.runner.job_settings import for_archive
+from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
-from stockflow.stages.archives import RUN_FIRST, store_results
-from stockflow.stages.job_settings import for_archive
-from stockflow.stages.plan import Plan
 
 
 def archive(file: Path, label: str) -> Path:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from stockflow.data.logbooks.ledger import ALL_USES
 from stockflow.errors import listed
-from stockflow.logbooks.ledger import ALL_USES
 from stockflow.tables.notes import Notes
 
 # What `logbooks.vessels.from_vessels` adds to a note.

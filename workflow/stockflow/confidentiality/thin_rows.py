@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from stockflow.confidentiality.guards import RATES
-from stockflow.logbooks.ledger import ALL_USES
-from stockflow.logbooks.vessels import BEHIND, PUBLIC_COLUMNS
+from stockflow.data.logbooks.ledger import ALL_USES
+from stockflow.data.logbooks.vessels import BEHIND, PUBLIC_COLUMNS
 from stockflow.settings.confidentiality import Confidentiality
 from stockflow.tables.files import fold
 

@@ -6,8 +6,8 @@ import pandas as pd
 
 from stockflow.confidentiality.guards import GUARDED, Guard
 from stockflow.confidentiality.thin_rows import Custodian, numbers, thin_rows
+from stockflow.data.logbooks.vessels import NAMING, without_names
 from stockflow.errors import InputError
-from stockflow.logbooks.vessels import NAMING, without_names
 
 WITHHELD = "withheld"
 # Columns that may quote a formula or a condition from the settings.

@@ -1,0 +1,1 @@
+"""The data stages, which turn raw records into named series."""

@@ -1,0 +1,1 @@
+"""Species proportions from observers' samples."""

@@ -1,0 +1,1 @@
+"""Fishing speeds and positions from vessel tracks."""

@@ -1,0 +1,91 @@
+"""The job that examines one scenario in depth."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from stockflow.advice.outcomes import Outcomes
+from stockflow.advice.projections import stored_parameters
+from stockflow.diagnostics.composition_residuals import composition_residuals, residual_checks
+from stockflow.diagnostics.omissions import (
+    production_model,
+    refit_checks,
+    refit_table,
+    without_each_source,
+)
+from stockflow.diagnostics.predictive import predictive_checks
+from stockflow.diagnostics.profiles import profile_checks, profiles
+from stockflow.diagnostics.refitting import Refit
+from stockflow.diagnostics.self_tests import self_tests
+from stockflow.diagnostics.verdicts import check_table, plain_verdict
+from stockflow.inference.fitting import target_of
+from stockflow.inference.weighting import with_multipliers
+from stockflow.jobs.fits import scenario_random
+from stockflow.jobs.jobs import Job
+from stockflow.jobs.models import read_sources
+from stockflow.model.building.assembly import StockModel, build_model
+from stockflow.settings.model import Model
+from stockflow.tables.bundles import TableSet, read_bundle
+from stockflow.tables.notes import Notes
+from stockflow.tables.posteriors import read_posterior
+
+
+def examine(
+    mode: Refit,
+    draws: Outcomes,
+    interval: tuple[float, float],
+    replicates: int,
+    random: np.random.Generator,
+) -> TableSet:
+    """The tables, and rows for diagnostics.csv. `interval` is the posterior's of depletion."""
+    model, arrays = mode.model, mode.model.arrays
+    hessian = target_of(model, jacobian=False).hessian(mode.position)
+    refits = without_each_source(mode, hessian) | production_model(mode)
+    tables = {
+        "profiles": profiles(mode, hessian, draws.values),
+        "refits": refit_table({"all_data": mode} | refits),
+        "composition_residuals": composition_residuals(model, mode.workspace(), random),
+    }
+    checks = [
+        *profile_checks(tables["profiles"], mode),
+        *refit_checks(refits, mode, interval, random),
+        *residual_checks(tables["composition_residuals"]),
+        *predictive_checks(model, draws, random),
+    ]
+    if model.size and (arrays.indices.weight.any() or arrays.compositions.weight.any()):
+        tables["self_tests"], of_self = self_tests(mode, hessian, replicates, random)
+        checks += of_self
+    overall = [plain_verdict(checks)._replace(check="examination")] if checks else []
+    return tables | {"diagnostics": check_table([*checks, *overall])}
+
+
+def examine_scenario(
+    job: Job, bundles: Sequence[str], fit: str, posterior: str, results: str
+) -> None:
+    """Write the scenario's tables, unless it could not be fitted."""
+    name, fitted = job.settings["name"], read_bundle(fit, ["position", "quantities", "diagnostics"])
+    if "position" not in fitted:
+        job.notes.warn(f"{name} is not examined, because it could not be fitted.")
+        job.save(results, {})
+        return
+    # The fit has made the notes on these data already.
+    model = build_model(Model(**job.settings["model"]), read_sources(bundles), Notes("model"))
+    model = _weighted_as_fitted(model, fitted["diagnostics"])
+    position = fitted["position"]["coordinate"].to_numpy(float, copy=True)
+    mode = Refit(model, position, target_of(model, jacobian=False)(position)[0], True)
+    draws = stored_parameters(model, read_posterior(posterior))
+    depletion = fitted["quantities"].set_index("quantity").loc["depletion"]
+    random = scenario_random(job.settings["seed"], f"examination of {name}")
+    with np.errstate(all="ignore"):
+        interval = (depletion["lower"], depletion["upper"])
+        tables = examine(mode, draws, interval, job.settings["self_tests"], random)
+    for table in tables.values():
+        table.insert(0, "scenario", name)
+    job.save(results, tables)
+
+
+def _weighted_as_fitted(model: StockModel, checks: pd.DataFrame) -> StockModel:
+    found = checks[checks["check"] == "francis_multiplier"].set_index("subject")["value"]
+    multipliers = [found.get(f"{kind}_{name}", 1.0) for kind, name, _ in model.compositions]
+    return with_multipliers(model, np.array(multipliers, dtype=float))

@@ -1,0 +1,96 @@
+"""The jobs that come before the grid: checking each scenario's data, and compiling the kernels."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stockflow.errors import InputError, listed
+from stockflow.jobs.jobs import Job
+from stockflow.model.building.assembly import StockModel, build_model
+from stockflow.model.building.context import Sources
+from stockflow.settings.model import Model
+from stockflow.settings.runs import Projections
+from stockflow.settings.years import year_of
+from stockflow.tables.bundles import reread_bundle
+from stockflow.tables.files import fold
+from stockflow.tables.notes import Notes
+from stockflow.tables.series import LAYOUTS, made_series
+
+MOST_PROJECTED_YEARS = 500
+
+
+def read_sources(bundles: Sequence[str]) -> Sources:
+    """The series that users and earlier stages gave, by kind."""
+    kinds = {f"series_{kind}": kind for kind in (*LAYOUTS, "at_age")}
+    found = [reread_bundle(path, kinds) for path in bundles]
+    return {kind: [one[name] for one in found if name in one] for name, kind in kinds.items()}
+
+
+def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
+    """Build every scenario, so that bad data stops the run early, and notes are made once."""
+    sources, given = read_sources(bundles), job.settings["projections"]
+    projections = Projections(**given) if given else None
+    models = {name: Model(**content) for name, content in job.settings["models"].items()}
+    for number, (name, settings) in enumerate(models.items()):
+        try:
+            model = build_model(settings, sources, job.notes)
+        except InputError as error:
+            raise InputError(f"{error} (Scenario {name}.)" if number else str(error)) from None
+        check_horizon(model, projections)
+    if job.settings.get("catch_is_for_fleets"):
+        warn_of_unused_catch(models.values(), sources, job.notes)
+    job.save(results, {})
+
+
+def warn_of_unused_catch(models: Iterable[Model], sources: Sources, notes: Notes) -> None:
+    """A fleet that was forgotten would leave its catch out of the stock, with no error."""
+    fleets = [fleet for model in models for fleet in model.fleets.values()]
+    observed = (fleet.observed_catch.series for fleet in fleets if fleet.observed_catch)
+    used = {fold(name) for name in (*(fleet.catch_series for fleet in fleets), *observed) if name}
+    given = (name for table in sources.get("catch", ()) for name in table["series"].unique())
+    if unused := [name for name in given if name not in used]:
+        notes.warn(
+            f"No fleet takes the catch of {listed(unused)}. "
+            "If it came from this stock, add a fleet under model.fleets."
+        )
+
+
+def check_horizon(model: StockModel, projections: Projections | None) -> None:
+    """Refuse projections that end before the catch does, or far after."""
+    last = model.years[-1]
+    if projections and not last < year_of(projections.until, last) <= last + MOST_PROJECTED_YEARS:
+        raise InputError(
+            f"projections.until: the catch ends in {last}.\n"
+            f"Give a year from {last + 1} to {last + MOST_PROJECTED_YEARS}."
+        )
+
+
+def compile_kernels(job: Job, marker: str, sampler: str = "nuts") -> None:
+    """Fill the cache from a toy stock, so that the grid's jobs do not each compile."""
+    from stockflow.advice.outcomes import outcomes_at
+    from stockflow.inference.metropolis import Walker
+    from stockflow.inference.target import Target
+    from stockflow.kernel_cache import cache_folder
+    from stockflow.model.objective import objective
+    from stockflow.model.workspace import new_workspace
+
+    settings = {
+        "ages": {"first": 1, "last": 3, "plus_group": True},
+        "natural_mortality": 0.2,
+        "growth": {"asymptotic_length": 50, "rate": 0.5},
+        "weight": {"coefficient": 1e-5, "exponent": 3},
+        "maturity": {"intercept": -3, "slope": 0.1},
+        "recruitment": {"r0": 1e6, "steepness": 0.7, "lag": 1},
+        "selectivity": {"all": {"form": "logistic", "age_50": 1, "width": 1}},
+        "fleets": {"all": {"catch": "all", "selectivity": "all"}},
+    }
+    catch = made_series("all", "toy", pd.DataFrame({"year": [2000, 2001], "catch": 1.0}))
+    model = build_model(Model.model_validate(settings), {"catch": [catch]}, Notes("toy"))
+    Target(objective, new_workspace(model.arrays))
+    outcomes_at(model, np.zeros((1, 0)))
+    if sampler == "metropolis":
+        Walker(objective, new_workspace(model.arrays))
+    job.log.append(f"the kernels are in {cache_folder()}")
+    Path(marker).touch()

@@ -1,0 +1,17 @@
+"""The job that applies the quota rules."""
+
+from collections.abc import Mapping, Sequence
+
+from stockflow.advice.quotas.rules import quota_tables
+from stockflow.jobs.jobs import Job
+from stockflow.jobs.publishing import publish
+from stockflow.settings.quota import Quota
+from stockflow.tables.bundles import collect
+
+
+def set_quota(job: Job, bundles: Sequence[str], outputs: Mapping[str, str]) -> None:
+    """Write the quota of every indicator, rule and root."""
+    series = collect(bundles, ["series_index", "series_catch"])
+    setting = Quota(**job.settings["quota"])
+    tables = quota_tables(setting, series["series_index"], series["series_catch"], job.notes)
+    publish(job, outputs, tables)

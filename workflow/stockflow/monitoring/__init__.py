@@ -1,1 +1,0 @@
-"""What observers and vessel tracking add to the logbooks."""
