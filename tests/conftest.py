@@ -24,8 +24,17 @@ def shared():
     return folder
 
 
-def pytest_collection_modifyitems(items):
-    """Whole runs come as soon as the kernels are compiled, so that short tests fill the end."""
-    first = ("advice", "ages", "catch_rates", "diagnostics", "workflow")
-    places = {name: place for place, name in enumerate(first)}
-    items.sort(key=lambda item: places.get(item.path.parent.name, len(first)))
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run whole runs and long comparisons")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless asked for. Whole runs go first, and short tests last."""
+    if not config.getoption("--slow"):
+        config.hook.pytest_deselected(items=[one for one in items if is_slow(one)])
+        items[:] = [one for one in items if not is_slow(one)]
+    items.sort(key=lambda item: item.path.parent.name != "workflow")
+
+
+def is_slow(item):
+    return item.get_closest_marker("slow") is not None
