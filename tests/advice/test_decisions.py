@@ -7,10 +7,10 @@ from stockflow.advice.decisions import (
     decision,
     largest_catches,
     largest_passing,
-    options_of,
     risk_table,
 )
 from stockflow.advice.forecast_start import start_of
+from stockflow.advice.options import options_of
 from stockflow.advice.outcomes import outcomes_at
 from stockflow.errors import InputError
 from stockflow.jobs.advice import forecast_years
@@ -34,11 +34,12 @@ def test_a_decision_table_worked_by_hand():
     assert risk_table(PATHS, WEIGHTS, 2011)["below_limit"].tolist() == [0.2, 0.35, 0.45]
     # The first draw is below the limit only before any option can act.
     assert decision(PATHS, WEIGHTS, interim=0)["ever_below_limit"] == pytest.approx(0.8)
+    # But the interim catch that it cannot give counts.
     assert decision(PATHS, WEIGHTS, interim=1) == pytest.approx(
         {
             **{"first_catch": 30, "mean_catch": 30, "depletion": 0.25},
             **{"exploitable_depletion": 0.125, "above_target": 0.2, "below_limit": 0.45},
-            **{"ever_below_limit": 0.45, "catch_not_taken": 0.45},
+            **{"ever_below_limit": 0.45, "catch_not_taken": 0.65, "limit_risk": 0.45},
         }
     )
 
@@ -72,7 +73,7 @@ def test_the_largest_catch_reaches_the_target_in_the_plain_simulator_and_one_mor
 
     assert 100 < row["catch"] < 1000
     assert (reached(row["catch"]), reached(row["catch"] + 1)) == (7, 6)
-    assert row["achieved"] == pytest.approx(0.7)
+    assert row[["achieved", "above_target", "limit_risk"]].tolist() == pytest.approx([0.7, 0.7, 0])
 
 
 def test_it_says_when_no_catch_reaches_the_target():

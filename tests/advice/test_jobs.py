@@ -114,6 +114,9 @@ def test_an_empty_pool_gives_no_advice_and_says_why(tmp_path):
     assert "since it fails hessian: 1 of 3 scenarios (small)" in notes
     assert "since its status is not ok: 1 of 3 scenarios (broken)" in notes
     assert "No scenario is left in the pool" in notes
+    assert results["advice"][["pool", "outcome"]].to_numpy().tolist() == [
+        ["all", "no scenario is left"]
+    ]
     assert set(results["decisions"]["scenario"]) == {"small"}
     assert "left out of its pool, since it fails hessian" in results["decisions"]["warning"][0]
     assert summary.outlook(results) == []
@@ -135,3 +138,54 @@ def test_the_report_says_when_no_catch_reaches_the_target(tmp_path):
     said = "No catch leaves the stock at or above the target in 2012 with a probability of 50 %"
     assert said in summary.outlook(results)[0]
     assert results["largest_catches"]["catch"].isna().all()
+
+
+MOSTLY_SMALL = {"weights": {"size": {"small": 3, "large": 1, "broken": 0}}}
+
+
+def advice_of(folder, limit=0.2, **settings):
+    """The results, and the row of advice, where stock size is mostly determined."""
+    levels = {"limit": limit, "target": limit + 0.1}
+    points = {name: {"depletion": level, "basis": "spawning"} for name, level in levels.items()}
+    patch = {"reference_points": points}
+    settings = {"draws": 100, "catch": [0], "harvest_rate": [], "scenarios": []} | settings
+    results, _ = run(folder, patch, pooling=MOSTLY_SMALL, advice=settings)
+    (row,) = results["advice"].to_dict("records")
+    return results, row
+
+
+def test_the_advice_agrees_with_its_own_rows_of_the_decisions_and_the_risks(tmp_path):
+    rule = {"lower": 0.05, "upper": 0.1, "harvest_rate": 0.6}
+    results, row = advice_of(tmp_path, rules=[rule], interim_catch=20, limit_risk=0.2)
+    assert (row["pool"], row["year"], row["last_catch"]) == ("all", 2012, 90)
+    assert (row["outcome"], row["decided_catch"]) == ("lowered", 20)
+    own = results["decisions"].set_index("option").loc[row["option"]]
+    assert (own["kind"], own["first_catch"]) == ("rule", row["catch"])
+    assert row["change"] == pytest.approx(row["catch"] / 90 - 1)
+    risks = results["risks"].set_index(["option", "year"])["below_limit"]
+    assert 0.1 < row["limit_risk"] == risks[row["option"]].loc[2013:].max() <= 0.2
+    assert row["below_limit"] == risks[row["option"], 2012]
+    assert risks["5:10 rule, up to a rate of 0.6"].max() > 0.5
+
+
+def test_no_tonnage_is_advised_where_most_of_the_weight_leaves_stock_size_open(weighted):
+    results = weighted[0]
+    row = results["advice"].iloc[0]
+    assert np.isnan(row["catch"])
+    assert (row["outcome"], row["undetermined_weight"]) == ("stock size is not determined", 0.75)
+    options = results["decisions"]["option"]
+    assert row["option"] in set(options)
+    assert not options.str.startswith("advised").any()
+
+
+def test_the_catch_is_0_where_closing_the_fishery_is_not_enough(tmp_path):
+    _, row = advice_of(tmp_path, limit=0.85, recruitment_sd=0)
+    assert (row["catch"], row["limit_risk"], row["outcome"]) == (0, 0.75, "closing is not enough")
+
+
+def test_a_decided_catch_that_the_stock_cannot_give_is_warned_of(tmp_path):
+    results, row = advice_of(tmp_path, interim_catch=[1, 2000], recruitment_sd=0)
+    (said,) = [text for text in results["notes"]["text"] if "interim_catch" in text]
+    assert "2,000 t of advice.interim_catch in 2012, with a probability of 75 %" in said
+    assert said in row["warning"]
+    assert results["decisions"]["catch_not_taken"].min() == 0.75

@@ -26,7 +26,12 @@ MODULES = {
     "survival": "data.catch_curves",
 }
 # Names that left their module, or were renamed: today's module, then each name's new place.
-NAMES: dict[str, dict[str, str]] = {}
+NAMES: dict[str, dict[str, str]] = {
+    "advice.decisions": {
+        name: f"advice.options.{name}"
+        for name in ("options_of", "MULTIPLES", "KINDS", "RATE_WORDS")
+    },
+}
 
 
 class MovedModules(MetaPathFinder, Loader):

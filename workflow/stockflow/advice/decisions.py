@@ -1,28 +1,19 @@
 """Options set against their risks, and the largest catch that reaches the target."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from stockflow.advice.forecast_start import Start
-from stockflow.advice.forecasts import ConstantCatch, ConstantRate, Option, Paths, forecast
+from stockflow.advice.forecasts import ConstantCatch, Paths, forecast
 from stockflow.advice.pooling import weighted_quantiles
 from stockflow.compilation import Floats
-from stockflow.settings.advice import Advice, HockeyStick
+from stockflow.settings.advice import Advice
 
-MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
 EVENTS = ("below_limit", "above_target", "catch_not_taken")
-KINDS = {ConstantCatch: "catch", ConstantRate: "harvest_rate", HockeyStick: "rule"}
-RATE_WORDS = {
-    "current": "the current rate",
-    "target": "the target rate",
-    "msy": "the MSY rate",
-    "spr": "the SPR rate",
-    "f01": "the F0.1 rate",
-}
 DIGITS = 3
 MOST_HALVINGS = 24
 MORE_THAN_ANY_STOCK = 1e15
@@ -38,48 +29,22 @@ def rounded(tonnes: float, how: Callable[[float], int] = round) -> float:
     return float(f"{how(round(tonnes / 10.0**power, 9))}e{power}")
 
 
-def options_of(
-    settings: Advice, last_catch: float, yields: Mapping[str, float], starts: Sequence[Start]
-) -> dict[str, Option]:
-    """Every option by its name. `yields` are more catches to try by default, by their meaning."""
-    catches = dict.fromkeys(settings.catch or (), "")
-    if settings.catch is None:
-        meanings = {"last catch" if x == 1 else f"{x:g} x last catch": x for x in MULTIPLES}
-        amounts = {name: x * last_catch for name, x in meanings.items()} | dict(yields)
-        catches = {rounded(x): f" ({name})" for name, x in reversed(amounts.items())} | {0.0: ""}
-    options: dict[str, Option] = {
-        f"{catch:,.10g} t{meaning}": ConstantCatch(catch=catch)
-        for catch, meaning in sorted(catches.items())
-    }
-    for rate in settings.harvest_rate:
-        options[_rate_words(rate)] = ConstantRate(harvest_rate=rate)
-    for rule in settings.rules:
-        lower = _percent(rule.lower, [start.limit_on_target_basis for start in starts], "limit")
-        upper = _percent(rule.upper, [start.target for start in starts], "target")
-        options[f"{lower}:{upper} rule, up to {_rate_words(rule.harvest_rate)}"] = rule
-    return options
-
-
-def _rate_words(rate: float | str) -> str:
-    return RATE_WORDS[rate] if isinstance(rate, str) else f"a rate of {rate:.10g}"
-
-
-def _percent(given: float | None, defaults: Sequence[Floats], name: str) -> str:
-    levels = np.unique(np.concatenate(defaults)) if given is None else [given]
-    return f"{100 * levels[0]:.8g}" if len(levels) == 1 else name
-
-
 def risk_table(paths: Paths, weights: Floats, first_year: int) -> pd.DataFrame:
     """The probability of each event in each year."""
     years = first_year + np.arange(paths["catch"].shape[1])
     return pd.DataFrame({"year": years} | {name: weights @ paths[name] for name in EVENTS})
 
 
-def decision(paths: Paths, weights: Floats, interim: int) -> dict[str, float]:
-    """An option's row of the decision table. It begins after `interim` years.
+def highest_risk(paths: Paths, weights: Floats, interim: int) -> float:
+    """The highest yearly probability of being below the limit, in the years that an option moves.
 
-    Biomass is counted before a year's catch, so the option first moves it a year after that.
+    Biomass is counted before a year's catch, so those begin a year after the option does.
     """
+    return float((weights @ paths["below_limit"][:, interim + 1 :]).max())
+
+
+def decision(paths: Paths, weights: Floats, interim: int) -> dict[str, float]:
+    """An option's row of the decision table. It begins after `interim` years."""
     catch = paths["catch"][:, interim:]
     middles = {
         "first_catch": catch[:, 0],
@@ -91,10 +56,12 @@ def decision(paths: Paths, weights: Floats, interim: int) -> dict[str, float]:
         "above_target": paths["above_target"][:, -1],
         "below_limit": paths["below_limit"][:, -1],
         "ever_below_limit": paths["below_limit"][:, interim + 1 :].any(axis=1),
-        "catch_not_taken": paths["catch_not_taken"][:, interim:].any(axis=1),
+        # Interim years count, since every option's future rests on their catches.
+        "catch_not_taken": paths["catch_not_taken"].any(axis=1),
     }
     medians = {name: weighted_quantiles(x, weights, [0.5])[0] for name, x in middles.items()}
-    return medians | {name: float(weights @ happened) for name, happened in events.items()}
+    chances = {name: float(weights @ happened) for name, happened in events.items()}
+    return medians | chances | {"limit_risk": highest_risk(paths, weights, interim)}
 
 
 def largest_passing(chance: Callable[[float], float], probability: float, ceiling: float) -> float:
@@ -129,25 +96,31 @@ def largest_catches(
     begins = len(interim)
 
     @cache
-    def chances(catch: float) -> dict[int, float]:
+    def events(catch: float) -> Paths:
         paths = forecast(starts, ConstantCatch(catch=catch), interim, max(years) - first_year + 1)
-        reached, short = paths["above_target"], paths["catch_not_taken"]
-        return {
-            first_year + y: float(weights @ (reached[:, y] & ~short[:, begins:y].any(axis=1)))
-            for y in range(reached.shape[1])
-        }
+        return {name: paths[name] for name in EVENTS}
 
     everything = forecast(starts, ConstantCatch(catch=MORE_THAN_ANY_STOCK), interim, begins + 1)
     ceiling, rows = 1.1 * everything["catch"][:, -1].max(), []
     for year in dict.fromkeys(years):
+        end = year - first_year
 
-        def chance(catch: float, year: int = year) -> float:
-            return chances(catch)[year]
+        def chance(catch: float, end: int = end) -> float:
+            reached, short = events(catch)["above_target"], events(catch)["catch_not_taken"]
+            return float(weights @ (reached[:, end] & ~short[:, begins:end].any(axis=1)))
 
         for probability in dict.fromkeys(settings.probability):
             catch = largest_passing(chance, probability, ceiling)
-            outcome = "no catch reaches the target" if math.isnan(catch) else "found"
-            achieved = math.nan if math.isnan(catch) else chance(catch)
-            rows.append((year, probability, catch, achieved, chance(0.0), outcome))
+            row: dict[str, object] = {"year": year, "probability": probability, "catch": catch}
+            row |= {"with_no_catch": chance(0.0), "outcome": "no catch reaches the target"}
+            if not math.isnan(catch):
+                until_then = {name: path[:, : end + 1] for name, path in events(catch).items()}
+                row |= {
+                    "achieved": chance(catch),
+                    "outcome": "found",
+                    "above_target": float(weights @ until_then["above_target"][:, -1]),
+                    "limit_risk": highest_risk(until_then, weights, begins),
+                }
+            rows.append(row)
     columns = ["year", "probability", "catch", "achieved", "with_no_catch", "outcome"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=[*columns, "above_target", "limit_risk"])

@@ -45,16 +45,23 @@ def hockey_stick(depletion: Floats, lower: Floats | float, upper: Floats | float
 
 
 def forecast(
-    starts: Sequence[Start], option: Option, interim: Sequence[float] = (), years: int | None = None
+    starts: Sequence[Start],
+    option: Option,
+    interim: Sequence[float] = (),
+    years: int | None = None,
+    share: float = 1.0,
 ) -> Paths:
-    """Take the interim catches and then follow the option. Every option meets the same recruits."""
+    """Take the interim catches and then follow the option. Every option meets the same recruits.
+
+    `share` multiplies the harvest rate of a rate or a rule.
+    """
     first = [ConstantCatch(catch=catch) for catch in interim]
     later = [option] * ((years or starts[0].surprise.shape[1]) - len(first))
-    parts = [_run(start, [*first, *later]) for start in starts]
+    parts = [_run(start, [*first, *later], share) for start in starts]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def _run(start: Start, options: Sequence[Option]) -> Paths:
+def _run(start: Start, options: Sequence[Option], share: float) -> Paths:
     numbers, spawn, rows = start.numbers.copy(), list(start.earlier_spawn.T), []
     natural = start.half_survival**2
     for year, option in enumerate(options):
@@ -72,7 +79,7 @@ def _run(start: Start, options: Sequence[Option]) -> Paths:
             survival, catch = fish_for_catch(start, numbers, option.catch)
             short = catch < (1 - TOLERATED_SHORTFALL) * option.catch
         else:
-            survival, catch = fish_at_rate(start, numbers, _rate(start, option, for_target))
+            survival, catch = fish_at_rate(start, numbers, share * _rate(start, option, for_target))
             short = np.zeros(catch.size, dtype=bool)
         for_limit = np.where(start.limit_on_spawning, depletion, exploitable)
         rows.append(

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
+from stockflow.advice.shortfalls import record_warnings
 from stockflow.checking.findings import Findings
 from stockflow.checking.settings import SoundSettings
+from stockflow.compilation import Floats
 from stockflow.data.ages.samples import read_fish
 from stockflow.data.ages.sexes import split_by_sex
 from stockflow.errors import InputError
@@ -52,6 +55,7 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
             drivers = own.attempt(read_drivers, model, context)
             if drivers and name in advised:
                 own.attempt(forecast_years, settings.advice, drivers[0][-1])
+                _warn_of_vast_catches(settings, model, drivers[1], findings.notes)
         if not (own.problems or later):
             built = own.attempt(build_model, model, sources, findings.notes)
             if built:
@@ -66,6 +70,20 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
         findings.unchecked.append(
             f"the model against the years and ages of its series, until {until}"
         )
+
+
+def _warn_of_vast_catches(
+    settings: Assessment, model: Model, drivers: Mapping[str, Floats], notes: Notes
+) -> None:
+    """Only a fit shows what the stock can give, but a catch far above the record is suspect."""
+    catches = [amounts for fleet, amounts in drivers.items() if not model.fleets[fleet].effort]
+    projected = settings.projections.catch.values() if settings.projections else ()
+    asked = {
+        "advice.interim_catch": max(settings.advice.interim_catch, default=0.0),
+        "projections.catch": sum(map(max, projected)),
+    }
+    for text in record_warnings(asked, float(np.max(np.sum(catches, axis=0)))):
+        notes.warn(text)
 
 
 def _made_series(settings: Assessment) -> dict[str, list[str]]:

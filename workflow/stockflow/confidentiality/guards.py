@@ -140,6 +140,7 @@ GUARDED: dict[str, tuple[Guard, ...]] = {
     "kobe_draws": _only(RATES, "catch"),
     "traces": _only(RATES, "catch"),
     "pool_weights": _only("last_catch", "catch"),
+    "advice": _only("last_catch change", "last_catch"),
     **dict.fromkeys(("forecasts", "risks", "decisions"), _keeping("", "option")),
     "revised_series": _only("old new", BEHIND),
     "quota_bridge": _only("quota", BEHIND),

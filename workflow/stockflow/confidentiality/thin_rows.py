@@ -178,6 +178,7 @@ TESTS: dict[str, Callable[[pd.DataFrame, Custodian], pd.Series]] = {
     "fitted_before": lambda table, one: _fitted(table, one, lag=1),
     "fleet": _fleet,
     "catch": _catch,
+    "last_catch": lambda table, one: _catch(table.assign(year=table["last_catch_year"]), one),
     "rate": _rate,
     "option": _option,
 }

@@ -1,4 +1,4 @@
-"""The job that forecasts one pool or one scenario, and weighs its options."""
+"""The job that forecasts one pool or one scenario, weighs its options, and advises a catch."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,16 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.decisions import (
-    EVENTS,
-    KINDS,
-    decision,
-    largest_catches,
-    options_of,
-    risk_table,
-)
 from stockflow.advice.forecast_start import Start, future_surprises, joined, start_of
-from stockflow.advice.forecasts import forecast
 from stockflow.advice.outcomes import fill_outcomes
 from stockflow.advice.pooling import NO_WEIGHT, spread_sample, weighted_quantiles
 from stockflow.advice.projections import stored_parameters
@@ -23,6 +14,7 @@ from stockflow.advice.quantities import HEADLINES, kobe_ratios, poolable, trajec
 from stockflow.advice.reference_points import policy_of
 from stockflow.compilation import Floats
 from stockflow.errors import InputError, listed
+from stockflow.jobs.decisions import Outlook, advice_table, decision_tables, shortfall_warnings
 from stockflow.jobs.fits import scenario_random
 from stockflow.jobs.jobs import Job
 from stockflow.jobs.models import MOST_PROJECTED_YEARS, read_sources
@@ -30,10 +22,10 @@ from stockflow.jobs.pooling import size_warning
 from stockflow.jobs.summaries import weighted_summary
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.workspace import new_workspace
-from stockflow.settings.advice import Advice
+from stockflow.settings.advice import WHOLE_GRID, Advice
 from stockflow.settings.model import Model
 from stockflow.settings.years import year_of
-from stockflow.tables.bundles import TableSet, read_bundle, stack
+from stockflow.tables.bundles import TableSet, read_bundle
 from stockflow.tables.notes import Notes
 from stockflow.tables.posteriors import read_posterior
 
@@ -65,7 +57,9 @@ def advise(
     if (members := members[members["weight"] > 0]).empty:
         if scenario:
             job.notes.warn(f"{scenario} has no advice of its own, because its status is not ok.")
-        job.save(results, {})
+        none = advice_table({"outcome": "no scenario is left"})
+        none.insert(0, "pool", pool)
+        job.save(results, {} if scenario else {"advice": none})
         return
     years = forecast_years(settings, int(members["last_year"].iloc[0]))
     sources, files = read_sources(bundles), dict(zip(models, posteriors, strict=True))
@@ -85,17 +79,24 @@ def advise(
         own = found["pooled_quantities"].set_index(["pool", "quantity"])
         middles = own["median"][pool].to_dict()
     yields = {meaning: middles[key] for meaning, key in YIELDS.items()}
-    # Not the mean: a fleet driven by effort takes a vast catch from a mode that is vast.
-    catches, shares = members[["last_catch", "weight"]].to_numpy(float).T
-    last_catch = weighted_quantiles(catches, shares, [0.5])[0]
     starts = joined(sample.start for sample in samples)
-    tables = _decisions(starts, settings, years, last_catch, yields)
-    warning = _warning(members, assumed, settings)
+    basis = Model(**models[members["scenario"].iloc[0]]).reference_points.target.basis
+    outlook = Outlook(starts, settings, years, members, basis)
+    targets = _target_years(settings, years[0] - 1) or [years[-1]]
+    tables = decision_tables(outlook, yields, targets, with_advice=not scenario)
+    shortfalls = shortfall_warnings(outlook)
+    whose = f"In {scenario} alone: " if scenario else "" if pool == WHOLE_GRID else f"In {pool}: "
+    for text in shortfalls:
+        job.notes.warn(whose + text)
+    warning = " ".join(filter(None, [*shortfalls, _warning(members, assumed, settings)]))
     for name in ("decisions", "largest_catches"):
         tables[name]["warning"] = warning
-    for table in tables.values():
-        table.insert(0, "scenario", scenario)
+    for name in ("forecasts", "risks", "decisions", "largest_catches"):
+        tables[name].insert(0, "scenario", scenario)
     if not scenario:
+        tables["advice"]["warning"] = warning
+        if not settings.rules and settings.advised is None:
+            job.notes.inform("advice.rules is empty, so the default rule is the one advised.")
         tables |= _pooled(samples, named, weights, years[0] - 1, size_warning(members))
         random = scenario_random(job.settings["seed"], f"Kobe plot of {pool}")
         shown = random.choice(weights.size, KOBE_DRAWS, p=weights)
@@ -166,32 +167,6 @@ def _warning(members: pd.DataFrame, assumed: Sequence[str], settings: Advice) ->
             f"recruitment is assumed to be {settings.assumed_recruitment_sd:g}."
         )
     return " ".join(filter(None, sentences))
-
-
-def _decisions(
-    starts: Sequence[Start],
-    settings: Advice,
-    years: range,
-    last_catch: float,
-    yields: Mapping[str, float],
-) -> TableSet:
-    weights, interim = np.concatenate([start.weight for start in starts]), settings.interim_catch
-    parts: dict[str, list[pd.DataFrame]] = {}
-    for name, option in options_of(settings, last_catch, yields, starts).items():
-        paths = forecast(starts, option, interim)
-        row = {"kind": KINDS[type(option)], "first_year": years[len(interim)], "year": years[-1]}
-        numbers = {key: path for key, path in paths.items() if key not in EVENTS}
-        tables = {
-            "forecasts": weighted_summary(numbers, weights, years[0]),
-            "risks": risk_table(paths, weights, years[0]),
-            "decisions": pd.DataFrame([row | decision(paths, weights, len(interim))]),
-        }
-        for key, table in tables.items():
-            table.insert(0, "option", name)
-            parts.setdefault(key, []).append(table)
-    targets = _target_years(settings, years[0] - 1) or [years[-1]]
-    largest = largest_catches(starts, settings, years[0], targets)
-    return {key: stack(tables) for key, tables in parts.items()} | {"largest_catches": largest}
 
 
 def _pooled(

@@ -46,6 +46,7 @@ PUBLISHED = {
     "advice": (
         *("pool_weights", "pooled_quantities", "pooled_trajectories", "variance_shares"),
         *("probabilities", "kobe_draws", "forecasts", "risks", "decisions", "largest_catches"),
+        "advice",
     ),
     "changes": (
         *("previous_archive", "revised_files", "revised_series", "changed_settings"),

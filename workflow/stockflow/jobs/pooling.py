@@ -39,14 +39,19 @@ def pool_scenarios(
 
 def size_warning(members: pd.DataFrame) -> str:
     """What every result from these rows of pool_weights must carry, if anything."""
-    loose = members[members["size_undetermined"]]
-    if loose.empty:
+    loose = members["size_undetermined"].sum()
+    if not loose:
         return ""
     where = ""
     if len(members) > 1:
-        share = loose["weight"].sum() / members["weight"].sum()
-        where = f" in {len(loose)} of {len(members)} scenarios ({100 * share:.3g} % of the weight)"
+        share = undetermined_share(members)
+        where = f" in {loose} of {len(members)} scenarios ({100 * share:.3g} % of the weight)"
     return UNDETERMINED.format(where)
+
+
+def undetermined_share(members: pd.DataFrame) -> float:
+    """The share of these rows' weight in which the data do not determine stock size."""
+    return float(members["weight"][members["size_undetermined"]].sum() / members["weight"].sum())
 
 
 def _members(job: Job, tables: Mapping[str, str]) -> pd.DataFrame:
@@ -68,9 +73,11 @@ def _members(job: Job, tables: Mapping[str, str]) -> pd.DataFrame:
                 f"pooling.must_pass names {check}, which has no verdict in {len(unjudged)} of the "
                 f"pooled scenarios. They stay in: {listed(unjudged, 3)}."
             )
+    fished = catch[catch > 0].reset_index().groupby("scenario").last()
     return table.assign(
         last_year=table["scenario"].map(last_years).astype("Int64"),
-        last_catch=table["scenario"].map(catch[catch > 0].groupby("scenario").last()),
+        last_catch=table["scenario"].map(fished["catch"]),
+        last_catch_year=table["scenario"].map(fished["year"]).astype("Int64"),
         size_undetermined=["stock_size" in failed.get(name, ()) for name in table["scenario"]],
     )
 

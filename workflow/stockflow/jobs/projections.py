@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stockflow.advice.forecasts import TOLERATED_SHORTFALL
 from stockflow.advice.outcomes import Outcomes
 from stockflow.advice.projections import futures, project
 from stockflow.advice.quantities import trajectories
+from stockflow.advice.shortfalls import projection_warnings
 from stockflow.compilation import Floats
 from stockflow.jobs.jobs import Job
 from stockflow.jobs.models import read_sources
@@ -41,11 +43,16 @@ def project_scenario(
         named = trajectories(outcomes) | {"catch_shortfall": -np.expm1(-outcomes.shortfall)}
         return {key: values[:, last:stop] for key, values in named.items()}
 
-    tables = []
+    tables, missed = [], {}
     for future, amounts in futures(settings).items():
         at_mode, sampled = (paths(project(model, x, amounts, until)) for x in (mode, draws))
         table = summary_table(at_mode, sampled, model.years[-1]).drop(columns="standard_error")
         table.insert(0, "future", future)
         table.insert(0, "scenario", name)
         tables.append(table)
+        missed[future] = (
+            (sampled["catch_shortfall"][:, 1:] > TOLERATED_SHORTFALL).any(axis=1).mean()
+        )
+    for text in projection_warnings(name, missed):
+        job.notes.warn(text)
     job.save(results, {"projections": stack(tables)})

@@ -97,6 +97,23 @@ class HockeyStick(Section):
         return self
 
 
+class AdvisedOption(Section):
+    """The option whose catch is advised. Give one of these. It joins the decision table."""
+
+    catch: NonNegative | None = None
+    """A constant catch (t)."""
+    harvest_rate: Rate | None = None
+    """A constant harvest rate: a share, or the name of a rate."""
+    rule: HockeyStick | None = None
+    """A hockey-stick rule."""
+
+    @model_validator(mode="after")
+    def _is_one_option(self) -> Self:
+        if sum(value is not None for _, value in self) != 1:
+            raise SettingError("Give exactly one of catch, harvest_rate and rule.")
+        return self
+
+
 class Advice(Section):
     """Forecasts with recruitment variation, for the mix of fleets of the reference points."""
 
@@ -112,6 +129,10 @@ class Advice(Section):
     """Constant harvest rates: shares of the hardest-fished age, or each draw's own named rate."""
     rules: Annotated[list[HockeyStick], Field(max_length=100)] = [HockeyStick()]
     """Hockey-stick rules. By default one from the limit to the target, such as 20:60."""
+    advised: AdvisedOption | None = None
+    """The option to advise, such as {harvest_rate: msy}. By default the first of rules."""
+    limit_risk: Probability = 0.1
+    """The advised option is lowered until its chance of being below the limit is at most this."""
     interim_catch: Annotated[list[NonNegative], _one_or_list(float)] = []
     """Catches (t) that are already decided, one for each year before the options begin."""
     target_year: Annotated[list[MovingYear], _one_or_list(int | str)] = []

@@ -14,7 +14,7 @@ TEXT_COLUMNS = {
     *("index", "composition", "selectivity", "fleet", "future"),
     *("refit", "parameter", "component", "kind"),
     *("basis", "indicator"),
-    *("pool", "left_out", "source", "axis", "option", "outcome", "warning"),
+    *("pool", "left_out", "source", "axis", "option", "outcome", "warning", "rule_in_words"),
     *("setting", "file", "old_value", "new_value", "old_sha256", "new_sha256"),
     *("label", "base_case", "version", "source_digest", "git_commit"),
 }
