@@ -15,6 +15,7 @@ import pandas as pd
 
 from stockflow.archives.provenance import Record, now
 from stockflow.errors import InputError
+from stockflow.tables.input_files import read_input
 from stockflow.writing import replacing
 
 ARCHIVE_FORMAT = 1
@@ -81,7 +82,7 @@ def write_archive(path: Path, archive: Archive) -> None:
 def read_archive(path: str | Path) -> Archive:
     """An archive of this format or an earlier one, with every checksum verified."""
     try:
-        with zipfile.ZipFile(path) as file:
+        with zipfile.ZipFile(io.BytesIO(read_input(str(path)))) as file:
             manifest = json.loads(file.read(MANIFEST))
             if manifest["format"] > ARCHIVE_FORMAT:
                 raise InputError(

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from stockflow.jobs.logs import logged
 from stockflow.tables.bundles import write_bundle
+from stockflow.tables.input_files import planned_checksums
 from stockflow.tables.notes import Notes
 
 
@@ -34,6 +35,8 @@ def job(stage: str, log: str, settings: str = "{}") -> Iterator[Job]:
     notes = Notes(stage)
     with logged(log) as lines:
         try:
-            yield Job(json.loads(settings), notes, lines)
+            given = json.loads(settings)
+            with planned_checksums(given.get("checksums", {})):
+                yield Job(given, notes, lines)
         finally:
             lines.extend(f"{level}: {text}" for _, level, text in dict.fromkeys(notes.rows))

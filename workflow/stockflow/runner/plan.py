@@ -12,6 +12,7 @@ from stockflow.confidentiality.guards import OPEN, whole_table
 from stockflow.digests import file_checksum
 from stockflow.file_names import file_name
 from stockflow.jobs.catalogue import PUBLISHED
+from stockflow.labels import fold
 from stockflow.settings.loading import LoadedAssessment
 
 
@@ -205,9 +206,9 @@ class Plan:
     def scenario_data(self, key: str) -> list[str]:
         """The results that one scenario's model reads."""
         model = self.scenarios[key].model
-        used = {index.series.casefold() for index in model.indices.values()}
-        indices = [k for k, name in self.indices.items() if name.casefold() in used]
-        combined = [k for k, name in self.combined.items() if name.casefold() in used]
+        used = {fold(index.series) for index in model.indices.values()}
+        indices = [k for k, name in self.indices.items() if fold(name) in used]
+        combined = [k for k, name in self.combined.items() if fold(name) in used]
         return [
             *self.given_series(),
             *self.bundles("harvest"),
@@ -240,7 +241,7 @@ class Plan:
     def current(self) -> list[str]:
         """Every result that these settings make, with each set of tracks as its folder."""
         stages = ("checks", "fits", "examinations", "projections", "pooling", "advice")
-        records = map(self.records, [*self.logbooks, *self.settings.shared_logbooks()])
+        records = map(self.records, [*self.settings.logbooks, *self.settings.shared_logbooks()])
         return [
             *(*self.archived(), *self.posteriors(), *self.data_bundles(), *records),
             *(one for stage in (*stages, "changes", "bridge") for one in self.bundles(stage)),

@@ -23,7 +23,11 @@ WHOLE_GRID = "all"
 def _named_or_share(given: Any) -> Any:
     if isinstance(given, str):
         require_name(given, NAMED_RATES, "harvest rate")
-    elif type(given) not in (int, float) or not 0 <= given <= HIGHEST_RATE:
+    elif (
+        isinstance(given, bool)
+        or not isinstance(given, int | float)
+        or not 0 <= given <= HIGHEST_RATE
+    ):
         names = ", ".join(NAMED_RATES)
         raise ValueError(f"Found {given!r}. Give a share from 0 to {HIGHEST_RATE}, or: {names}.")
     return given

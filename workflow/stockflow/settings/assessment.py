@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from stockflow.labels import fold
 from stockflow.settings.advice import Advice, Pooling
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.base import OneFile, Section, SettingError, require_name
@@ -102,7 +103,7 @@ class Assessment(Section):
 
     @model_validator(mode="after")
     def _mixed_catches_exist(self) -> Self:
-        taken = {name.casefold() for name in self.logbooks}
+        taken = {fold(name) for name in self.logbooks}
         for name, split in self.species_proportions.items():
             keys = ("species_proportions", name)
             if split.logbook:
@@ -118,10 +119,10 @@ class Assessment(Section):
                 advice = "This needs a catch table. Give its file under tables.catch."
                 raise SettingError(advice, *keys, "catch_series")
             for share in split.shares:
-                if share.casefold() in taken:
+                if fold(share) in taken:
                     advice = "A logbook or another share has this name. Rename one."
                     raise SettingError(advice, *keys, "shares", share)
-                taken.add(share.casefold())
+                taken.add(fold(share))
         return self
 
     @model_validator(mode="after")
@@ -135,7 +136,7 @@ class Assessment(Section):
                 require_name(user.logbook, logbooks, "logbook", section, name, "logbook")
         for name, combined in self.combined_catch_rates.items():
             keys = ("combined_catch_rates", name)
-            if name.casefold() in map(str.casefold, self.catch_rates):
+            if fold(name) in map(fold, self.catch_rates):
                 raise SettingError("An index under catch_rates has this name. Rename one.", *keys)
             for part in combined.weights:
                 require_name(part, self.catch_rates, "index", *keys, "weights", part)
@@ -159,7 +160,7 @@ class Assessment(Section):
         for name, model in self.survival.models.items():
             keys = ("survival", "models", name)
             taken = [*self.catch_rates, *self.combined_catch_rates, *self.survival.models]
-            if [other.casefold() for other in taken].count(name.casefold()) > 1:
+            if [fold(other) for other in taken].count(fold(name)) > 1:
                 raise SettingError("An index or another model has this name. Rename one.", *keys)
             if model.method != "random_lengths":
                 continue
@@ -179,10 +180,10 @@ class Assessment(Section):
 
     @model_validator(mode="after")
     def _indicators_exist(self) -> Self:
-        rates = [name.casefold() for name in (*self.catch_rates, *self.combined_catch_rates)]
-        made = [*rates, *map(str.casefold, self.survival.models if self.survival else ())]
+        rates = [fold(name) for name in (*self.catch_rates, *self.combined_catch_rates)]
+        made = [*rates, *map(fold, self.survival.models if self.survival else ())]
         for basis, name, indicator in self.quota.indicators() if self.quota else ():
-            keys, series = ("quota", "bases", basis, name), indicator.series.casefold()
+            keys, series = ("quota", "bases", basis, name), fold(indicator.series)
             if not self.tables.index:
                 require_name(series, made, "series", *keys, "series")
             if isinstance(indicator.target, MortalityTarget) and series in rates:

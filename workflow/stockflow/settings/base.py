@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from stockflow.errors import suggestion
+from stockflow.labels import fold
 
 FIRST_YEAR, LAST_YEAR, OLDEST_AGE = 1000, 3000, 300
 
@@ -83,7 +84,7 @@ def require_name(name: str, names: Any, what: str, *keys: str | int) -> None:
 
 def require_once(labels: list[str], *keys: str) -> None:
     """Refuse a label that is listed twice, whatever its case and spacing."""
-    folded = [" ".join(label.casefold().split()) for label in labels]
+    folded = [fold(label) for label in labels]
     for label, plain in zip(labels, folded, strict=True):
         if folded.count(plain) > 1:
             raise SettingError(f'"{label}" is listed twice. Keep one.', *keys)

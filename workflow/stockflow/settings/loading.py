@@ -1,5 +1,6 @@
 """Loading an assessment file, with every scenario validated before any job starts."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,9 @@ from stockflow.settings.model import Model
 from stockflow.settings.runs import Projections
 from stockflow.settings.scenarios import Scenario, level_combinations, patched
 
-MOST_PROBLEMS = 10
+MOST_PROBLEMS, LONGEST_SHOWN = 10, 200
+# Parts of an error's path that the user did not type.
+TAG = re.compile(r"<\w+>|\[key\]")
 
 
 @dataclass(frozen=True)
@@ -107,7 +110,8 @@ def problems_in(error: ValidationError) -> list[tuple[Keys, str]]:
     for detail in error.errors():
         cause: Any = detail.get("ctx", {}).get("error")
         parts = (*detail["loc"], *getattr(cause, "keys", ()))
-        keys = tuple(str(part) for part in parts if not str(part).startswith(("<", "[key]")))
+        keys = tuple(str(part) for part in parts if not TAG.fullmatch(str(part)))
+        found = repr(detail["input"])[:LONGEST_SHOWN]
         if cause is not None:
             message = str(cause)
         elif detail["type"] == "missing":
@@ -115,9 +119,11 @@ def problems_in(error: ValidationError) -> list[tuple[Keys, str]]:
         elif detail["type"] == "form":
             message = detail["msg"]
         elif detail["type"] in {"model_type", "dict_type"}:
-            message = f"Found {detail['input']!r}. Give settings here, as in {{key: value}}."
+            message = f"Found {found}. Give settings here, as in {{key: value}}."
         else:
-            message = f"Found {detail['input']!r}. {detail['msg'].replace('Input', 'It')}."
+            message = f"Found {found}. {detail['msg'].replace('Input', 'It')}."
+            if detail["type"] == "string_type" and isinstance(detail["input"], bool | None):
+                message += " If it is a name, put it in quotes."
         problems.append((keys, message))
     return problems
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from stockflow.labels import fold
 from stockflow.settings.base import Positive, Section, SettingError, Share, Year, require_name
 from stockflow.settings.grooming import (
     MEASURES,
@@ -36,7 +37,7 @@ class Species(Section):
 
     @model_validator(mode="after")
     def _labels_are_listed_once(self) -> Self:
-        labels = [label.casefold() for _, group in self for label in group]
+        labels = [fold(label) for _, group in self for label in group]
         for label in labels:
             if labels.count(label) > 1:
                 raise ValueError(f'"{label}" is listed twice. Keep it in one group.')

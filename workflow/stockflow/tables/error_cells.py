@@ -39,20 +39,28 @@ def error_cells(content: bytes, sheet: str) -> Found:
         if "content.xml" in archive.namelist():
             yield from _in_ods(archive.read("content.xml"), sheet)
         else:
-            yield from _in_xlsx(archive.read(_xlsx_member(archive, sheet)))
+            yield from _in_xlsx(archive.read(xlsx_members(archive)[sheet]))
 
 
 def _known(text: str) -> str:
     return text if text in ERRORS else OTHER_ERROR
 
 
-def _xlsx_member(archive: zipfile.ZipFile, name: str) -> str:
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/*")
-    sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
-    key = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
+def xlsx_members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The part of an .xlsx file that holds each sheet."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(link.attrib["Target"] for link in links if link.get("Id") == key)
-    return "xl/" + target.removeprefix("/").removeprefix("xl/")
+    targets = {link.get("Id"): link.attrib["Target"] for link in links}
+    return {
+        sheet.attrib["name"]: "xl/" + targets[key].removeprefix("/").removeprefix("xl/")
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/*")
+        for attribute, key in sheet.items()
+        if attribute.endswith("}id") and key in targets
+    }
+
+
+def column_number(letters: str) -> int:
+    """1 for A and 27 for AA. With no letters, 0."""
+    return sum((ord(one) - ord("A") + 1) * 26**power for power, one in enumerate(letters[::-1]))
 
 
 def _in_xlsx(xml: bytes) -> Found:
@@ -70,8 +78,7 @@ def _in_xlsx(xml: bytes) -> Found:
 def _in_xlsx_row(cells: Element, row: int) -> Found:
     column = 0
     for cell in cells:
-        letters = cell.get("r", "").rstrip("0123456789")[::-1]
-        column = sum((ord(one) - 64) * 26**i for i, one in enumerate(letters)) or column + 1
+        column = column_number(cell.get("r", "").rstrip("0123456789")) or column + 1
         value, kind = cell.findtext("{*}v"), cell.get("t", "n")
         if kind == "e":
             yield row, column - 1, _known(value or "")

@@ -1,27 +1,26 @@
 """From a user's file to cells of text, whatever its format, separator or title rows."""
 
 import csv
-import gzip
-import unicodedata
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice
-from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
 from stockflow.errors import InputError, suggestion
+from stockflow.labels import fold as fold
 from stockflow.settings.sources import FileFormat
 from stockflow.tables.encodings import decode
 from stockflow.tables.formats import BATCH_ROWS, delimited_rows, parquet_rows
+from stockflow.tables.input_files import read_input
 from stockflow.tables.workbooks import SIGNATURES, Rows, Workbook
 
 SEPARATORS = (",", ";", "\t", "|")
 HEADER_SEARCH_ROWS = 30
-INVISIBLE = str.maketrans("", "", "\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\N{SOFT HYPHEN}")
+MOST_COLUMNS = 16_384
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,10 @@ class Sheet:
     """The row and column of each cell that is merged into another."""
     other_sheets: tuple[str, ...] = ()
     """The workbook's other sheets that hold anything."""
+    counts_from_1904: bool = False
+    """Whether it is of a workbook whose serial numbers of days begin then."""
+    title: str = ""
+    """The text above the header."""
 
     def has(self, header: str) -> bool:
         """Whether there is a column of this name, in any letter case."""
@@ -70,11 +73,6 @@ class Sheet:
     def require(self, names: Iterable[str], advice: str = "") -> None:
         """Raise an error at the first of these columns that is missing."""
         _require(f"{self.file}, row {self.header_row}", names, self.headers, advice)
-
-
-def fold(text: str) -> str:
-    """Text without the differences of case, spacing and accent coding that typing brings."""
-    return " ".join(unicodedata.normalize("NFKC", text).translate(INVISIBLE).split()).casefold()
 
 
 def _joined(name: str) -> str:
@@ -104,18 +102,23 @@ def read_sheet(
     wanted, mark = {fold(name) for name in (*required, *likely)}, form.decimal_mark or "."
     table = partial(_sheet, file, required, wanted, advice)
     try:
-        content = Path(file).read_bytes()
-        content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+        content = read_input(file)
         if content.startswith(SIGNATURES):
-            book = Workbook(content, mark)
+            book = Workbook(content, mark, file)
             place = sheet_setting or f"{setting}.sheet"
             name = _chosen_sheet(file, book, required, wanted, form.sheet, place)
             rows, merged = book.whole_sheet(name)
             sheet = table(iter(rows), None)
             others = tuple(other for other in book.names if other != name and book.rows(other, 1))
-            return replace(sheet, name=name, merged=merged, other_sheets=others)
+            return replace(
+                sheet,
+                name=name,
+                merged=merged,
+                other_sheets=others,
+                counts_from_1904=book.counts_from_1904,
+            )
         if content.startswith(b"PAR1") and b"\0" in content:
-            return table(parquet_rows(content, mark), None)
+            return table(parquet_rows(content, mark, file), None)
         text = decode(content, form.encoding, file, setting)
         separator, content = _separator(text, wanted), text.encode()
         del text
@@ -147,6 +150,11 @@ def _sheet(
         raise InputError(f"{file}: the file is empty.\nGive it a header row and data.")
     start = _first_header(rows, _header_row(rows, wanted)[1], wanted)
     place, positions = f"{file}, row {start + 1}", dict[str, int]()
+    if len(rows[start]) > MOST_COLUMNS:
+        raise InputError(
+            f"{place}: there are {len(rows[start]):,} columns, and the limit is {MOST_COLUMNS:,}.\n"
+            "Give each record a row of its own."
+        )
     headers = {fold(name): name.strip() for name in rows[start] if fold(name)}
     found = _spellings(headers, wanted).values()
     _require(place, [name for name in required if fold(name) not in found], headers, advice)
@@ -160,7 +168,8 @@ def _sheet(
     unnamed = [n for n in body if n not in positions.values() and (body[n] != "").any()]
     cells = body[list(positions.values())].set_axis(list(positions), axis=1)
     sheet = Sheet(file, cells, headers, separator, start + 1, positions, tuple(unnamed))
-    return sheet.respelt(wanted)
+    title = " ".join(" ".join(cell for row in rows[:start] for cell in row).split())
+    return replace(sheet, title=title).respelt(wanted)
 
 
 def _columns(file: str, rows: Iterable[list[str]], start: int, width: int) -> pd.DataFrame:

@@ -7,12 +7,16 @@ from decimal import Decimal
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from stockflow.errors import InputError
+from stockflow.tables.input_files import refuse_unpacked_size
 
 # Rows are packed into columns this many at a time. As Python strings they are ten times the size.
 BATCH_ROWS = 4096
+# What a cell of Parquet counts as against the limit on size, besides its text.
+CELL_BYTES = 4
 
 
 def as_text(value: object, mark: str) -> str:
@@ -47,9 +51,9 @@ def delimited_rows(file: str, content: bytes, separator: str) -> Iterator[list[s
         ) from None
 
 
-def parquet_rows(content: bytes, mark: str) -> Iterator[list[str]]:
+def parquet_rows(content: bytes, mark: str, file: str = "") -> Iterator[list[str]]:
     """The names of the columns, and then the rows."""
-    frame = _parquet_frame(content)
+    frame = _parquet_frame(content, file)
     yield [str(name) for name in frame.columns]
     for start in range(0, len(frame), BATCH_ROWS):
         batch = frame.iloc[start : start + BATCH_ROWS]
@@ -57,8 +61,28 @@ def parquet_rows(content: bytes, mark: str) -> Iterator[list[str]]:
             yield [as_text(value, mark) for value in row]
 
 
-def _parquet_frame(content: bytes) -> pd.DataFrame:
+def _measure_parquet(content: bytes, file: str) -> None:
+    """A value that repeats is stored once, so a small file can hold any number of long texts."""
+    stored = pq.read_metadata(pa.BufferReader(content))
+    groups = [stored.row_group(number) for number in range(stored.num_row_groups)]
+    values = sum(one.column(n).num_values for one in groups for n in range(one.num_columns))
+    size = CELL_BYTES * values
+    refuse_unpacked_size(file, len(content), max(size, sum(one.total_byte_size for one in groups)))
+    texts = [
+        one.name
+        for one in stored.schema
+        if one.physical_type == "BYTE_ARRAY" and one.path == one.name
+    ]
+    coded = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts)
+    for column in coded.read(texts, use_threads=False).columns:
+        for part in column.chunks if pa.types.is_dictionary(column.type) else ():
+            size += pc.sum(pc.binary_length(part.dictionary).take(part.indices)).as_py() or 0
+    refuse_unpacked_size(file, len(content), size)
+
+
+def _parquet_frame(content: bytes, file: str) -> pd.DataFrame:
     try:
+        _measure_parquet(content, file)
         table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
         table.validate(full=True)
         for position, field in enumerate(table.schema):
@@ -68,6 +92,8 @@ def _parquet_frame(content: bytes) -> pd.DataFrame:
                 table = table.set_column(position, field.name, widened)
         # As floats, long codes in a column with blanks would lose their last digits.
         frame = table.to_pandas(use_threads=False, integer_object_nulls=True)
+    except InputError:
+        raise
     # Damage to the description of the columns can raise almost anything.
     except Exception as error:
         raise ValueError(error) from None
