@@ -57,7 +57,7 @@ def test_a_misspelt_optional_column_is_reported(write):
     assert "not used: c.v." in notes.table()["text"].item()
 
 
-@pytest.mark.parametrize("age", ["-9", "999", "2.5", "10+"])
+@pytest.mark.parametrize("age", ["-9", "999", "2.5", "ten"])
 def test_an_impossible_age_is_refused(write, age):
     with pytest.raises(InputError, match='row 2, column "age"'):
         series("ages", write(f"series,year,age,count\na,2000,{age},5\n"))

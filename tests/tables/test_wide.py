@@ -28,7 +28,7 @@ def table(write, notes):
 
 
 def rows(table):
-    values = table.drop(columns=[*ORIGIN, "open_class"], errors="ignore").astype(object)
+    values = table.drop(columns=[*ORIGIN, "class_end"], errors="ignore").astype(object)
     return sorted(values.where(values.notna(), None).to_numpy().tolist())
 
 
@@ -148,11 +148,6 @@ def test_wide_ages_give_the_model_what_long_ones_do(table):
     expected = stocks.build(AGED).arrays.compositions
     assert found.proportion.tolist() == expected.proportion.tolist()
     assert found.sample_size.tolist() == expected.sample_size.tolist()
-
-
-def test_a_plus_group_below_the_models_last_age_is_not_fitted_as_one_age(table):
-    with pytest.raises(InputError, match=r"ends at 6\+, and the model goes on to age 8"):
-        stocks.build(AGED, {"ages": table("ages", wide_ages(6).to_csv())})
 
 
 def test_a_blank_among_a_years_counts_is_not_zero(table):

@@ -12,7 +12,6 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.replicates import sample_models
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.building.counts import bins_of
 from stockflow.model.structure import Workspace
 
 LEAST_P = 0.05
@@ -58,8 +57,8 @@ def composition_residuals(
 ) -> pd.DataFrame:
     """A row for each fitted sample and bin. Bins after a sample's last fish tell nothing."""
     samples, (fish, concentration), tables = model.arrays.compositions, sample_models(work), []
-    for s, (kind, name, setting) in enumerate(model.compositions):
-        bins = bins_of(setting, model.ages)
+    for s, (kind, name, _) in enumerate(model.compositions):
+        bins = model.bins[kind, name]
         for i in range(*samples.start[s : s + 2]) if samples.weight[s] else ():
             counts = whole_fish(samples.proportion[i, : bins.size], fish[i])
             predicted, jitter = work.fit.predicted[i, : bins.size], random.random(bins.size - 1)

@@ -9,7 +9,6 @@ from stockflow.advice.reference_points import mix_selectivity, policy_of
 from stockflow.advice.yield_curves import yield_curves
 from stockflow.inference.fitting import Mode
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.building.counts import bins_of
 from stockflow.model.objective import objective
 from stockflow.model.observation import presence
 from stockflow.model.structure import (
@@ -113,7 +112,7 @@ def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> Columns:
 
 def _composition_fits(model: StockModel, work: Workspace, kind: str) -> Columns:
     arrays, samples = model.arrays.compositions, model.sample_columns
-    bins = {name: bins_of(one, model.ages) for own, name, one in model.compositions if own == kind}
+    bins = {name: edges for (own, name), edges in model.bins.items() if own == kind}
     widths = np.repeat(arrays.bins, np.diff(arrays.start)) * (samples["kind"] == kind)
     sample, place = np.nonzero(np.arange(arrays.proportion.shape[1]) < widths[:, None])
     values = np.concatenate([[], *(bins[name] for name in samples["composition"][widths > 0])])

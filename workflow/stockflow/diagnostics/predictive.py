@@ -7,7 +7,6 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.replicates import new_log_values, new_proportions
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.building.counts import bins_of
 from stockflow.model.objective import objective
 from stockflow.model.structure import CLOSED_FORM, RUN_FROM_VALUES, SUM_OF_SQUARES, Workspace
 from stockflow.model.workspace import new_workspace
@@ -69,8 +68,8 @@ def discrepancies(
             years = indices.sightings.year[rows]
             found["predictive_trend", name] = abs(float((years - years.mean()) @ errors))
     for s in np.flatnonzero(samples.weight):
-        (kind, name, setting), rows = model.compositions[s], slice(*samples.start[s : s + 2])
-        bins = bins_of(setting, model.ages)
+        (kind, name, _), rows = model.compositions[s], slice(*samples.start[s : s + 2])
+        bins = model.bins[kind, name]
         predicted = work.fit.predicted[rows, : bins.size]
         misses = (proportions[rows, : bins.size] - predicted) @ bins
         variances = predicted @ bins**2 - (predicted @ bins) ** 2

@@ -9,7 +9,6 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.refitting import Refit
 from stockflow.inference.weighting import francis_weights_from
-from stockflow.model.building.counts import bins_of
 
 LEAST_P = 0.05
 LEAST_POINTS = 8
@@ -49,9 +48,9 @@ def runs_checks(mode: Refit) -> list[Check]:
             rows = slice(*indices.start[s : s + 2])
             in_order = np.argsort(indices.sightings.year[rows])
             checks.append(runs_check(name, name, fit.index_residual[rows][in_order]))
-    for s, (kind, name, setting) in enumerate(model.compositions):
+    for s, (kind, name, _) in enumerate(model.compositions):
         if samples.weight[s] > 0:
-            bins, rows = bins_of(setting, model.ages), slice(*samples.start[s : s + 2])
+            bins, rows = model.bins[kind, name], slice(*samples.start[s : s + 2])
             misses = (samples.proportion - fit.predicted)[rows, : bins.size] @ bins
             checks.append(runs_check(f"{kind}_{name}", f"the mean {kind} of {name}", misses))
     return checks

@@ -9,7 +9,6 @@ import numpy as np
 from stockflow.compilation import Floats
 from stockflow.inference.fitting import Mode, find_mode
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.building.counts import bins_of
 from stockflow.model.objective import objective
 from stockflow.model.structure import Workspace
 from stockflow.model.workspace import new_workspace
@@ -47,8 +46,8 @@ def francis_weights(model: StockModel, position: Floats) -> Floats:
 def francis_weights_from(model: StockModel, work: Workspace) -> Floats:
     """The same from a workspace that has been run."""
     samples, weights = model.arrays.compositions, []
-    for s, (_, _, setting) in enumerate(model.compositions):
-        bins, rows = bins_of(setting, model.ages), slice(*samples.start[s : s + 2])
+    for s, (kind, name, _) in enumerate(model.compositions):
+        bins, rows = model.bins[kind, name], slice(*samples.start[s : s + 2])
         pair = samples.proportion[rows, : bins.size], work.fit.predicted[rows, : bins.size]
         weights.append(francis_weight(*pair, samples.sample_size[rows], bins))
     return np.array(weights)

@@ -13,6 +13,7 @@ from stockflow.jobs.jobs import Job
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.bundles import stack
+from stockflow.tables.classes import CLASS_END
 
 
 def analyse_ages(job: Job, results: str) -> None:
@@ -37,6 +38,7 @@ def analyse_ages(job: Job, results: str) -> None:
     if settings.weight_at_length:
         growth = stack([growth, weight_at_length(fish, notes)])
     curve, source = settings.catch_curve, {"source_file": "ages", "source_row": float("nan")}
+    ends = {CLASS_END: (lengths["length"] + settings.length_bin).round(6)}
     tables = {
         "age_compositions": ages,
         "age_length_keys": keys,
@@ -47,6 +49,6 @@ def analyse_ages(job: Job, results: str) -> None:
         if curve
         else pd.DataFrame(columns=COLUMNS),
         "series_ages": ages.assign(**source),
-        "series_lengths": lengths.drop(columns="proportion").assign(**source),
+        "series_lengths": lengths.drop(columns="proportion").assign(**source, **ends),
     }
     job.save(results, tables)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stockflow.report import gaps
 from stockflow.report.drawing import COLOURS, tick
@@ -51,21 +51,31 @@ def bars(
     places: ArrayLike,
     heights: ArrayLike,
     bottom: ArrayLike = 0.0,
-    width: float = 0.8,
+    width: ArrayLike = 0.8,
     **style: Any,
 ) -> None:
     """Upright bars as one artist. Blank and empty bars are left out, and so out of the key."""
-    parts = (np.asarray(part, dtype=float) for part in (places, heights, bottom))
-    x, height, foot = np.broadcast_arrays(*parts)
+    parts = (np.asarray(part, dtype=float) for part in (places, heights, bottom, width))
+    x, height, foot, wide = np.broadcast_arrays(*parts)
     known = np.isfinite(height + foot)
     axes.update_datalim(np.column_stack([x, foot])[known])
     if (shown := known & (height != 0)).any():
-        across = x[shown, None] + width / 2 * np.array([-1, -1, 1, 1])
+        across = x[shown, None] + wide[shown, None] / 2 * np.array([-1, -1, 1, 1])
         up = foot[shown, None] + height[shown, None] * np.array([0, 1, 1, 0])
         drawn = PolyCollection(list(np.stack([across, up], axis=-1)), linewidths=0, **style)
         drawn.sticky_edges.y.append(0)
         axes.add_collection(drawn)
     axes.autoscale()
+
+
+def class_spans(edges: ArrayLike, key: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The middle and width of each bin of age or length, from their lower edges.
+
+    The last bin is open, and is drawn as wide as the one before it.
+    """
+    lower = np.asarray(edges, dtype=float)
+    widths = np.pad(np.diff(lower), (0, 1), mode="edge")
+    return lower + widths / 2 - (0.5 if key == "age" else 0), widths
 
 
 def columns_for(count: int, most: int) -> int:

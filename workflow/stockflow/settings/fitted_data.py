@@ -1,10 +1,19 @@
 """Settings for the data that a model fits: indices, observed catches, ages and lengths."""
 
-from typing import Annotated, Literal, Self
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, Tag, model_validator
+from pydantic import AfterValidator, Field, Tag, model_validator
 
-from stockflow.settings.base import NonNegative, Positive, Section, SettingError, Year, chosen_by
+from stockflow.settings.base import (
+    Age,
+    NonNegative,
+    Positive,
+    Section,
+    SettingError,
+    Year,
+    chosen_by,
+)
 from stockflow.settings.priors import PARAMETER_ADVICE, PositiveParameter, Spread
 
 MOST_BINS = 500
@@ -140,15 +149,52 @@ class AgeingError(Section):
         return self
 
 
+def _rising(edges: list[float]) -> list[float]:
+    if any(lower >= upper for lower, upper in pairwise(edges)):
+        raise ValueError("Each lower edge must be above the one before. Put them in order.")
+    return edges
+
+
+EDGES = Field(min_length=2, max_length=MOST_BINS)
+
+
+def _bins_form(value: Any) -> str:
+    return "edges" if isinstance(value, list) else "range"
+
+
+class AgeBins(Section):
+    """A bin for each age from the first to the last."""
+
+    first: Age | None = None
+    """This bin also holds all younger fish. By default the model's first age."""
+    last: Age | None = None
+    """The data's plus group, which also holds all older fish. By default the model's last age."""
+
+
 class AgeComposition(Composition):
     """The ages of a fleet's catch, or of a survey."""
 
+    bins: Annotated[
+        Annotated[AgeBins, Tag("<range>")]
+        | Annotated[list[Age], EDGES, AfterValidator(_rising), Tag("<edges>")],
+        chosen_by(_bins_form, "Give first and last, or a list of ages."),
+    ] = AgeBins()
+    """The ages to fit, or a list of each bin's youngest age. By default the model's ages."""
     ageing_error: AgeingError | None = None
     """By default ages are read without error."""
 
+    def lower_edges(self, ages: range) -> list[int]:
+        """Each bin's youngest age, in a model of these ages."""
+        if isinstance(self.bins, list):
+            return self.bins
+        first, last = self.bins.first, self.bins.last
+        return [
+            *range(ages[0] if first is None else first, ages.stop if last is None else last + 1)
+        ]
+
 
 class LengthBins(Section):
-    """Length classes, by their lower edges (cm)."""
+    """Length classes of one width, by their lower edges (cm)."""
 
     first: NonNegative
     """The first class, which also holds all shorter fish."""
@@ -169,5 +215,9 @@ class LengthBins(Section):
 class LengthComposition(Composition):
     """The lengths of a fleet's catch, or of a survey."""
 
-    bins: LengthBins
-    """The classes to fit."""
+    bins: Annotated[
+        Annotated[LengthBins, Tag("<range>")]
+        | Annotated[list[NonNegative], EDGES, AfterValidator(_rising), Tag("<edges>")],
+        chosen_by(_bins_form, "Give first, last and width, or a list of lower edges."),
+    ]
+    """The classes to fit: even ones, or a list of lower edges (cm)."""

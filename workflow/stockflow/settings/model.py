@@ -176,6 +176,16 @@ class Model(Section):
         return self
 
     @model_validator(mode="after")
+    def _age_bins_lie_within(self) -> Self:
+        ages = range(self.ages.first, self.ages.last + 1)
+        for name, samples in self.age_compositions.items():
+            edges = samples.lower_edges(ages)
+            if len(edges) < 2 or not set(edges) <= set(ages):
+                advice = f"Give two bins or more, within the model's ages {ages[0]} to {ages[-1]}."
+                raise SettingError(advice, "age_compositions", name, "bins")
+        return self
+
+    @model_validator(mode="after")
     def _males_are_described(self) -> Self:
         if self.males is None:
             return self

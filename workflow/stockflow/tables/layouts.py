@@ -7,6 +7,7 @@ import pandas as pd
 from stockflow.errors import InputError, listed
 from stockflow.settings.sources import FishingYear, Layout, Tables
 from stockflow.tables.cells import Cells
+from stockflow.tables.classes import with_edges, written_classes
 from stockflow.tables.files import fold, read_sheet
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import Kind, sheet_records
@@ -71,7 +72,12 @@ def long_table(
         )
         sheet.require([*keys[bool(is_one_series) :], value], "" if layout.shape else advice)
         kinds = {name: KEY_KINDS.get(name, "number") for name in names}
+        classes = written_classes(cells, keys[-1]) if has_classes else None
+        if classes is not None:
+            kinds[keys[-1]] = "label"
         table = sheet_records(cells, {name: name for name in names}, kinds, year, notes)
+        if classes is not None:
+            table = table.assign(**{name: classes[name] for name in classes})
     elif has_classes:
         table = by_class(cells, keys[-1], year, place, notes)
     else:
@@ -81,7 +87,7 @@ def long_table(
         notes.inform(f'{Path(file).name} has no series column, and gives the series "{name}".')
     elif layout.series and len(tables.files()[kind]) == 1:
         raise InputError(f"{place}.series: {file} names its own series.\nRemove the setting.")
-    return table
+    return with_edges(table, keys[-1])
 
 
 def file_series(file: str) -> str:

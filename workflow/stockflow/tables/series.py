@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from stockflow.errors import InputError, correct_or_list, listed, suggestion
 from stockflow.settings.sources import FishingYear, Tables
+from stockflow.tables.classes import CLASS_END, refuse_overlaps
 from stockflow.tables.files import fold
 from stockflow.tables.layouts import LAYOUTS as LAYOUTS
 from stockflow.tables.layouts import file_series, long_table, table_cells
@@ -18,7 +19,6 @@ from stockflow.tables.overlaps import one_row_per_key
 from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_rows
 from stockflow.tables.rows import Rows
 from stockflow.tables.spellings import settle_spellings
-from stockflow.tables.wide import OPEN_CLASS
 
 
 def read_series(
@@ -28,7 +28,7 @@ def read_series(
     keys, value, optional = LAYOUTS[kind]
     names, notes = [*keys, value, *optional], notes or Notes("tables")
     parts = [long_table(file, kind, tables, fishing_year, notes) for file in tables.files()[kind]]
-    table = pd.concat(parts, ignore_index=True).filter([*ORIGIN, *names, "sex", OPEN_CLASS])
+    table = pd.concat(parts, ignore_index=True).filter([*ORIGIN, *names, "sex", CLASS_END])
     refuse_blanks(table, keys)
     table = table.astype({"series": str} | {key: int for key in ("year", "age") if key in keys})
     table = settle_spellings(table, ["series"], f"tables.{kind}", notes)
@@ -37,6 +37,7 @@ def read_series(
         table = _by_sex(table, kind, notes)
     # A year's sample is revised as a whole, or fish that changed class would count twice.
     table = one_row_per_key(table, keys, tables.extracts, "tables", notes, whole=keys[:2])
+    refuse_overlaps(table, keys[-1])
     for name in [name for name in names[2:] if name in table]:
         problem = f'the {name} of "{{series}}" in {{year}} is negative'
         cure = correct_or_list("tables")

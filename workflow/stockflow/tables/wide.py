@@ -1,5 +1,6 @@
 """Tables with a row a year, and a column for each series, age or class of length."""
 
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,22 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from stockflow.errors import InputError, listed
-from stockflow.settings.base import OLDEST_AGE
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.cells import TOTALS, Cells
+from stockflow.tables.classes import EXAMPLES, Class, class_columns, described, read_class
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import ORIGIN, Kind, refuse_blanks, sheet_records
 
-# Marks the rows of a last column such as 10+, which holds all the fish from there up.
-OPEN_CLASS = "open_class"
-PLUS = r"[ _]?(?P<plus>\+|plus|gp)?"
-CLASS_HEADERS = {
-    "age": rf"(?:age|a|x)?[ _.-]?(?<!^[.-])(?P<edge>[0-9]+)(?:[.,]0)?{PLUS}",
-    "length": (
-        r"(?:length|len|l|x)?[ _.-]?(?<!^[.-])(?P<edge>[0-9]+(?:[.,][0-9]+)?)"
-        rf"(?: ?[-\N{{EN DASH}}] ?[0-9]+(?:[.,][0-9]+)?)?{PLUS}(?:[ _]?cm)?"
-    ),
-}
 SAMPLE_SIZE = r"sample[ _.]?size|n|n[ _.]?samp|n[ _.]?fish"
 # How far a total may be from its row's sum, since each cell may have been rounded.
 ROUNDING = 0.02
@@ -75,10 +66,10 @@ def by_class(cells: Cells, key: str, year: FishingYear, place: str, notes: Notes
     headers = [header for header in sheet.headers if header not in ("series", "year", "sex")]
     sizes = [header for header in headers if re.fullmatch(SAMPLE_SIZE, header)][:1]
     totals = list(filter(TOTALS.fullmatch, headers))
-    edges, plus = _classes(cells, [h for h in headers if h not in (*sizes, *totals)], key, place)
-    counts = pd.DataFrame({header: cells.numbers(header) for header in edges})
-    said = f"a column for each {key} from {min(edges.values()):g} to {max(edges.values()):g}"
-    said += "+" if plus else ""
+    classes = _classes(cells, [h for h in headers if h not in (*sizes, *totals)], key, place)
+    counts = pd.DataFrame({header: cells.numbers(header) for header in classes})
+    first, *_, last = 2 * [sheet.headers[header] for header in classes]
+    said = f"a column for each {key} from {first} to {last}"
     for header in sizes:
         keys["sample_size"] = cells.numbers(header)
         said += f', "{sheet.headers[header]}" as the sample size'
@@ -96,10 +87,10 @@ def by_class(cells: Cells, key: str, year: FishingYear, place: str, notes: Notes
     if not sampled.all():
         years = listed(keys.loc[~sampled, "year"].astype(int).unique(), 30)
         notes.inform(f"{Path(sheet.file).name}: the blank rows of {years} mean no data.")
-    parts = []
-    for header, edge in edges.items():
-        marks = {OPEN_CLASS: float(header == plus)} if plus else {}
-        parts.append(keys.assign(**{key: edge, "count": counts[header]}, **marks)[sampled])
+    parts = [
+        keys.assign(**class_columns(one, key), count=counts[header])[sampled]
+        for header, one in classes.items()
+    ]
     return pd.concat(parts).sort_values(["source_row", key], ignore_index=True)
 
 
@@ -144,34 +135,33 @@ def _companions(
     return found
 
 
-def _classes(
-    cells: Cells, headers: Sequence[str], key: str, place: str
-) -> tuple[dict[str, float], str | None]:
-    """Each header's age or lower edge, and the header of the open class."""
-    sheet, edges, open_classes = cells.sheet, dict[str, float](), []
+def _classes(cells: Cells, headers: Sequence[str], key: str, place: str) -> dict[str, Class]:
+    """Each header's class, in rising order."""
+    sheet, classes = cells.sheet, dict[str, Class]()
     for header in headers:
-        where = sheet.place(sheet.header_row, header)
-        match = re.fullmatch(CLASS_HEADERS[key], header)
-        edge = float(match["edge"].replace(",", ".")) if match else 0.0
-        if not match or (key == "age" and edge > OLDEST_AGE):
-            what = f"an age from 0 to {OLDEST_AGE}" if key == "age" else "a length in cm"
+        where, found = sheet.place(sheet.header_row, header), read_class(header, key)
+        if found is None:
             raise InputError(
-                f"{where}: this is not {what}, sample_size or total.\n"
-                f"Write it like 3, {key}_3 or 10+, or list it under {place}.ignore_columns. "
+                f"{where}: this is not {described(key)}, sample_size or total.\n"
+                f"Write it like {EXAMPLES[key]}, or list it under {place}.ignore_columns. "
                 f"A long table needs the columns series, year, {key} and count."
             )
-        if edge in edges.values():
-            raise InputError(f"{where}: two columns are of {key} {edge:g}.\nKeep one.")
-        edges[header] = edge
-        open_classes += [header] if match["plus"] else []
-    if not edges:
+        if _order(found) in map(_order, classes.values()):
+            raise InputError(f"{where}: two columns are of {key} {found.start:g}.\nKeep one.")
+        classes[header] = found
+    if not classes:
         raise InputError(f"{sheet.file}: there is no column of fish.\nAdd one for each {key}.")
-    for header in (header for header in open_classes if edges[header] < max(edges.values())):
+    rising = sorted(classes, key=lambda header: _order(classes[header]))
+    for header in (header for header in rising[:-1] if classes[header].end == math.inf):
         raise InputError(
             f"{sheet.place(sheet.header_row, header)}: only the last {key} can take a plus.\n"
             f"If it adds up other columns, list it under {place}.ignore_columns."
         )
-    return edges, next(iter(open_classes), None)
+    return {header: classes[header] for header in rising}
+
+
+def _order(one: Class) -> tuple[float, bool]:
+    return one.start, one.form == "over"
 
 
 def _note(cells: Cells, said: str, notes: Notes) -> None:

@@ -33,6 +33,8 @@ class StockModel:
     curves: list[tuple[str, int]]
     observation_columns: Columns
     sample_columns: Columns
+    bins: dict[tuple[str, str], Floats]
+    """The lower edges of each composition's bins, by its kind (ages or lengths) and name."""
 
     @property
     def observations(self) -> pd.DataFrame:
@@ -94,7 +96,9 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
     indices, observations = build_indices(
         model, years, stock, fleets, selectivities, context, parameters
     )
-    compositions, samples = build_compositions(model, years, selectivities, context, parameters)
+    compositions, samples, bins = build_compositions(
+        model, years, selectivities, context, parameters
+    )
     for name in {name for name in parameters.names if parameters.names.count(name) > 1}:
         raise InputError(f'model: two parameters would be "{name}".\nRename one owner.')
     if parameters.priors and not (indices.weight.any() or compositions.weight.any()):
@@ -105,4 +109,4 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
         parameters.arrays(), stock, deviations, selectivities.curves, fleets, indices, compositions
     )
     labels = selectivities.labels
-    return StockModel(model, arrays, years, ages, parameters, labels, observations, samples)
+    return StockModel(model, arrays, years, ages, parameters, labels, observations, samples, bins)

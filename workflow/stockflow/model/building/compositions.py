@@ -6,7 +6,7 @@ from stockflow.compilation import Floats, Integers
 from stockflow.errors import InputError
 from stockflow.model.building.context import Context, floats, integers
 from stockflow.model.building.conversions import ConversionList
-from stockflow.model.building.counts import bins_of, counted_rows, sample_sizes
+from stockflow.model.building.counts import binned_rows, sample_sizes
 from stockflow.model.building.lengths import greatest_length, season_of
 from stockflow.model.building.observations import require_observable, sightings, source_of
 from stockflow.model.building.parameters import ParameterList
@@ -46,10 +46,11 @@ def build_compositions(
     selectivities: Selectivities,
     context: Context,
     parameters: ParameterList,
-) -> tuple[Compositions, Columns]:
-    """The arrays, and a table with a row for each sample."""
+) -> tuple[Compositions, Columns, dict[tuple[str, str], Floats]]:
+    """The arrays, a table with a row for each sample, and the lower edges of each series' bins."""
     series, conversions = model.compositions(), ConversionList(selectivities, context)
-    parts = [_samples(place, one, years, conversions, context) for place, one in series.items()]
+    binned = {place: binned_rows(one, ".".join(place), context) for place, one in series.items()}
+    parts = [_samples(p, one, *binned[p], years, conversions, context) for p, one in series.items()]
     samples = joined([table for table, _ in parts], COLUMNS)
     lengths, bins = ([counts.shape[axis] for _, counts in parts] for axis in (0, 1))
     most = max(bins, default=1)
@@ -80,7 +81,7 @@ def build_compositions(
         occupied_bins=floats((proportion > 0).sum(axis=1)),
         constant=constants(np.repeat(likelihood, lengths), proportion, size),
     )
-    return arrays, samples
+    return arrays, samples, {(KINDS[key], name): binned[key, name][1] for key, name in series}
 
 
 def constants(likelihood: Integers, proportion: Floats, size: Floats) -> Floats:
@@ -100,20 +101,20 @@ def constants(likelihood: Integers, proportion: Floats, size: Floats) -> Floats:
 def _samples(
     place: tuple[str, str],
     samples: Composition,
+    rows: Rows,
+    bins: Floats,
     years: range,
     conversions: ConversionList,
     context: Context,
 ) -> tuple[Columns, Floats]:
     setting, selectivities = ".".join(place), conversions.selectivities
     selectivity, view = source_of(samples, conversions.model)
-    rows = counted_rows(samples, setting, context)
     require_observable(rows, PULSE_CATCH if samples.fleet else view, years, setting, context)
     year, sample = np.unique(rows["year"], return_inverse=True)
     curves = selectivities.by_year(selectivity, view)[year - years[0]]
-    bins = bins_of(samples, context.ages)
     if isinstance(samples, LengthComposition):
         key, season = "length", season_of(view, conversions.model)
-        made = {c: conversions.for_lengths(samples, c, season) for c in np.unique(curves)}
+        made = {c: conversions.for_lengths(samples, bins, c, season) for c in np.unique(curves)}
         _require_reachable(rows, conversions.model)
         legal_sizes = np.array(selectivities.legal_sizes)[curves]
         possible = np.append(bins[1:], np.inf) > legal_sizes[:, None]
@@ -122,7 +123,7 @@ def _samples(
         seen_through = np.where(by_length, ones, curves)
     else:
         assert isinstance(samples, AgeComposition)
-        key, conversion, seen_through = "age", conversions.for_ages(samples, setting), curves
+        key, conversion, seen_through = "age", conversions.for_ages(samples, bins, setting), curves
         made = dict.fromkeys(curves, conversion)
         possible = np.array([selectivities.selected(curve) for curve in curves])
         if conversion != ABSENT:

@@ -4,7 +4,7 @@ import numpy as np
 
 from stockflow.compilation import Floats, Integers
 from stockflow.model.building.context import Context, floats, integers
-from stockflow.model.building.lengths import length_shares, lower_edges, normal_shares
+from stockflow.model.building.lengths import length_shares, normal_shares
 from stockflow.model.building.selectivity import Selectivities
 from stockflow.model.structure import ABSENT, Conversions
 from stockflow.settings.fitted_data import AgeComposition, Composition, LengthComposition
@@ -20,10 +20,10 @@ class ConversionList:
         self.curves: list[int] = []
         self.first_lengths: list[Integers] = []
 
-    def for_ages(self, samples: AgeComposition, setting: str) -> int:
-        """Sexes are picked or pooled, and ages are misread. One sex read truly needs none."""
+    def for_ages(self, samples: AgeComposition, bins: Floats, setting: str) -> int:
+        """Sexes are picked or pooled, and ages are misread and then summed into the bins."""
         error, ages = samples.ageing_error, floats(self.context.ages)
-        if not (error or self.model.males):
+        if not (error or self.model.males) and bins.size == ages.size:
             return ABSENT
         read = np.eye(ages.size)
         if error:
@@ -31,11 +31,12 @@ class ConversionList:
             if error.column:
                 sd = self.context.at_age(error.column, f"{setting}.ageing_error")
             read = normal_shares(ages, sd, ages[1:] - 0.5).T
+        read = np.add.reduceat(read, np.append(0, np.searchsorted(ages, bins[1:])))
         return self._add(np.tile(read, 2 if self.model.males else 1), samples)
 
-    def for_lengths(self, samples: LengthComposition, curve: int, season: int) -> int:
+    def for_lengths(self, samples: LengthComposition, bins: Floats, curve: int, season: int) -> int:
         """The lengths of the fish that one curve selects."""
-        edges, legal_size = lower_edges(samples.bins)[1:], self.selectivities.legal_sizes[curve]
+        edges, legal_size = bins[1:], self.selectivities.legal_sizes[curve]
         curves = self.selectivities.curves
         if curves.season[curve] != ABSENT:
             cuts = np.searchsorted(self.selectivities.edges, edges)

@@ -49,8 +49,10 @@ def length_shares(model: Model, season: int, edges: Floats) -> Floats:
     return normal_shares(*_of_every_sex(model, season), edges)
 
 
-def lower_edges(bins: LengthBins) -> Floats:
-    """Of each class."""
+def lower_edges(bins: LengthBins | list[float]) -> Floats:
+    """The lower edge of each class that the settings ask for."""
+    if isinstance(bins, list):
+        return floats(np.round(bins, 6))
     count = round((bins.last - bins.first) / bins.width) + 1
     return floats(np.round(bins.first + bins.width * np.arange(count), 6))
 

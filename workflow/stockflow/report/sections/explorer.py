@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from stockflow.report.blocks import Block, Explorer
+from stockflow.report.marks import class_spans
 from stockflow.report.results import Results
 from stockflow.report.sections.checks import NAMES, UNJUDGED
 from stockflow.report.sections.fits import UNITS
@@ -115,17 +117,15 @@ def _add_sample_fits(sound: Scenarios, fits: pd.DataFrame, key: str) -> None:
     fits = fits[fits["scenario"].isin(list(sound))].rename(columns={"predicted": "median"})
     keys, shares = ["scenario", "composition"], ["observed", "median"]
     samples = fits.groupby(keys, sort=False)[key]
-    # A length is the lower edge of its class.
-    half = (samples.transform("max") - samples.transform("min")) / 2
-    half /= (samples.transform("nunique") - 1).clip(lower=1)
-    middles = fits[key] + (half if key == "length" else 0)
+    middles = samples.transform(lambda edges: _of_each_class(edges, key)[0])
+    widths = samples.transform(lambda edges: _of_each_class(edges, key)[1])
 
     def summed(by: str, weights: pd.Series) -> pd.DataFrame:
         groups = [fits[name] for name in (*keys, by)]
         return fits[shares].mul(weights, axis=0).groupby(groups, sort=False).sum(min_count=1)
 
-    overall = summed(key, fits["effective_size"])
-    overall /= overall.groupby(keys).transform("sum")
+    totals = summed(key, fits["effective_size"]).groupby(keys).transform("sum")
+    overall = summed(key, fits["effective_size"] / widths) / totals
     views = (
         ("year", summed("year", middles), f"mean {UNITS[key].lower()}", "Year"),
         (key, overall, "share of fish in all years", UNITS[key]),
@@ -134,6 +134,13 @@ def _add_sample_fits(sound: Scenarios, fits: pd.DataFrame, key: str) -> None:
         for (scenario, name), chart in _charts(rows.reset_index(), keys, by, shares):
             named = {"title": f"{words(name)}: {title}", "across": across, "zoomed": by == "year"}
             sound[scenario]["fits"].append(chart | named)
+
+
+def _of_each_class(edges: pd.Series, key: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Each row's middle, and its width over the narrowest, by which wide classes are lowered."""
+    distinct, place = np.unique(edges, return_inverse=True)
+    middles, widths = class_spans(distinct, key)
+    return middles[place], widths[place] / widths.min()
 
 
 def _add_checks(scenarios: Scenarios, table: pd.DataFrame) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, band, by_year, legend, panels, whole_numbers
 from stockflow.report.gaps import remark, shade
-from stockflow.report.marks import SHAPES, bars, columns_for, line_styles
+from stockflow.report.marks import SHAPES, bars, class_spans, columns_for, line_styles
 from stockflow.report.results import Results
 from stockflow.report.wording import measure_label, words
 
@@ -62,18 +62,26 @@ def _samples(key: str, name: str, fits: pd.DataFrame) -> Picture:
     figure, grid = panels(
         len(shown), columns_for(len(shown), 4), height=1.4, sharex=True, sharey=True
     )
+    edges = np.unique(fits[key])
+    middles, widths = class_spans(edges, key)
+    # A class twice as wide is drawn half as tall, or its width would pass for a peak.
+    scale, is_even = widths.min() / widths, np.allclose(widths, widths[0])
+    drawn = widths - 0.2 * widths.min()
     for axes, (year, rows) in zip(grid, shown, strict=True):
-        width = np.diff(rows[key]).min()
-        middles = rows[key] + (width / 2 if key == "length" else 0)
-        bars(axes, middles, rows["observed"], width=0.8 * width, color="#BDBDBD")
-        axes.plot(middles, rows["predicted"], color=BLUE)
+        observed, predicted = (rows[name].to_numpy() * scale for name in ("observed", "predicted"))
+        bars(axes, middles[:-1], observed[:-1], width=drawn[:-1], color="#BDBDBD")
+        bars(axes, middles[-1:], observed[-1:], width=drawn[-1], color="#858585")
+        axes.plot(middles[:-1], predicted[:-1], color=BLUE)
+        axes.plot(middles[-1], predicted[-1], "o", color=BLUE, markersize=3)
         whole_numbers(axes, most=6)
         axes.set_title(f"{year} (effective size {rows['effective_size'].iloc[0]:,.0f})")
     figure.supxlabel(UNITS[key])
-    figure.supylabel("Share of fish")
+    per = f"{widths.min():g} {'cm' if key == 'length' else 'yr'}"
+    figure.supylabel("Share of fish" + ("" if is_even else f" per {per}"))
     caption = (
         f"{key.title()}s of {words(name)}: the data as bars, and the model at its mode as a line. "
-        "A year with a larger effective sample size weighs more in the fit."
+        f"The dark bar and the dot are the open class, {edges[-1]:g}+. The first bar also holds "
+        "any fish below it. A year with a larger effective sample size weighs more in the fit."
     )
     if len(shown) < len(years):
         caption += f" These are the last {len(shown)} of {len(years)} years."
