@@ -9,7 +9,7 @@ CHECKS = (
     ["ruff", "check"],
     ["ruff", "format", "--check"],
     ["mypy"],
-    ["snakefmt", "--check", "Snakefile", "workflow/rules"],
+    ["snakefmt", "--check", "Snakefile", "workflow/Snakefile", "workflow/rules"],
     ["snakemake", "--lint"],
     # In this order one worker compiles the kernels while the other tests the data stages.
     ["pytest", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", *sys.argv[1:]],

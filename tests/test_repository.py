@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 
@@ -28,9 +29,15 @@ def imports(folder):
 
 
 @pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way_and_never_reach_snakemake(repository, layer):
-    later = {*LAYERS[LAYERS.index(layer) + 1 :], "simulate", "snakemake"}
+def test_imports_run_one_way(repository, layer):
+    later = {*LAYERS[LAYERS.index(layer) + 1 :], "simulate"}
     assert imports(repository / "workflow" / "stockflow" / layer) & later == set()
+
+
+def test_one_file_of_the_library_imports_snakemake():
+    importing = re.compile(r"(?m)^\s*(from|import) snakemake\b")
+    files = [file for file in LIBRARY.rglob("*.py") if importing.search(file.read_text("utf-8"))]
+    assert files == [LIBRARY / "runner" / "hooks.py"]
 
 
 def test_every_folder_of_the_library_is_a_layer():

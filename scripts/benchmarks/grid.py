@@ -45,7 +45,7 @@ def grid_run(bench: Bench, cores: int) -> tuple[Usage, pd.DataFrame]:
         return {"usage": usage, "scenarios": table.to_dict("list")}
 
     rules = [
-        ROOT / "Snakefile",
+        ROOT / "workflow" / "Snakefile",
         *sorted(ROOT.glob("workflow/rules/*.smk")),
         *ROOT.glob("profiles/*/*"),
     ]

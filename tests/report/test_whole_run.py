@@ -5,6 +5,8 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from stockflow.runner.run import INDEX, Run
 
 QUOTA = """
@@ -32,6 +34,7 @@ def test_one_assessment_run_alone_leaves_the_index_alone(repository, tmp_path, m
     assert [INDEX in Run(one, repository).targets() for one in lists] == [True, True, False]
 
 
+@pytest.mark.slow
 def test_the_index_follows_the_list_and_snakemakes_report_holds_the_results(repository, tmp_path):
     def snakemake(*arguments):
         command = [sys.executable, "-m", "snakemake", "-s", repository / "Snakefile", "-c1"]

@@ -40,13 +40,30 @@ def test_a_rules_digest_covers_all_that_its_job_imports(rule):
     files = set(code_files(re.search(r'code_digest\("(\w+)"\)', text)[1]))
     if script := re.search(r'"\.\./(scripts/\w+\.py)"', text):
         text = (REPOSITORY / "workflow" / script[1]).read_text(encoding="utf-8")
-    lists = re.findall(r"from stockflow\.jobs(?:\.| import )([\w, ]+?)(?: import|\n)", text)
-    called = {f"jobs/{name}.py" for names in lists for name in names.split(", ")}
-    if sent := re.search(r'WORKERS\.run\("(\w+)\.', text):
+    called = {f"jobs/{name}.py" for name in re.findall(r"from stockflow\.jobs\.(\w+) ", text)}
+    if sent := re.search(r'"(\w+)\.\w+", "\w+", log\[0\]', text):
         called |= {"jobs/jobs.py", f"jobs/{sent[1]}.py"}
     assert len(called) > 1
     assert called <= files
     assert {one for file in files if file.endswith(".py") for one in imported(file)} <= files
+
+
+def test_each_pattern_of_planned_inputs_is_some_rules_output():
+    """A misspelt one would match nothing, in silence."""
+    text = "".join(file.read_text("utf-8") for file in REPOSITORY.glob("workflow/rules/*.smk"))
+    patterns = set(re.findall(r'planned\("(.*?)"\)', text))
+    outputs = re.findall(r'(?<!planned\()"(results/\{+assessment\}+/.*?)"', text)
+    outputs = {re.sub(r"\{(key|name)\}", "*", one) for one in outputs}
+    assert len(patterns) > 10
+    assert patterns <= {one.replace("{{assessment}}", "{assessment}") for one in outputs}
+
+
+def test_planned_inputs_keep_the_order_of_the_settings_and_skip_absent_sections():
+    plan = plan_of(REPOSITORY / "config" / "stout_whiting.yaml")
+    assert plan.matching("results/{assessment}/work/grooming/*.zip") == [
+        f"results/stout_whiting/work/grooming/{name}.zip" for name in plan.settings.logbooks
+    ]
+    assert plan.matching("results/{assessment}/work/fits/*.zip") == []
 
 
 def test_a_digest_covers_little_else():

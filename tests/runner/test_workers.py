@@ -24,7 +24,8 @@ def name_process(job, result):
     Path(result).write_text(f"{os.getpid()} {job.settings['word']}", encoding="utf-8")
 
 def wait(job, begun, awaited):
-    Path(begun).touch()
+    Path(f"{begun}.new").write_text(str(os.getpid()))
+    os.replace(f"{begun}.new", begun)
     while not Path(awaited).exists():
         time.sleep(0.01)
 
@@ -56,6 +57,7 @@ def library(tmp_path, monkeypatch):
     (folder / "stockflow" / "jobs" / "trial.py").write_text(JOBS)
     monkeypatch.syspath_prepend(folder)
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "json.py").write_text("raise ImportError('from the working folder')")
     return folder
 
 
@@ -64,7 +66,8 @@ def workers(library):
     made = Workers()
     made.expect(FEWEST_SCENARIOS)
     yield made
-    assert [worker.close() for worker in made.idle] == [0] * len(made.idle)
+    for worker in made.idle:
+        worker.shutdown()
 
 
 @pytest.fixture
@@ -91,7 +94,6 @@ def wait_for(condition):
 
 
 def test_one_worker_takes_job_after_job_and_outlasts_those_that_fail(start, tmp_path):
-    (tmp_path / "json.py").write_text("raise ImportError('from the working folder')")
     first = process_of_a_job(start, tmp_path)
     assert first != os.getpid()
     with pytest.raises(JobStoppedError, match="Bad cell"):
@@ -109,11 +111,15 @@ def test_jobs_at_once_have_a_worker_each(workers, start):
     assert len(workers.idle) == 2
 
 
-def test_a_worker_that_dies_fails_its_job_and_is_replaced(start, tmp_path):
+def test_a_worker_that_dies_fails_only_its_own_job_and_is_replaced(start, tmp_path):
+    other = start("wait", "begun", "go")
     with pytest.raises(JobStoppedError):
         start("die").result()
     (message,) = stop_messages(tmp_path, 0)
-    assert "ended with status 9" in message
+    assert "died, perhaps for lack of memory" in message
+    assert "EXIT(9)" in (tmp_path / "job.log").read_text()
+    (tmp_path / "go").touch()
+    other.result()
     process_of_a_job(start, tmp_path)
 
 
@@ -137,16 +143,17 @@ def has_ended(process):
 @pytest.mark.parametrize("superseded", [False, True])
 def test_a_worker_and_a_run_that_is_over_end_together(library, tmp_path, superseded):
     variables = {"PYTHONPATH": str(library), SUPERSEDED_VARIABLE: str(tmp_path / "superseded")}
-    command = [sys.executable, "-c", OWNER]
+    command = [sys.executable, "-P", "-c", OWNER]
     owner = psutil.Popen(command, env=os.environ | variables, stderr=subprocess.PIPE, text=True)
     wait_for((tmp_path / "begun").exists)
-    (worker,) = owner.children()
+    worker = psutil.Process(int((tmp_path / "begun").read_text()))
     if superseded:
         (tmp_path / "superseded").touch()
     (worker if superseded else owner).kill()
     printed = owner.communicate()[1]
     wait_for(lambda: has_ended(worker))
     assert ("another has begun" in printed) == superseded
+    assert "from the working folder" not in printed
     assert not (tmp_path / "job.log").exists()
 
 

@@ -13,7 +13,7 @@ from stockflow.commands.main import main
 from stockflow.commands.pbs_status import status
 from tests.workflow.installed import POSTERIORS, RESULTS
 
-# Stand-ins for PBS. The first job is killed, as if for its time, and the second is run at once.
+# Stand-ins for PBS. The first job is held and then killed, and the second is run at once.
 QSUB = """#!/bin/sh
 echo "$@" >> submitted
 number=$(grep -c . submitted)
@@ -22,11 +22,14 @@ if [ "$number" = 1 ]; then echo 271; else sh "$script" > job.log 2>&1; echo $?; 
 echo "$number.pbs"
 """
 QSTAT = """#!/bin/sh
-printf 'Job Id: %s\\n    job_state = F\\n    Exit_status = %s\\n' "$3" "$(cat "$3")"
+echo >> asked
+if [ "$(wc -l < asked)" -le 2 ]; then state=H; else state=F; fi
+printf 'Job Id: %s\\n    job_state = %s\\n    Exit_status = %s\\n' "$3" $state "$(cat "$3")"
 """
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the stand-ins for PBS are shell scripts")
+@pytest.mark.slow
 def test_pbs_takes_the_fits_as_one_job_and_tries_a_killed_one_again(
     installed, undisturbed, finished, tmp_path
 ):
@@ -38,8 +41,9 @@ def test_pbs_takes_the_fits_as_one_job_and_tries_a_killed_one_again(
     shutil.rmtree(finished / RESULTS / "posteriors")
     arguments = [*POSTERIORS, "--profile", "profiles/pbs", "--seconds-between-status-checks", 1]
     path = {"PATH": os.pathsep.join([str(tmp_path), os.environ["PATH"]])}
-    installed.run("snakemake", finished, *arguments, variables=path)
+    lines = installed.run("snakemake", finished, *arguments, variables=path)
 
+    assert lines.count("The PBS job 1.pbs is held, and the run waits for it.") == 1
     requests = re.findall(r"-l (\S+) -l walltime=(\d+)", (finished / "submitted").read_text())
     # Two fits of 4 minutes, one after the other. Then twice the memory and the time.
     assert requests == [
@@ -68,6 +72,19 @@ def test_the_state_of_a_pbs_job(printed, expected):
     assert status(printed) == expected
 
 
+def test_a_held_pbs_job_is_told_of_once_for_each_hold(tmp_path, capsys):
+    held = (
+        "Job Id: 7.pbs\n    job_state = H\n    comment = job held, too many fai\n\tled attempts\n"
+    )
+    for printed in (held, held, held.replace("= H", "= R"), held):
+        assert status(printed, tmp_path / "warned") == "running"
+    message = [
+        "The PBS job 7.pbs is held, and the run waits for it. PBS says: too many failed attempts",
+        "Release it with `qrls 7.pbs`, or end it with `qdel 7.pbs`.",
+    ]
+    assert capsys.readouterr().err.splitlines() == 2 * message
+
+
 def test_both_profiles_ask_alike_and_group_every_job_of_a_scenario(repository):
     slurm, pbs = (
         yaml.safe_load((repository / "profiles" / name / "config.yaml").read_text())
@@ -76,7 +93,7 @@ def test_both_profiles_ask_alike_and_group_every_job_of_a_scenario(repository):
     for key in ("default-resources", "set-resources", "groups", "group-components"):
         assert slurm[key] == pbs[key]
     text = "".join(file.read_text() for file in repository.glob("workflow/rules/*.smk"))
-    rules = re.split(r"(?m)^rule ", text)[1:]
+    rules = re.split(r"(?m)^(?:use )?rule ", text)[1:]
     submitted = (one for one in rules if "localrule: True" not in one)
     threaded = {one.partition(":")[0] for one in submitted if "{key}" in one and "    run:" in one}
     assert "fit_scenario" in threaded
@@ -94,6 +111,7 @@ def test_the_comparison_sees_a_changed_digit_or_a_missing_file_but_not_a_time(tm
     assert differences(tmp_path / "c", tmp_path / "d")
 
 
+@pytest.mark.slow
 def test_a_grid_through_a_real_slurm_gives_the_local_estimates(repository, tmp_path):
     if reason := obstacle():
         pytest.skip(reason)

@@ -5,6 +5,8 @@ import pytest
 from tests import stocks
 from tests.workflow.running import snakemake, table
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_combined_index_of_two_logbooks_reaches_the_model_and_the_report(tmp_path):
     # Two records a year, whose geometric mean follows the true biomass.

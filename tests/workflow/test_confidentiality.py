@@ -23,6 +23,8 @@ from tests.confidentiality.fleet import PLANTED, THIN, UNDATED_TONNES, write_ass
 from tests.settings_jobs import job_of
 from tests.workflow.running import snakemake, table
 
+pytestmark = pytest.mark.slow
+
 BY_YEAR = {
     "allocation": "total",
     "harvest": "catch",

@@ -1,7 +1,12 @@
 import re
 
+import pytest
+
+from stockflow.commands.main import main
 from tests import stocks
 from tests.workflow.running import snakemake
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_wrong_setting_stops_the_run_before_any_job(tmp_path):
@@ -23,9 +28,16 @@ def test_a_malformed_table_ends_the_run_with_its_place_and_cure(tmp_path):
     assert "Traceback" not in printed
 
 
-def test_a_report_is_written_even_if_no_scenario_passes(tmp_path):
+def test_a_run_with_no_good_scenario_has_a_report_and_its_archive_a_warning(
+    tmp_path, monkeypatch, capsys
+):
     stocks.write_assessment(tmp_path, patch={"recruitment": {"r0": 1000}})
     assert "0 of 1 scenarios are ok" in snakemake(tmp_path, "toy.yaml")
     page = (tmp_path / "results" / "toy" / "report.html").read_text(encoding="utf-8")
     assert "this report gives no stock status" in page
     assert ">Stock status</h2>" not in page
+
+    monkeypatch.chdir(tmp_path)
+    assert main(["archive", "toy.yaml", "2025"]) == 0
+    assert "archived, but no scenario is ok. base: the stock is too" in capsys.readouterr().err
+    assert (tmp_path / "archives" / "toy" / "2025.zip").exists()

@@ -5,6 +5,8 @@ import yaml
 
 from tests.workflow.running import snakemake, table, tables
 
+pytestmark = pytest.mark.slow
+
 
 def test_scalefish_gives_the_published_size(shared, tmp_path):
     snakemake(tmp_path, shared / "examples" / "scalefish" / "scalefish.yaml")

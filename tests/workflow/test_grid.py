@@ -11,6 +11,8 @@ from stockflow.tables.posteriors import read_posterior
 from tests import stocks
 from tests.workflow.running import snakemake, table, tables
 
+pytestmark = pytest.mark.slow
+
 AWKWARD = "$a/b_{<i>$"
 LEVELS = {
     "no": {},

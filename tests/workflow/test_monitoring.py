@@ -9,6 +9,8 @@ from stockflow.simulate.tracks import tracked_fleet
 from tests.data.observers.cases import planned, written
 from tests.workflow.running import snakemake, table
 
+pytestmark = pytest.mark.slow
+
 # The first species' part of a steady mixed catch.
 FIRST = {2020: 0.7, 2021: 0.5, 2022: 0.3}
 

@@ -15,6 +15,8 @@ from stockflow.tables.posteriors import read_posterior
 from tests.workflow.installed import RESULTS
 from tests.workflow.running import table
 
+pytestmark = pytest.mark.slow
+
 # While data are read, while fits are written, while tables are gathered, and while figures are.
 KILLED_AT = ("work/tables.zip", "posteriors/*", "tables/scenarios.csv", "figures/*.png")
 

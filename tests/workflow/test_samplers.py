@@ -2,7 +2,11 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from tests import stocks
+
+pytestmark = pytest.mark.slow
 
 
 def test_only_fits_that_choose_metropolis_wait_for_it_to_compile(repository, tmp_path):

@@ -8,6 +8,8 @@ from stockflow.commands.main import main
 from tests.workflow.installed import POSTERIORS, RESULTS, Installed, pip
 from tests.workflow.running import table
 
+# The tests that share one run of the starter are not marked slow, so that every check has one run.
+
 PARENT = """\
 from stockflow.locations import SNAKEFILE
 
@@ -44,6 +46,7 @@ def test_the_installed_copy_uses_the_kernels_that_the_checkout_does(installed, u
     assert installed.environment["STOCKFLOW_CACHE"] in log
 
 
+@pytest.mark.slow
 def test_a_git_url_installs_the_command_and_the_examples(repository, tmp_path):
     if subprocess.call(["git", "cat-file", "-e", "HEAD"], cwd=repository):
         pytest.skip("this is not a git checkout")
@@ -58,6 +61,7 @@ def test_a_git_url_installs_the_command_and_the_examples(repository, tmp_path):
     assert not (tmp_path / "horse" / ".snakemake").exists()
 
 
+@pytest.mark.slow
 def test_a_module_with_a_prefix_and_new_names_gives_the_same_draws(
     installed, undisturbed, tmp_path
 ):
@@ -71,6 +75,7 @@ def test_a_module_with_a_prefix_and_new_names_gives_the_same_draws(
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_directory_takes_the_results_elsewhere(installed, undisturbed, tmp_path):
     main(["init", str(tmp_path / "here")])
     target = f"{RESULTS}/work/tables.zip"

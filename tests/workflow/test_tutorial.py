@@ -17,6 +17,8 @@ from tests.conftest import REPOSITORY
 from tests.pages import blocks, patched
 from tests.workflow.running import table
 
+pytestmark = pytest.mark.slow
+
 PAGE = REPOSITORY / "docs" / "tutorial.md"
 
 

@@ -19,6 +19,8 @@ from tests import stocks
 from tests.archives.years import FORMAT_1, job_of, plan_of, until
 from tests.workflow.running import snakemake, table
 
+pytestmark = pytest.mark.slow
+
 FILE, ARCHIVE, TARGET = "toy.yaml", "archives/toy/2010.zip", "results/toy/archive/2010"
 EARLIER = ("work/projections/usual.zip", "posteriors/gone.parquet", "tables/quota.csv")
 CATCH = stocks.data()["catch"]

@@ -5,13 +5,13 @@ rule pool_scenarios:
         scenarios=rules.gather_fits.output.scenarios,
         diagnostics=rules.gather_fits.output.diagnostics,
         removals=rules.gather_fits.output.removals,
-        posteriors=ask(Plan.posteriors),
+        posteriors=planned("results/{assessment}/posteriors/*.parquet"),
     output:
         results="results/{assessment}/work/pooling.zip",
     log:
         "results/{assessment}/logs/pool_scenarios.log",
     params:
-        settings=ask(job_settings.for_pooling),
+        settings=lambda w: job_settings.for_pooling(plan(w)),
         code=code_digest("pooling"),
     run:
         files = dict(input.items()), input.posteriors, output.results
@@ -21,34 +21,28 @@ rule pool_scenarios:
 rule give_advice:
     """Forecast one pool or scenario under each option, and find the largest catch."""
     input:
-        data=ask_by_key(Plan.advice_data),
+        data=advice_data,
         pooled=rules.pool_scenarios.output.results,
-        posteriors=ask_by_key(Plan.advice_posteriors),
+        posteriors=advice_posteriors,
     output:
         results="results/{assessment}/work/advice/{key}.zip",
     log:
         "results/{assessment}/logs/give_advice/{key}.log",
     params:
-        settings=ask_by_key(job_settings.for_advice),
+        settings=lambda w: job_settings.for_advice(plan(w), w.key),
         code=code_digest("advice"),
     run:
         files = input.data, input.pooled, input.posteriors, output.results
         WORKERS.run("advice.advise", "advice", log[0], params.settings, *files)
 
 
-rule gather_advice:
+use rule gather_notes as gather_advice with:
     """Publish the pooled results, the forecasts and the decision tables."""
     input:
-        ask(Plan.bundles, "pooling"),
-        ask(Plan.bundles, "advice"),
+        pooling=planned("results/{assessment}/work/pooling.zip"),
+        advice=planned("results/{assessment}/work/advice/*.zip"),
     output:
         **published("advice"),
     log:
         "results/{assessment}/logs/gather_advice.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True

@@ -1,32 +1,26 @@
 rule analyse_ages:
     """Make age-length keys, age compositions, growth curves and catch curves."""
     input:
-        ask(Plan.age_files),
+        files=age_files,
     output:
         results="results/{assessment}/work/ages.zip",
     log:
         "results/{assessment}/logs/analyse_ages.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_age),
+        settings=lambda w: job_settings.for_age(plan(w)),
         code=code_digest("ages"),
     script:
         "../scripts/analyse_ages.py"
 
 
-rule gather_ages:
+use rule gather_notes as gather_ages with:
     """Publish the tables of age and growth."""
     input:
-        ask(Plan.bundles, "ages"),
+        ages=planned("results/{assessment}/work/ages.zip"),
     output:
         **published("ages"),
     log:
         "results/{assessment}/logs/gather_ages.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True

@@ -1,15 +1,15 @@
 rule standardise_catch_rates:
     """Fit one index of abundance."""
     input:
-        records=ask_by_key(Plan.index_records),
+        records=index_records,
     output:
         results="results/{assessment}/work/catch_rates/{key}.zip",
     log:
         "results/{assessment}/logs/standardise_catch_rates/{key}.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask_by_key(job_settings.for_index),
+        settings=lambda w: job_settings.for_index(plan(w), w.key),
         code=code_digest("catch_rates"),
     script:
         "../scripts/standardise_catch_rates.py"
@@ -18,33 +18,27 @@ rule standardise_catch_rates:
 rule combine_catch_rates:
     """Make one index of several."""
     input:
-        ask_by_key(Plan.combined_parts),
+        parts=combined_parts,
     output:
         results="results/{assessment}/work/combined_catch_rates/{key}.zip",
     log:
         "results/{assessment}/logs/combine_catch_rates/{key}.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask_by_key(job_settings.for_combined),
+        settings=lambda w: job_settings.for_combined(plan(w), w.key),
         code=code_digest("catch_rates"),
     script:
         "../scripts/combine_catch_rates.py"
 
 
-rule gather_catch_rates:
+use rule gather_notes as gather_catch_rates with:
     """Publish the indices and their models."""
     input:
-        ask(Plan.bundles, "catch_rates"),
-        ask(Plan.bundles, "combined_catch_rates"),
+        catch_rates=planned("results/{assessment}/work/catch_rates/*.zip"),
+        combined_catch_rates=planned("results/{assessment}/work/combined_catch_rates/*.zip"),
     output:
         **published("catch_rates"),
     log:
         "results/{assessment}/logs/gather_catch_rates.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True

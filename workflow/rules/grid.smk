@@ -6,7 +6,7 @@ rule compile_kernels:
         "results/.kernels/compile.log",
     priority: 10
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
         code=code_digest("models"),
     script:
@@ -26,26 +26,20 @@ use rule compile_kernels as compile_metropolis with:
         sampler="metropolis",
 
 
-COMPILED = {
-    "nuts": rules.compile_kernels.output.marker,
-    "metropolis": rules.compile_metropolis.output.marker,
-}
-
-
 # The fits do not wait for this, or a change to one scenario would fit them all again.
 rule check_models:
     """Check every scenario against its data."""
     input:
-        ask(Plan.data_bundles),
+        data=all_data,
     output:
         results="results/{assessment}/work/checks.zip",
     log:
         "results/{assessment}/logs/check_models.log",
     priority: 5
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_check),
+        settings=lambda w: job_settings.for_check(plan(w)),
         code=code_digest("models"),
     script:
         "../scripts/check_models.py"
@@ -56,17 +50,17 @@ rule check_models:
 rule fit_scenario:
     """Find one scenario's mode, and sample its posterior."""
     input:
-        data=ask_by_key(Plan.scenario_data),
-        compiled=ask(lambda plan: COMPILED[plan.settings.sampling.sampler]),
+        data=scenario_data,
+        compiled=compiled_sampler,
     output:
         posterior="results/{assessment}/posteriors/{key}.parquet",
         results="results/{assessment}/work/fits/{key}.zip",
     log:
         "results/{assessment}/logs/fit_scenario/{key}.log",
     # An examination is long, and would run alone at the end if its fit came last.
-    priority: ask_by_key(Plan.is_examined)
+    priority: lambda w: plan(w).is_examined(w.key)
     params:
-        settings=ask_by_key(job_settings.for_fit),
+        settings=lambda w: job_settings.for_fit(plan(w), w.key),
         code=code_digest("fits"),
     run:
         files = input.data, output.posterior, output.results
@@ -76,7 +70,7 @@ rule fit_scenario:
 rule project_scenario:
     """Run one scenario into each future."""
     input:
-        data=ask_by_key(Plan.scenario_data),
+        data=scenario_data,
         fit=rules.fit_scenario.output.results,
         posterior=rules.fit_scenario.output.posterior,
     output:
@@ -84,62 +78,50 @@ rule project_scenario:
     log:
         "results/{assessment}/logs/project_scenario/{key}.log",
     params:
-        settings=ask_by_key(job_settings.for_projection),
+        settings=lambda w: job_settings.for_projection(plan(w), w.key),
         code=code_digest("projections"),
     run:
         files = input.data, input.fit, input.posterior, output.results
         WORKERS.run("projections.project_scenario", "model", log[0], params.settings, *files)
 
 
-rule gather_fits:
+use rule gather_notes as gather_fits with:
     """Publish every scenario's estimates, fits and checks."""
     input:
-        ask(Plan.bundles, "fits"),
-        ask(Plan.bundles, "examinations"),
+        fits=planned("results/{assessment}/work/fits/*.zip"),
+        examinations=planned("results/{assessment}/work/examinations/*.zip"),
     output:
         **published("fits"),
     log:
         "results/{assessment}/logs/gather_fits.log",
+    localrule: True
     params:
-        order=ask(job_settings.for_order),
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+        order=lambda w: job_settings.for_order(plan(w)),
 
 
 rule gather_traces:
     """Publish the chains of the scenario that the report features."""
     input:
         scenarios=rules.gather_fits.output.scenarios,
-        posteriors=ask(Plan.posteriors),
+        posteriors=planned("results/{assessment}/posteriors/*.parquet"),
     output:
         **published("traces"),
     log:
         "results/{assessment}/logs/gather_traces.log",
+    localrule: True
     params:
         code=code_digest("gathering"),
     run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_traces(this, input.scenarios, input.posteriors, output.traces)
+        files = input.scenarios, input.posteriors, output.traces
+        run_job("gathering.gather_traces", "gathering", log[0], "{}", *files)
 
 
-rule gather_projections:
+use rule gather_notes as gather_projections with:
     """Publish the projections."""
     input:
-        ask(Plan.bundles, "projections"),
+        projections=planned("results/{assessment}/work/projections/*.zip"),
     output:
         **published("projections"),
     log:
         "results/{assessment}/logs/gather_projections.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True

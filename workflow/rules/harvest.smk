@@ -1,34 +1,28 @@
 rule build_harvest:
     """Make series of harvest and effort."""
     input:
-        tables=ask(Plan.given_series),
-        records=ask(Plan.harvest_records),
-        files=ask(Plan.harvest_files),
+        tables=given_series,
+        records=harvest_records,
+        files=harvest_files,
     output:
         results="results/{assessment}/work/harvest.zip",
     log:
         "results/{assessment}/logs/build_harvest.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_harvest),
+        settings=lambda w: job_settings.for_harvest(plan(w)),
         code=code_digest("harvest"),
     script:
         "../scripts/build_harvest.py"
 
 
-rule gather_harvest:
+use rule gather_notes as gather_harvest with:
     """Publish the series of harvest and effort."""
     input:
-        ask(Plan.bundles, "harvest"),
+        harvest=planned("results/{assessment}/work/harvest.zip"),
     output:
         **published("harvest"),
     log:
         "results/{assessment}/logs/gather_harvest.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True

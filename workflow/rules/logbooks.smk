@@ -1,16 +1,16 @@
 rule groom_logbook:
     """Turn raw extracts into clean records with covariates."""
     input:
-        ask_by_key(Plan.logbook_files),
+        files=logbook_files,
     output:
         records="results/{assessment}/confidential/groomed/{key}.zip",
         results="results/{assessment}/work/grooming/{key}.zip",
     log:
         "results/{assessment}/logs/groom_logbook/{key}.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask_by_key(job_settings.for_logbook),
+        settings=lambda w: job_settings.for_logbook(plan(w), w.key),
         code=code_digest("logbooks"),
     script:
         "../scripts/groom_logbook.py"
@@ -26,44 +26,32 @@ rule allocate_species:
     log:
         "results/{assessment}/logs/allocate_species/{key}.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask_by_key(job_settings.for_logbook),
+        settings=lambda w: job_settings.for_logbook(plan(w), w.key),
         code=code_digest("logbooks"),
     script:
         "../scripts/allocate_species.py"
 
 
-rule gather_grooming:
+use rule gather_notes as gather_grooming with:
     """Publish what grooming, and then each index, dropped or changed."""
     input:
-        ask(Plan.bundles, "grooming"),
-        ask(Plan.bundles, "catch_rates"),
+        grooming=planned("results/{assessment}/work/grooming/*.zip"),
+        catch_rates=planned("results/{assessment}/work/catch_rates/*.zip"),
     output:
         **published("grooming"),
     log:
         "results/{assessment}/logs/gather_grooming.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True
 
 
-rule gather_allocation:
+use rule gather_notes as gather_allocation with:
     """Publish the yearly allocation."""
     input:
-        ask(Plan.bundles, "allocation"),
+        allocation=planned("results/{assessment}/work/allocation/*.zip"),
     output:
         **published("allocation"),
     log:
         "results/{assessment}/logs/gather_allocation.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True

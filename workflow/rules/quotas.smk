@@ -1,16 +1,17 @@
 rule set_quota:
     """Apply the quota rules to the indicators."""
     input:
-        ask(Plan.quota_data),
+        data=quota_data,
     output:
         **published("quota"),
         results="results/{assessment}/work/quota.zip",
     log:
         "results/{assessment}/logs/set_quota.log",
+    localrule: True
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_quota),
+        settings=lambda w: job_settings.for_quota(plan(w)),
         code=code_digest("quotas"),
     script:
         "../scripts/set_quota.py"

@@ -3,34 +3,10 @@ import json
 from stockflow.runner.run import INDEX
 
 
-rule gather_notes:
-    """Publish what each stage did to the data, or warns of."""
-    input:
-        ask(Plan.data_bundles),
-        ask(Plan.bundles, "checks"),
-        ask(Plan.bundles, "examinations"),
-        ask(Plan.bundles, "projections"),
-        ask(Plan.bundles, "changes"),
-        ask(Plan.bundles, "bridge"),
-        ask(Plan.bundles, "pooling"),
-        ask(Plan.bundles, "advice"),
-    output:
-        **published("notes"),
-    log:
-        "results/{assessment}/logs/gather_notes.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
-
-
 rule write_report:
     """Draw the figures, write the page and the workbook, and record what they were made from."""
     input:
-        ask(Plan.tables),
+        tables=planned("results/{assessment}/tables/*.csv"),
     output:
         page=report(
             "results/{assessment}/report.html",
@@ -57,9 +33,9 @@ rule write_report:
     log:
         "results/{assessment}/logs/write_report.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_report),
+        settings=lambda w: job_settings.for_report(plan(w)),
         code=code_digest("report"),
     script:
         "../scripts/write_report.py"
@@ -68,7 +44,7 @@ rule write_report:
 rule write_index:
     """Set the first answers of the run's reports on one page."""
     input:
-        RUN.answers(),
+        answers=RUN.answers(),
     output:
         page=INDEX,
     log:
@@ -78,8 +54,4 @@ rule write_index:
         settings=json.dumps({"assessments": list(RUN.plans)}),
         code=code_digest("index"),
     run:
-        from stockflow.jobs.index import write_index
-        from stockflow.jobs.jobs import job
-
-        with job("index", log[0], params.settings) as this:
-            write_index(this, input, output.page)
+        run_job("index.write_index", "index", log[0], params.settings, input.answers, output.page)

@@ -1,16 +1,16 @@
 rule weigh_lengths:
     """Weight length frequencies, and find their variance components."""
     input:
-        ask(Plan.length_files),
+        files=length_files,
     output:
         **published("length_frequencies"),
         results="results/{assessment}/work/length_frequencies.zip",
     log:
         "results/{assessment}/logs/weigh_lengths.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_length),
+        settings=lambda w: job_settings.for_length(plan(w)),
         code=code_digest("samples"),
     script:
         "../scripts/weigh_lengths.py"
@@ -19,16 +19,16 @@ rule weigh_lengths:
 rule find_spawning_season:
     """Standardise the gonad index by month."""
     input:
-        ask(Plan.gonad_files),
+        files=gonad_files,
     output:
         **published("gonads"),
         results="results/{assessment}/work/gonads.zip",
     log:
         "results/{assessment}/logs/find_spawning_season.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_gonad),
+        settings=lambda w: job_settings.for_gonad(plan(w)),
         code=code_digest("samples"),
     script:
         "../scripts/find_spawning_season.py"

@@ -1,15 +1,16 @@
 rule read_tables:
     """Check the series that the user gives ready."""
     input:
-        ask(Plan.table_files),
+        files=table_files,
     output:
         results="results/{assessment}/work/tables.zip",
     log:
         "results/{assessment}/logs/read_tables.log",
+    localrule: True
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask(job_settings.for_table),
+        settings=lambda w: job_settings.for_table(plan(w)),
         code=code_digest("tables"),
     script:
         "../scripts/read_tables.py"

@@ -1,8 +1,8 @@
 rule locate_fishing:
     """Find fishing positions from vessels' speeds, and compare them with the logbook's."""
     input:
-        files=ask_by_key(Plan.track_files),
-        records=ask_by_key(Plan.track_records),
+        files=track_files,
+        records=track_records,
     output:
         polls="results/{assessment}/confidential/tracks/{key}/polls.csv",
         days="results/{assessment}/confidential/tracks/{key}/days.csv",
@@ -11,26 +11,20 @@ rule locate_fishing:
     log:
         "results/{assessment}/logs/locate_fishing/{key}.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     params:
-        settings=ask_by_key(job_settings.for_track),
+        settings=lambda w: job_settings.for_track(plan(w), w.key),
         code=code_digest("tracks"),
     script:
         "../scripts/locate_fishing.py"
 
 
-rule gather_tracks:
+use rule gather_notes as gather_tracks with:
     """Publish the summaries of speeds and positions."""
     input:
-        ask(Plan.bundles, "vessel_tracks"),
+        vessel_tracks=planned("results/{assessment}/work/vessel_tracks/*.zip"),
     output:
         **published("vessel_tracks"),
     log:
         "results/{assessment}/logs/gather_tracks.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True

@@ -2,85 +2,69 @@
 rule compare_with_archive:
     """Find the files, series and settings that differ from last year's."""
     input:
-        archive=ask(Plan.archive_files),
-        data=ask(Plan.data_bundles),
+        archive=previous_archive,
+        data=all_data,
     output:
         results="results/{assessment}/work/changes.zip",
     log:
         "results/{assessment}/logs/compare_with_archive.log",
     priority: 5
+    localrule: True
     params:
-        settings=ask(job_settings.for_comparison),
+        settings=lambda w: job_settings.for_comparison(plan(w)),
         code=code_digest("comparing"),
     run:
-        from stockflow.jobs.comparing import compare_with_archive
-        from stockflow.jobs.jobs import job
-
-        with job("changes", log[0], params.settings) as this:
-            compare_with_archive(this, input.archive[0], input.data, output.results)
+        files = *input.archive, input.data, output.results
+        run_job("comparing.compare_with_archive", "changes", log[0], params.settings, *files)
 
 
 rule bridge_from_archive:
     """Refit from last year's base case to this year's, one change at a time."""
     input:
-        archive=ask(Plan.archive_files),
-        data=ask(Plan.base_data),
-        fit=ask(Plan.base_fit),
+        archive=previous_archive,
+        data=base_data,
+        fit=base_fit,
     output:
         results="results/{assessment}/work/bridge.zip",
     log:
         "results/{assessment}/logs/bridge_from_archive.log",
     params:
-        settings=ask(job_settings.for_bridge),
+        settings=lambda w: job_settings.for_bridge(plan(w)),
         code=code_digest("bridging"),
     run:
-        from stockflow.jobs import bridging, jobs
-
-        with jobs.job("changes", log[0], params.settings) as this:
-            bridging.bridge_from_archive(this, *input.archive, input.data, *input.fit, *output)
+        files = *input.archive, input.data, *input.fit, output.results
+        run_job("bridging.bridge_from_archive", "changes", log[0], params.settings, *files)
 
 
-rule gather_changes:
+use rule gather_notes as gather_changes with:
     """Publish what changed since last year."""
     input:
-        ask(Plan.bundles, "changes"),
+        changes=planned("results/{assessment}/work/changes.zip"),
     output:
         **published("changes"),
     log:
         "results/{assessment}/logs/gather_changes.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True
 
 
-rule gather_bridge:
+use rule gather_notes as gather_bridge with:
     """Publish the bridge."""
     input:
-        ask(Plan.bundles, "bridge"),
+        bridge=planned("results/{assessment}/work/bridge.zip"),
     output:
         **published("bridge"),
     log:
         "results/{assessment}/logs/gather_bridge.log",
-    params:
-        code=code_digest("gathering"),
-    run:
-        from stockflow.jobs import gathering, jobs
-
-        with jobs.job("gathering", log[0]) as this:
-            gathering.gather_tables(this, input, output)
+    localrule: True
 
 
 # The output is only a receipt. Were it the archive, Snakemake would delete that to make it again.
 rule archive_assessment:
     """Bring the results up to date, and store them as archives/{assessment}/{key}.zip."""
     input:
-        ask(Plan.archived),
-        ask(Plan.data_bundles),
-        ask(Plan.base_fit),
+        results=archived_results,
+        data=all_data,
+        fit=base_fit,
         page="results/{assessment}/report.html",
         whole_record="results/{assessment}/confidential/provenance.json",
     output:
@@ -89,12 +73,9 @@ rule archive_assessment:
         "results/{assessment}/logs/archive_assessment/{key}.log",
     localrule: True
     params:
-        settings=ask(job_settings.for_archive),
+        settings=lambda w: job_settings.for_archive(plan(w)),
         # A receipt proves nothing of what the archive holds now, so each request runs.
         asked=RUN.began,
     run:
-        from stockflow.jobs.archives import archive_assessment
-        from stockflow.jobs.jobs import job
-
-        with job("archive", log[0], params.settings) as this:
-            archive_assessment(this, wildcards.key, input.page, output.receipt)
+        files = wildcards.key, input.page, output.receipt
+        run_job("archives.archive_assessment", "archive", log[0], params.settings, *files)

@@ -9,7 +9,16 @@ from types import ModuleType
 from typing import Any
 
 TRACKS = ("mixtures", "polls", "positions", "speeds", "tracks")
-RUNNER = ("job_settings", "journal", "plan", "progress", "run", "supervision", "withholding_plan")
+RUNNER = (
+    "job_settings",
+    "journal",
+    "plan",
+    "progress",
+    "run",
+    "serving",
+    "withholding_plan",
+    "workers",
+)
 
 # A folder takes its files with it, unless a file has a row of its own.
 MODULES = {
@@ -22,6 +31,7 @@ MODULES = {
     "quotas": "advice.quotas",
     "stages": "jobs",
     **{f"stages.{name}": f"runner.{name}" for name in RUNNER},
+    "stages.supervision": "runner.console",
     "stages.survival": "jobs.catch_curves",
     "survival": "data.catch_curves",
 }
@@ -31,6 +41,7 @@ NAMES: dict[str, dict[str, str]] = {
         name: f"advice.options.{name}"
         for name in ("options_of", "MULTIPLES", "KINDS", "RATE_WORDS")
     },
+    "runner.console": {"Supervisor": "runner.console.Console"},
 }
 
 

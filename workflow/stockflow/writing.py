@@ -5,8 +5,10 @@ import os
 import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from stockflow.errors import InputError
 
 PARTIAL_FILES = ".*.partial"
 # Names a file that exists once a later run has taken over from this one.
@@ -16,6 +18,7 @@ NO_ROOM = {
     errno.EDQUOT: "your disk quota is used up",
     errno.EFBIG: "it is over the limit on a file's size",
 }
+NOT_ALLOWED = (errno.EACCES, errno.EPERM, errno.EROFS)
 ROOM_CURE = "Make room, and run the same command again. Finished results are kept."
 
 
@@ -36,9 +39,23 @@ def replacing(path: str | Path) -> Iterator[Path]:
     except OSError as error:
         if error.errno in NO_ROOM:
             error.filename = str(path)
+        elif error.errno in NOT_ALLOWED:
+            refuse_if_read_only(path.parent)
         raise
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
+
+
+def refuse_if_read_only(folder: Path) -> None:
+    """Stop unless files can be written in this folder, or it can be made."""
+    folder = folder.absolute()
+    nearest = next(one for one in (folder, *folder.parents) if os.path.exists(one))
+    if not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"{nearest} is read-only, so nothing can be written in it.\n"
+            "Get permission to write there, or work in another folder."
+        )
 
 
 def refuse_if_superseded() -> None:

@@ -11,6 +11,7 @@ from stockflow.archives.storage import Archive, BaseCase, Series, archive_path, 
 from stockflow.errors import InputError, listed
 from stockflow.jobs.jobs import Job
 from stockflow.tables.bundles import collect, read_bundle
+from stockflow.tables.results import read_table
 from stockflow.tables.series import LAYOUTS
 
 FIT_TABLES = ("scenarios", "quantities", "trajectories", "position")
@@ -46,7 +47,21 @@ def store_results(settings: Mapping[str, Any], folder: Path, label: str) -> Path
     files = {name: (folder / name).read_bytes() for name in names}
     files["settings.yaml"] = Path(settings["file"]).read_bytes()
     write_archive(path, Archive(label, record, series, base, files))
+    if base and (warning := failure_warning(folder / "tables" / "scenarios.csv", base.name)):
+        print(warning, file=sys.stderr)
     return path
+
+
+def failure_warning(scenarios: Path, base: str) -> str | None:
+    """What to say of an archive whose base case is not ok. Its data are still worth keeping."""
+    statuses = read_table(scenarios, labels=True).set_index("scenario")["status"]
+    if statuses[base] == "ok":
+        return None
+    which = "its base case is not ok" if (statuses == "ok").any() else "no scenario is ok"
+    return (
+        f"Warning: this run is archived, but {which}. {base}: {statuses[base]}\n"
+        "Next year's bridge starts from the base case. Mend it, and archive under a new label."
+    )
 
 
 def stored_series(bundles: Sequence[str], origin: str) -> Series:

@@ -47,7 +47,7 @@ def logged(path: str) -> Iterator[list[str]]:
 
 def _stop(reason: str) -> NoReturn:
     if threading.current_thread() is threading.main_thread():
-        sys.exit(1)
+        raise SystemExit(1) from JobStoppedError(reason)
     raise JobStoppedError(reason)
 
 

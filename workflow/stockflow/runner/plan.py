@@ -4,6 +4,7 @@ This is imported whenever Snakemake starts, so it stays clear of NumPy and panda
 """
 
 from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import PurePosixPath
 from typing import NamedTuple
@@ -248,6 +249,12 @@ class Plan:
             *(f"{self.folder}/confidential/groomed/{key}.zip" for key in self.logbooks),
             *(f"{self.folder}/confidential/tracks/{key}" for key in self.tracks),
         ]
+
+    def matching(self, pattern: str) -> list[str]:
+        """Those of the current results, in order, that match `results/{assessment}/...*...`."""
+        inside = pattern.removeprefix("results/{assessment}/")
+        names = (file.removeprefix(f"{self.folder}/") for file in dict.fromkeys(self.current()))
+        return [f"{self.folder}/{name}" for name in names if fnmatchcase(name, inside)]
 
     def posteriors(self) -> list[str]:
         """Every scenario's draws."""

@@ -11,6 +11,7 @@ from typing import Any
 from stockflow.errors import InputError, suggestion
 from stockflow.jobs.logs import scenario_summary, stop_messages
 from stockflow.runner.plan import Plan
+from stockflow.runner.workers import Workers
 from stockflow.settings.document import read_document
 from stockflow.settings.loading import load_assessment
 
@@ -33,6 +34,7 @@ class Run:
     ) -> None:
         # File times can lag the clock.
         self.began, self.placed = time.time() - 1, placed
+        self.workers = Workers()
         if is_module and config:
             # Its other keys belong to the workflow that uses this one.
             config = {"assessments": config.get("assessments")}
@@ -94,7 +96,12 @@ def assessment_files(config: Mapping[str, Any], workflow_folder: Path) -> list[P
     """Those given with --config, or else those that config/config.yaml lists."""
     folder, source = Path(), "--config"
     if not config:
-        folder = folder if LIST_FILE.exists() else workflow_folder
+        if not LIST_FILE.exists():
+            # A Snakefile lies beside config/, or in workflow/ beside it.
+            is_inside = (
+                workflow_folder.name == "workflow" and not (workflow_folder / LIST_FILE).exists()
+            )
+            folder = workflow_folder.parent if is_inside else workflow_folder
         source, config = (folder / LIST_FILE).as_posix(), read_document(folder / LIST_FILE).content
     for key in (key for key in config if key != "assessments"):
         raise InputError(f'{source}: "{key}" is not a setting. {suggestion(key, ["assessments"])}')

@@ -1,37 +1,44 @@
-"""The program of a worker: a line of JSON asks for a job, and a line in reply says how it ended."""
+"""What runs inside a worker."""
 
 import json
 import os
 import signal
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from typing import TextIO
+import threading
+import time
+from importlib import import_module
+from typing import Any
 
-from stockflow.runner.workers import run_job
+from stockflow.jobs.logs import JobStoppedError
 
-
-def serve() -> None:
-    """Run jobs until the pipe closes, as it does when Snakemake ends or is killed."""
-    # At Ctrl-C Snakemake waits for the jobs that it has begun.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    # Nothing that a job prints may pass for a reply.
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    # Jobs have a thread of their own, so that this one sees the pipe close in the middle of one.
-    thread = ThreadPoolExecutor(max_workers=1)
-    for request in sys.stdin.buffer:
-        thread.submit(_answer, request, replies)
-    os._exit(0)
+SECONDS_BETWEEN_LOOKS = 0.1
 
 
-def _answer(request: bytes, replies: TextIO) -> None:
-    stopped = None
+def run_job(function: str, stage: str, log: str, settings: str, *files: Any) -> None:
+    """Call a function of `jobs/`, named as `module.function`, with its job and its files."""
+    from stockflow.jobs.jobs import job
+
+    module, name = function.split(".")
+    with job(stage, log, settings) as this:
+        getattr(import_module(f"stockflow.jobs.{module}"), name)(this, *files)
+
+
+def answer(request: str) -> None:
+    """As `run_job`, from its arguments as JSON, so that the worker need not import Snakemake."""
     try:
         run_job(*json.loads(request))
-    except BaseException as error:
-        stopped = str(error)
-    print(json.dumps({"stopped": stopped}), file=replies, flush=True)
+    except SystemExit as stop:
+        # Raised in one of Snakemake's threads, an exit would leave it waiting for ever.
+        raise JobStoppedError(str(stop.__cause__ or stop)) from None
 
 
-if __name__ == "__main__":
-    serve()
+def serve(parent: int) -> None:
+    """Make this process a worker, which ends as soon as `parent` does, even in a job."""
+    # At Ctrl-C Snakemake waits for the jobs that it has begun.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(SECONDS_BETWEEN_LOOKS)
+    os._exit(1)

@@ -4,30 +4,35 @@ Threads take turns in all but compiled code, and a process for each job would ta
 than a fit takes. This is imported whenever Snakemake starts, so it stays clear of pandas.
 """
 
-import atexit
 import json
 import os
-import subprocess
 import sys
-from contextlib import suppress
-from importlib import import_module
+import warnings
+from contextlib import chdir
+from multiprocessing import resource_tracker
 from typing import Any
 
+from loky import BrokenProcessPool, ProcessPoolExecutor
+from loky.backend import resource_tracker as loky_tracker
+
 from stockflow.errors import InputError
-from stockflow.jobs.logs import JobStoppedError, logged
+from stockflow.jobs.logs import logged
+from stockflow.runner.serving import answer, run_job, serve
 from stockflow.writing import refuse_if_superseded
 
 # A smaller grid does not repay loading the libraries more than once.
 FEWEST_SCENARIOS = 12
 
 
-def run_job(function: str, stage: str, log: str, settings: str, *files: Any) -> None:
-    """Call a function of this folder, named as `module.function`, with its job and its files."""
-    from stockflow.jobs.jobs import job
+class Worker(ProcessPoolExecutor):  # type: ignore[misc]
+    """A pool of one, since the death of one process fails every job of its pool."""
 
-    module, name = function.split(".")
-    with job(stage, log, settings) as this:
-        getattr(import_module(f"stockflow.jobs.{module}"), name)(this, *files)
+    def __init__(self) -> None:
+        # loky replaces a process whose memory has grown, which is no concern of the user's.
+        warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
+        # The variable keeps the working folder's files from passing for Python's own modules.
+        environment = {"PYTHONSAFEPATH": "1"}
+        super().__init__(1, initializer=serve, initargs=(os.getpid(),), env=environment)
 
 
 class Workers:
@@ -38,8 +43,13 @@ class Workers:
         self.idle: list[Worker] = []
 
     def expect(self, scenarios: int) -> None:
-        """Say how many scenarios the run has."""
+        """Say how many scenarios the run has, before any job starts."""
         self.wanted = scenarios >= FEWEST_SCENARIOS
+        if self.wanted:
+            # These two helpers of loky's would import any json.py or select.py of the user's.
+            with chdir(sys.prefix):
+                resource_tracker.ensure_running()
+                loky_tracker.ensure_running()
 
     def run(self, function: str, stage: str, log: str, settings: str, *files: Any) -> None:
         """As `run_job`. Several threads may call it at once."""
@@ -50,50 +60,19 @@ class Workers:
             worker = self.idle.pop()
         except IndexError:
             worker = Worker()
-        reply = worker.ask([function, stage, log, settings, *files])
-        if reply is None:
-            _report_death(worker.close(), log)
-            return
+        ended = worker.submit(answer, json.dumps([function, stage, log, settings, *files]))
+        if isinstance(ended.exception(), BrokenProcessPool):
+            _report_death(str(ended.exception()), log)
         self.idle.append(worker)
-        if reply["stopped"] is not None:
-            raise JobStoppedError(reply["stopped"])
+        ended.result()
 
 
-class Worker:
-    """One process of `serving.py`. It ends when its pipe closes, and so cannot outlive this one."""
-
-    def __init__(self) -> None:
-        # It must import the very files that this process would, and none from the working folder.
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-        command = [sys.executable, "-P", "-m", "stockflow.runner.serving"]
-        self.process: Any = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
-        )
-        atexit.register(self.close)
-
-    def ask(self, request: list[Any]) -> dict[str, Any] | None:
-        """Its reply when the job is over, or None if it died."""
-        try:
-            self.process.stdin.write(json.dumps(request).encode() + b"\n")
-            self.process.stdin.flush()
-            return dict(json.loads(self.process.stdout.readline()))
-        except (OSError, ValueError):
-            return None
-
-    def close(self) -> int:
-        """End it, and give its exit status."""
-        with suppress(OSError):
-            self.process.stdin.close()
-        status: int = self.process.wait()
-        self.process.stdout.close()
-        return status
-
-
-def _report_death(status: int, log: str) -> None:
+def _report_death(details: str, log: str) -> None:
     # That may be why, and then Snakemake must not delete the outputs.
     refuse_if_superseded()
-    with logged(log):
+    with logged(log) as lines:
+        lines.append(details)
         raise InputError(
-            f"The process that ran a job ended with status {status}, perhaps for lack of memory.\n"
+            "The process that ran a job died, perhaps for lack of memory.\n"
             "Run the same command again, with fewer --cores if this recurs."
         )

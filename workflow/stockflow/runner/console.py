@@ -1,7 +1,7 @@
-"""Follows a run through Snakemake's log records: keeps its journal, and speaks to the user.
+"""What a run says: a few lines of progress, and then its results or the reasons why it stopped.
 
-Snakemake's own hooks are not called in a module, nor when there is nothing to do, and more is
-printed after them.
+Snakemake's records drive it, by the events of its interface for logger plugins. It is no such
+plugin, since a profile would have to name it, and those of older working folders do not.
 """
 
 import logging
@@ -9,27 +9,27 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from pathlib import Path
 
-from stockflow.runner.journal import Journal
+from snakemake_interface_logger_plugins.common import LogEvent
+
 from stockflow.runner.progress import Progress
 from stockflow.runner.run import Run
 from stockflow.writing import NO_ROOM, ROOM_CURE
 
 LEAST_FREE_BYTES = 100_000
-COMPILING = "Compiling the model. The first time, this takes about a minute."
+COMPILING = "Compiling the model. This is done once."
 
 
-class Supervisor(logging.Handler):
+class Console(logging.Handler):
     """`outputs(True)` gives the files that the run has yet to make, and `outputs(False)` all."""
 
     def __init__(self, outputs: Callable[[bool], Iterable[str]]) -> None:
         super().__init__()
         self.outputs = outputs
         self.runs: dict[tuple[str, ...], Run] = {}
-        self.journal, self.progress = Journal(Path()), Progress()
-        self.console: logging.Handler | None = None
+        self.progress = Progress()
+        self.stream: logging.Handler | None = None
         self.log_file, self.shows_progress = "", False
         self.started = self.failed = False
         self.errors: list[logging.LogRecord] = []
@@ -46,7 +46,7 @@ class Supervisor(logging.Handler):
                 # On a full disk each record would otherwise print a traceback.
                 logging.raiseExceptions = False
             elif isinstance(handler, logging.StreamHandler):
-                self.console, self.shows_progress = handler, shows_progress
+                self.stream, self.shows_progress = handler, shows_progress
                 handler.addFilter(self._is_shown)
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -56,19 +56,21 @@ class Supervisor(logging.Handler):
         self.failed = record.levelno >= logging.ERROR
         if self.failed:
             self.errors.append(record)
-        if event == "workflow_started":
+        if event == LogEvent.WORKFLOW_STARTED:
             self.started = True
-            if self.journal.begin():
-                _say("The last run was killed. Carrying on from its finished jobs.")
-        elif event == "run_info" and "stats" in fields:
-            self.journal.owe(self.outputs(True))
+        elif event == LogEvent.RUN_INFO and "stats" in fields:
             self._tell(f"Jobs to run: {fields['stats']['total']}. The log is {self.log_file}")
-        elif event == "progress":
+        elif event == LogEvent.PROGRESS:
             self._tell(self.progress.line(fields["done"], fields["total"]))
-        elif event == "job_info" and "compile_" in fields["rule_name"]:
+        elif event == LogEvent.JOB_INFO and "compile_" in fields["rule_name"]:
             self._tell(COMPILING)
-        elif event in ("job_error", "group_error"):
+        elif event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
             self._tell(f"A job failed: {fields.get('rule_name', 'one of a group')}.")
+
+    def refuse(self, reason: str) -> None:
+        """Say why no job will start, as the run's last lines."""
+        self.started = False
+        say(reason)
 
     def close(self) -> None:
         """Say the run's last lines."""
@@ -76,9 +78,6 @@ class Supervisor(logging.Handler):
         super().close()
         if not started:
             return
-        # On a full disk the longer entry stays, which serves as well.
-        with suppress(OSError):
-            self.journal.end()
         if self.failed or sys.exc_info()[0] or any(self.outputs(True)):
             self._explain()
         else:
@@ -89,13 +88,13 @@ class Supervisor(logging.Handler):
         stops = [stop for run in self.runs.values() for stop in run.stops()]
         if not any(ROOM_CURE in stop for stop in stops) and self._disk_is_full():
             stops.append(f"The run stopped, since the disk of {Path.cwd()} is full.\n{ROOM_CURE}")
-        if self.console and not stops:
+        if self.stream and not stops:
             for record in self.errors:
-                _say(self.console.format(record))
+                say(self.stream.format(record))
         if self.log_file:
-            _say(f"The run did not finish. The log is {self.log_file}")
+            say(f"The run did not finish. The log is {self.log_file}")
         for stop in stops:
-            _say(f"\n{stop}")
+            say(f"\n{stop}")
 
     def _disk_is_full(self) -> bool:
         said = " ".join(str(record.msg) for record in self.errors)
@@ -104,18 +103,19 @@ class Supervisor(logging.Handler):
 
     def _is_shown(self, record: logging.LogRecord) -> bool:
         if not self.started:
-            return _event(record) != "workflow_started"
+            return _event(record) != LogEvent.WORKFLOW_STARTED
         plain = str(record.msg).startswith(("Nothing to be done", "Terminating", "Will exit"))
         return plain or record.levelno == logging.WARNING
 
     def _tell(self, line: str | None) -> None:
         if line and self.shows_progress:
-            _say(line)
+            say(line)
 
 
 def _event(record: logging.LogRecord) -> str:
     return str(getattr(record, "event", ""))
 
 
-def _say(line: str) -> None:
+def say(line: str) -> None:
+    """Print a line for the user at once."""
     print(line, file=sys.stderr, flush=True)
