@@ -73,9 +73,7 @@ def test_the_state_of_a_pbs_job(printed, expected):
 
 
 def test_a_held_pbs_job_is_told_of_once_for_each_hold(tmp_path, capsys):
-    held = (
-        "Job Id: 7.pbs\n    job_state = H\n    comment = job held, too many fai\n\tled attempts\n"
-    )
+    held = "Job Id: 7.pbs\n    job_state = H\n    comment = too many fai\n\tled attempts\n"
     for printed in (held, held, held.replace("= H", "= R"), held):
         assert status(printed, tmp_path / "warned") == "running"
     message = [

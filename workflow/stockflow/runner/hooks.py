@@ -143,8 +143,8 @@ class Hooks:
         # The other jobs belong to a workflow that uses this one as a module.
         ours = [job for job in spawned if "assessment" in job.wildcards_dict]
         words = [word for job in ours for word in job.wildcards_dict.values()]
-        words += [workflow.main_snakefile, *workflow.overwrite_configfiles]
         words += [workflow.workdir_init, Path.cwd()]
+        words += [workflow.main_snakefile, *workflow.overwrite_configfiles]
         if not workflow.local_exec:
             words += [file for job in ours for file in job.input]
         arguments = workflow.config_settings.config_args or ()
