@@ -11,7 +11,7 @@ from stockflow.archives.storage import read_archive
 from stockflow.checking.catch_rates import check_catch_rates
 from stockflow.checking.columns import check_record_columns, check_table_columns
 from stockflow.checking.findings import Findings
-from stockflow.data.ages.samples import read_fish
+from stockflow.data.ages.preparing import prepare_fish
 from stockflow.data.catch_curves.estimation import read_otoliths
 from stockflow.data.logbooks.grooming import groom
 from stockflow.data.logbooks.ledger import ALL_USES, Ledger
@@ -121,7 +121,7 @@ def _check_logbook(
 def _other_sources(settings: Assessment, notes: Notes) -> Iterator[Source]:
     year = settings.fishing_year
     samples: dict[str, Callable[..., Any]] = {
-        "ages": read_fish,
+        "ages": prepare_fish,
         "length_frequencies": read_lengths,
         "gonads": gonad_tables,
         "survival": read_otoliths,
@@ -132,7 +132,7 @@ def _other_sources(settings: Assessment, notes: Notes) -> Iterator[Source]:
     for name, harvest in settings.harvest.items():
         if isinstance(harvest, SurveyHarvest):
             place = f"harvest.{name}"
-            yield Source(place, harvest, _with(survey_harvest, year, place), "survey")
+            yield Source(place, harvest, _with(survey_harvest, year, place, notes), "survey")
     for name, effort in settings.effort.items():
         yield Source(f"effort.{name}", effort, _with(effort_series, year, f"effort.{name}"))
     for name, tracks in settings.vessel_tracks.items():

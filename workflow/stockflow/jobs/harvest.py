@@ -45,7 +45,7 @@ def build_harvest(job: Job, tables: Sequence[str], records: Sequence[str], resul
             series, parts = logbook_harvest(rows, unit, setting, catches, place, job.notes)
             made["harvest_parts"].append(parts.assign(series=name))
         elif isinstance(setting, SurveyHarvest):
-            series = survey_harvest(setting, year, place)
+            series = survey_harvest(setting, year, place, job.notes)
         elif isinstance(setting, InflatedHarvest):
             series = inflated_harvest(setting, catches, place, job.notes)
         else:

@@ -14,6 +14,7 @@ from stockflow.settings.base import (
     require_name,
     require_once,
 )
+from stockflow.settings.samples import MeasuredFiles
 from stockflow.settings.sources import Extracts
 from stockflow.settings.syntax import Expression
 
@@ -99,7 +100,7 @@ class AgeGroups(Section):
         return self
 
 
-class AgeSamples(Extracts):
+class AgeSamples(MeasuredFiles, Extracts):
     """A row a fish. columns names length, date or year, and age or else increments and edge."""
 
     where: Expression | None = None
@@ -109,7 +110,9 @@ class AgeSamples(Extracts):
     by_sex: Codes = {}
     """Each sex's name, and its codes in the sex column. Adds series such as commercial_female."""
     length_bin: Positive = 1.0
-    """Width of the length classes of keys and compositions, in the unit of the length column."""
+    """Width of the length classes of keys and compositions (cm)."""
+    weight_unit: Literal["kg", "g"] | None = None
+    """That of the weight column, which becomes kg. By default kg, with a warning if in doubt."""
     key_by: Literal["year", "year_and_sector"] = "year_and_sector"
     """Whether the sectors of a year share one key."""
     age_at_zero_length: Number | None = None
@@ -134,6 +137,6 @@ class AgeSamples(Extracts):
         if self.by_sex:
             self.require_columns("sex")
             _require_distinct(self.by_sex, "by_sex")
-        if self.weight_at_length:
+        if self.weight_at_length or self.weight_unit:
             self.require_columns("weight")
         return self

@@ -16,7 +16,7 @@ from stockflow.settings.grooming import (
     Link,
     Range,
 )
-from stockflow.settings.sources import Extracts, RecordFiles
+from stockflow.settings.sources import Extracts, YearColumn
 from stockflow.settings.syntax import Expression, Formula
 
 EFFORT_NAMES = ("effort", "hours", "minutes", "days")
@@ -44,7 +44,7 @@ class Species(Section):
         return self
 
 
-class Join(RecordFiles):
+class Join(YearColumn):
     """A table of covariates, such as daily wind or yearly fishing power."""
 
     by: Annotated[list[str], Field(min_length=1)]
@@ -60,6 +60,7 @@ class Join(RecordFiles):
     @model_validator(mode="after")
     def _keys_are_read(self) -> Self:
         self.require_columns(*self.by)
+        self.check_year_column(self.columns)
         return self
 
 
@@ -111,7 +112,7 @@ class Allocation(Section):
         return self
 
 
-class Logbook(Extracts):
+class Logbook(YearColumn, Extracts):
     """Catch records. columns must name catch, and they or a link's must name date or year."""
 
     catch_unit: Literal["kg", "t"] = "kg"
@@ -179,6 +180,7 @@ class Logbook(Extracts):
     @model_validator(mode="after")
     def _columns_are_read(self) -> Self:
         rows = self.row_columns
+        self.check_year_column(rows)
         if not self.fill:
             self.require_columns("catch")
         if not {"date", "year"} & set(rows):

@@ -5,10 +5,22 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from stockflow.settings.base import Number, Positive, SettingError, require_name
-from stockflow.settings.sources import Extracts
+from stockflow.settings.sources import Extracts, YearColumn
 from stockflow.settings.syntax import Expression, expression_columns
 
 Weighting = Literal["none", "catch", "area"]
+
+
+class MeasuredFiles(YearColumn):
+    """Files of fish that have a length."""
+
+    length_unit: Literal["cm", "mm"] | None = None
+    """That of the length column, which becomes cm. By default cm, with a warning if in doubt."""
+
+    @model_validator(mode="after")
+    def _years_can_be_placed(self) -> Self:
+        self.check_year_column(self.columns)
+        return self
 
 
 class FishFiles(Extracts):
@@ -33,14 +45,14 @@ class FishFiles(Extracts):
             raise SettingError(advice, "drop_duplicates")
 
 
-class LengthFrequencies(FishFiles):
+class LengthFrequencies(MeasuredFiles, FishFiles):
     """A row a fish, or a length with its count. columns names length, and date or year.
 
     It may also name count, fish, sample, area, vessel, catch and sample_weight.
     """
 
     length_bin: Positive = 1.0
-    """Width of the length classes, in the unit of the length column."""
+    """Width of the length classes (cm)."""
     area_weights: dict[str, Positive] = {}
     """Each area's size or long-term harvest, which adds frequencies weighted by area."""
     variance_components: list[Literal["area", "vessel", "sample"]] = []

@@ -1,5 +1,7 @@
 """Settings that say where users' files are, and how they are written."""
 
+import datetime
+from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -31,10 +33,20 @@ class FileFormat(Section):
     """Needed only where a number such as 1,234 could be read both ways."""
     date_order: Literal["day_first", "month_first"] | None = None
     """Needed only where every date could be read both ways."""
+    days_since: str | None = None
+    """Day 0 of dates that are numbers, such as 1970-01-01 for R's. By default a spreadsheet's."""
     encoding: str | None = None
     """The code page, such as cp1251, of files that are neither Unicode nor Windows-1252."""
     sheet: str | None = None
     """The sheet of a workbook. Needed only where several have the columns."""
+
+    @field_validator("days_since")
+    @classmethod
+    def _day_zero_is_a_date(cls, day: str | None) -> str | None:
+        try:
+            return day and datetime.date.fromisoformat(day).isoformat()
+        except ValueError:
+            raise ValueError(f'"{day}" is not a date. Write it like: 1970-01-01.') from None
 
     @field_validator("encoding")
     @classmethod
@@ -109,6 +121,21 @@ class RecordFiles(FileFormat):
         for need in needs:
             if not set(need.split(" or ")) & set(self.columns):
                 raise ValueError(f"Under columns, say which of the file's columns is {need}.")
+
+
+class YearColumn(RecordFiles):
+    """Files whose column year may hold fishing years or calendar years."""
+
+    counted_in: Literal["fishing_years", "calendar_years"] | None = None
+    """What the column year holds. Needed beside a month, unless the two kinds of year agree."""
+
+    def check_year_column(self, read: Collection[str]) -> None:
+        """Refuse a setting that these columns cannot follow."""
+        if self.counted_in and "year" not in read:
+            raise SettingError("No column year is read. Remove it.", "counted_in")
+        if self.counted_in == "calendar_years" and not {"date", "month"} & set(read):
+            advice = "A calendar year needs its month. Under columns, name a date or a month."
+            raise SettingError(advice, "counted_in")
 
 
 class Extracts(RecordFiles):

@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from stockflow.settings.base import Age, Number, Positive, Section, SettingError, Share
-from stockflow.settings.samples import FishFiles, Weighting
+from stockflow.settings.samples import FishFiles, MeasuredFiles, Weighting
 
 
 class KnownGrowth(Section):
-    """Normal lengths about a von Bertalanffy curve, in the unit of the length column."""
+    """Normal lengths (cm) about a von Bertalanffy curve."""
 
     asymptotic_length: Positive
     """The mean length of very old fish."""
@@ -50,7 +50,7 @@ class MixtureModel(Section):
         return self
 
 
-class Survival(FishFiles):
+class Survival(MeasuredFiles, FishFiles):
     """A row a fish whose otolith was taken. columns names length, age, and date or year.
 
     It may also name otolith_weight, sample and fish.

@@ -23,7 +23,10 @@ TIME = r"(?:[ T]\d{1,2}:\d{2}.*)?"
 YEAR_FIRST = rf"^(\d{{4}})[-/.](\d{{1,2}})[-/.](\d{{1,2}}){TIME}$"
 YEAR_LAST = rf"^(\d{{1,2}})[-/.](\d{{1,2}})[-/.](\d{{4}}){TIME}$"
 NAMED_MONTH_FORMATS = ("%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
-SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
+SPREADSHEET_EPOCH, EPOCH_1904 = pd.Timestamp("1899-12-30"), pd.Timestamp("1904-01-01")
+SERIAL = r"-?\d{1,5}(\.\d+)?"
+# A spreadsheet's number for 1970-01-01. Below it, a number is as likely R's or Stata's for today.
+LEAST_PLAIN_SERIAL = 25_569
 
 
 def _number_pattern(decimal: str) -> str:
@@ -184,6 +187,10 @@ class Cells:
         self.refuse(header, wrong, "is not a year", "Write it with four digits, as in 2017.")
         return values
 
+    def spans_years(self, header: str) -> pd.Series:
+        """Which cells are typed as 2016-17 is."""
+        return _by_distinct(self.text(header), _span_start).notna()
+
     def dates(self, header: str) -> pd.Series:
         """ISO, day-first, month-first and spreadsheet dates, without the time of day."""
         text = self.text(header)
@@ -195,6 +202,12 @@ class Cells:
     def labels(self, header: str) -> pd.Series:
         """Labels in lower case, so that "Line " and "line" are one. 007 and 7 stay two."""
         return _by_distinct(self.text(header), lambda cells: cells.map(fold).astype(str))
+
+    def names(self, header: str) -> pd.Series:
+        """Labels that every row has, so that NA is the North Atlantic and not a blank."""
+        column = self.sheet.cells[fold(header)]
+        is_word = column.str.lower().isin(["na", "nan", "null"])
+        return self.labels(header).mask(is_word, column.str.lower())
 
     def _refuse_merged(self, header: str) -> None:
         """One weight across two rows may be each row's, or the sum of both."""
@@ -215,12 +228,29 @@ class Cells:
         dates = pd.to_datetime(digits, format="%Y%m%d", errors="coerce")
         rest = text[dates.isna()].dropna()
         if len(rest):
-            serial = rest.where(rest.str.fullmatch(r"\d{5}(\.\d+)?")).astype(float) // 1
-            dates = dates.fillna(SPREADSHEET_EPOCH + pd.to_timedelta(serial, unit="D"))
+            serial = rest[rest.str.fullmatch(SERIAL)]
+            days = pd.to_timedelta(serial.astype(float) // 1, unit="D")
+            dates = dates.fillna(self._day_zero(header, serial) + days)
             rest = rest.str.replace(r"[ T,]+\d{1,2}:\d{2}.*$", "", regex=True)
             for form in NAMED_MONTH_FORMATS:
                 dates = dates.fillna(pd.to_datetime(rest, format=form, errors="coerce"))
         return dates
+
+    def _day_zero(self, header: str, serials: pd.Series) -> pd.Timestamp:
+        """The date from which a column's bare numbers count."""
+        if self.form.days_since:
+            return pd.Timestamp(self.form.days_since)
+        days = serials.astype(float)
+        # Beside later days, an early one is a spreadsheet's too, unless it could be a bare year.
+        doubtful = serials[(days < 10_000) | (days.max() < LEAST_PLAIN_SERIAL)]
+        if len(doubtful):
+            cure = (
+                f"Write it as in 2017-03-25. If it counts days, set {self.setting}.days_since: "
+                "1970-01-01 for R, 1960-01-01 for SAS or Stata, 1899-12-30 for a spreadsheet."
+            )
+            wrong = self.text(header).isin(doubtful)
+            self._fail(header, wrong, "is not a date, or counts days from an unknown one", cure)
+        return EPOCH_1904 if self.sheet.counts_from_1904 else SPREADSHEET_EPOCH
 
     @cached_property
     def _marks_in_file(self) -> set[str]:

@@ -1,5 +1,6 @@
 """Telling a long table of series from a wide one, and reading either into the long form."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -8,9 +9,11 @@ from stockflow.errors import InputError, listed
 from stockflow.settings.sources import FishingYear, Layout, Tables
 from stockflow.tables.cells import Cells
 from stockflow.tables.classes import with_edges, written_classes
-from stockflow.tables.files import fold, read_sheet
+from stockflow.tables.files import Sheet, fold, read_sheet
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import Kind, sheet_records
+from stockflow.tables.repeats import SHEET
+from stockflow.tables.units import Unit, warn_of_other_unit
 from stockflow.tables.wide import by_class, by_series
 
 # For each kind of table: its keys, its value, and the columns that it may have.
@@ -22,6 +25,8 @@ LAYOUTS = {
     "lengths": (["series", "year", "length"], "count", ["sample_size"]),
 }
 KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age", "sex": "label"}
+
+UNITS = {"catch": Unit("t"), "number": Unit("fish"), "length": Unit("cm"), "cv": Unit("a fraction")}
 
 
 def table_cells(file: str, kind: str, tables: Tables, notes: Notes) -> Cells:
@@ -82,12 +87,28 @@ def long_table(
         table = by_class(cells, keys[-1], year, place, notes)
     else:
         table = by_series(cells, value, optional, year, place, notes)
+    _warn_of_other_units(sheet, table, notes)
+    table[SHEET] = sheet
     if "series" not in table:
         table["series"] = name = fold(layout.series or file_series(file))
         notes.inform(f'{Path(file).name} has no series column, and gives the series "{name}".')
     elif layout.series and len(tables.files()[kind]) == 1:
         raise InputError(f"{place}.series: {file} names its own series.\nRemove the setting.")
     return with_edges(table, keys[-1])
+
+
+def _warn_of_other_units(sheet: Sheet, table: pd.DataFrame, notes: Notes) -> None:
+    for name in (name for name in UNITS if name in table):
+        if sheet.has(name):
+            headers = [name]
+        elif name == "catch":
+            headers = list(filter(sheet.has, table["series"].unique()))
+        elif name == "length":
+            headers = [header for header in sheet.headers if re.search(r"\d", header)][:1]
+        else:
+            headers = [header for header in sheet.headers if name in header]
+        for header in headers:
+            warn_of_other_unit(sheet, header, UNITS[name], notes, header_only=name == "cv")
 
 
 def file_series(file: str) -> str:

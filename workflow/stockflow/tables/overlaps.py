@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from stockflow.errors import InputError
+from stockflow.errors import InputError, listed
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import ORIGIN, origin, refuse_repeats
+from stockflow.tables.repeats import SHEET, differing_headers
 
 
 def hashes(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
@@ -40,14 +41,17 @@ def one_row_per_key(
     setting: str,
     notes: Notes,
     whole: Sequence[str] = (),
+    apart: str = "",
 ) -> pd.DataFrame:
     """Rows that a later file repeats count once. It may revise them only if `extracts` says so.
 
-    A revision replaces all the earlier rows that share the columns `whole`.
+    A revision replaces all the earlier rows that share the columns `whole`. `apart` says how to
+    keep rows separate that are neither.
     """
     file = pd.Series(table["source_file"].factorize()[0], index=table.index)
     for _, rows in table.groupby(file):
-        refuse_repeats(rows, keys)
+        refuse_repeats(rows, keys, apart)
+    with_sheets, table = table, table.drop(columns=SHEET, errors="ignore")
     if not file.any():
         return table
     values = hashes(table, [name for name in table if name not in ORIGIN])
@@ -60,8 +64,16 @@ def one_row_per_key(
         what = ", ".join(f"{key} {rows[key].astype(str).iloc[0]}" for key in keys)
         raise InputError(
             f"{both}: {what} appears more than once, with different values.\n"
-            f"Keep one row, or set {setting}.extracts to overlapping to use the later file's."
+            f"If the later file corrects the earlier, set {setting}.extracts to overlapping. "
+            f"If both count, combine them into one row{apart and ', or '}{apart}."
         )
+    if superseded.any() and not extracts:
+        rows = with_sheets[unit == unit[superseded].iloc[0]]
+        if headers := differing_headers(rows):
+            notes.warn(
+                f"{setting}: {places(rows)} count once, since they agree in what is read. They "
+                f"differ in {listed(headers)}: if both count, combine them into one row."
+            )
     years = table["date"].dt.year if "date" in table else table.get("year", file * float("nan"))
     if repeated := (superseded & ~revised).sum():
         notes.inform(f"{setting}: {repeated} rows are repeated in a later file, and count once.")

@@ -14,11 +14,15 @@ from stockflow.settings.sources import FileFormat, FishingYear
 from stockflow.tables.cells import Cells
 from stockflow.tables.files import Sheet, fold, read_sheet
 from stockflow.tables.notes import Notes
+from stockflow.tables.repeats import SHEET, cure_for_repeats
 from stockflow.tables.rows import Rows
+from stockflow.tables.units import Unit, warn_of_other_unit
 
 Kind = Literal["number", "whole", "age", "year", "date", "label", "unknown"]
 Meaning = TypeVar("Meaning")
 ORIGIN = ["source_file", "source_row"]
+# Beside a month or a date: whether the year is typed as 2016-17 is, and so is no calendar year.
+SPANS_YEARS = "spans_years"
 
 
 def read_records(
@@ -32,13 +36,16 @@ def read_records(
     fingerprint: bool = False,
     notes: Notes | None = None,
     chooses_columns: bool = False,
+    units: Mapping[str, Unit] | None = None,
+    keyed: bool = False,
 ) -> pd.DataFrame:
     """The files' rows, end to end, with `columns` (our name: the file's) under our names.
 
     A column of unknown kind is numbers if most of its cells are. With `fingerprint`, a column of
     that name holds a hash of each whole row, by which repeats are found. With `notes`, sheets
     that are not read are reported. So are columns, since one may be an optional column misspelt,
-    unless the user `chooses_columns` in the settings.
+    unless the user `chooses_columns` in the settings. So are headers that contradict `units`.
+    A `keyed` table is one for `refuse_repeats`, which takes away the column that this adds.
     """
     required = [header for name, header in columns.items() if name not in optional]
     kinds = dict(kinds)
@@ -51,6 +58,16 @@ def read_records(
         frame = sheet_records(
             cells, columns, kinds, fishing_year, None if chooses_columns else notes
         )
+        if "year" in frame and {"date", "month"} & set(frame):
+            frame[SPANS_YEARS] = cells.spans_years(columns["year"])
+        if notes:
+            for name, unit in (units or {}).items():
+                if name in frame:
+                    warn_of_other_unit(sheet, columns[name], unit, notes)
+            if "date" in frame and sheet.has("year") and "year" not in map(fold, columns.values()):
+                _warn_of_unread_years(frame, cells, notes)
+        if keyed:
+            frame[SHEET] = sheet
         if fingerprint:
             whole_rows = cells.sheet.cells.sort_index(axis=1).apply(lambda c: c.str.lower())
             frame["fingerprint"] = pd.util.hash_pandas_object(whole_rows, index=False)
@@ -58,6 +75,19 @@ def read_records(
     labels = [name for name, kind in kinds.items() if kind == "label"]
     records = pd.concat(frames, ignore_index=True)
     return records.astype({name: str for name in labels if name in records})
+
+
+def _warn_of_unread_years(frame: pd.DataFrame, cells: Cells, notes: Notes) -> None:
+    """Numbers of days from the wrong day 0 make dates that nothing else would question."""
+    first_year = cells.sheet.cells["year"].str.extract(r"^(\d{4})(?!\d)")[0].astype(float)
+    # A fishing year may be named for the year before its date's, or the year after.
+    far = frame[(first_year - frame["date"].dt.year).abs() > 1]
+    if len(far):
+        place = origin(far.assign(source_file=Path(cells.sheet.file).name))
+        notes.warn(
+            f'{place}: the dates are years away from the column "{cells.sheet.headers["year"]}", '
+            f"which is not read. Check them and, if they are numbers, {cells.setting}.days_since."
+        )
 
 
 def note_other_sheets(sheet: Sheet, notes: Notes) -> None:
@@ -96,7 +126,9 @@ def sheet_records(
             continue
         if name not in kinds and cells.text(header).notna().any():
             kinds[name] = "unknown" if cells.is_mostly_numbers(header) else "label"
-        frame[name] = _typed(cells, header, kinds.get(name, "number"), fishing_year)
+        kind = kinds.get(name, "number")
+        is_name = name == "series" and kind == "label"
+        frame[name] = cells.names(header) if is_name else _typed(cells, header, kind, fishing_year)
     return frame
 
 
@@ -163,14 +195,18 @@ def refuse_beyond(
             refuse_rows(records, wrong, f"the {name} {{{name}:g}} is not {low} to {high}", cure)
 
 
-def refuse_repeats(records: pd.DataFrame, keys: Sequence[str]) -> None:
-    """Raise an error that names the rows of the first key that appears twice."""
+def refuse_repeats(
+    records: pd.DataFrame, keys: Sequence[str], apart: str = "", combine: bool = True
+) -> pd.DataFrame:
+    """The records, unless a key appears twice. `apart` says how to keep such rows separate."""
     repeated = records[records.duplicated(list(keys), keep=False)]
     if len(repeated):
         rows = next(iter(repeated.groupby(list(keys), sort=False, dropna=False)))[1]
         places = " and ".join(origin(part) for _, part in rows.groupby("source_file"))
         what = ", ".join(f"{key} {rows[key].astype(str).iloc[0]}" for key in keys)
-        raise InputError(f"{places}: {what} appears more than once.\nKeep one row.")
+        cure = cure_for_repeats(rows, keys, apart, combine)
+        raise InputError(f"{places}: {what} appears more than once.\n{cure}")
+    return records.drop(columns=SHEET, errors="ignore")
 
 
 def by_label(meanings: Mapping[str, Meaning], setting: str) -> dict[str, Meaning]:

@@ -16,9 +16,11 @@ from stockflow.tables.layouts import LAYOUTS as LAYOUTS
 from stockflow.tables.layouts import file_series, long_table, table_cells
 from stockflow.tables.notes import Notes
 from stockflow.tables.overlaps import one_row_per_key
-from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_rows
+from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_repeats, refuse_rows
+from stockflow.tables.repeats import SHEET
 from stockflow.tables.rows import Rows
 from stockflow.tables.spellings import settle_spellings
+from stockflow.tables.units import Unit, warn_of_other_unit
 
 
 def read_series(
@@ -28,7 +30,7 @@ def read_series(
     keys, value, optional = LAYOUTS[kind]
     names, notes = [*keys, value, *optional], notes or Notes("tables")
     parts = [long_table(file, kind, tables, fishing_year, notes) for file in tables.files()[kind]]
-    table = pd.concat(parts, ignore_index=True).filter([*ORIGIN, *names, "sex", CLASS_END])
+    table = pd.concat(parts, ignore_index=True).filter([*ORIGIN, SHEET, *names, "sex", CLASS_END])
     refuse_blanks(table, keys)
     table = table.astype({"series": str} | {key: int for key in ("year", "age") if key in keys})
     table = settle_spellings(table, ["series"], f"tables.{kind}", notes)
@@ -36,7 +38,8 @@ def read_series(
     if "sex" in table:
         table = _by_sex(table, kind, notes)
     # A year's sample is revised as a whole, or fish that changed class would count twice.
-    table = one_row_per_key(table, keys, tables.extracts, "tables", notes, whole=keys[:2])
+    apart = "give each its own name in a column series"
+    table = one_row_per_key(table, keys, tables.extracts, "tables", notes, keys[:2], apart)
     refuse_overlaps(table, keys[-1])
     for name in [name for name in names[2:] if name in table]:
         problem = f'the {name} of "{{series}}" in {{year}} is negative'
@@ -75,16 +78,25 @@ def _warn_of_split_series(table: pd.DataFrame, kind: str, notes: Notes) -> None:
 def read_at_age(tables: Tables, notes: Notes | None = None) -> pd.DataFrame:
     """The at_age files in long form: each column becomes a series with a value at each age."""
     parts, notes = [], notes or Notes("tables")
+    apart = "give each year, sex or area columns of its own, such as weight_2016"
     for file in tables.files()["at_age"]:
         cells = table_cells(file, "at_age", tables, notes)
         cells.refuse_totals([])
         ages = cells.ages("age")
         cells.refuse("age", ages.isna(), "is not an age", "Fill it in, or remove the row.")
+        rows = pd.DataFrame(
+            {"age": ages.astype(int), "source_file": file, "source_row": ages.index}
+        )
+        refuse_repeats(rows.assign(**{SHEET: cells.sheet}), ["age"], apart)  # type: ignore[arg-type]
         unused = [f"column {position}, which has no header" for position in cells.sheet.unnamed]
         for header in (header for header in cells.sheet.headers if header != "age"):
             if cells.is_mostly_numbers(header):
                 values = {"series": header, "age": ages.astype(int), "value": cells.numbers(header)}
                 parts.append(pd.DataFrame(values).assign(source_file=file, source_row=ages.index))
+                for unit in (Unit("kg"), Unit("cm")):
+                    # A title may speak of weights, and not of the maturities beside them.
+                    is_weight = unit.name == "kg" and re.search("weight|wt|mass", header)
+                    warn_of_other_unit(cells.sheet, header, unit, notes, not is_weight)
             else:
                 unused.append(header)
         if unused:
@@ -92,7 +104,7 @@ def read_at_age(tables: Tables, notes: Notes | None = None) -> pd.DataFrame:
     if not parts:
         raise InputError(f"{file}: there is no column of numbers beside age.\nAdd the values.")
     table = pd.concat(parts, ignore_index=True)
-    return one_row_per_key(table, ["series", "age"], tables.extracts, "tables", notes)
+    return one_row_per_key(table, ["series", "age"], tables.extracts, "tables", notes, apart=apart)
 
 
 def made_series(name: str, setting: str, table: pd.DataFrame) -> pd.DataFrame:

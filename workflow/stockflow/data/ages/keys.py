@@ -8,6 +8,10 @@ from stockflow.tables.notes import Notes
 
 # The share of a sample that may borrow its ages without a warning.
 MOST_BORROWED = 0.2
+# A fish may take, without a warning, the ages of fish whose length is within this share of its own.
+FARTHEST_BORROWED = 0.1
+# The share of a sample that may be shorter, or longer, than every aged fish without a warning.
+MOST_BEYOND = 0.05
 
 
 def length_classes(lengths: pd.Series, width: float) -> pd.Series:
@@ -37,6 +41,7 @@ def age_compositions(
     A length class with no aged fish borrows the nearest class of the key over all years.
     """
     pooled = age_length_key(fish)
+    _warn_of_unaged_lengths(fish, pooled.index, notes)
     compositions, keys = [], []
     for (sector, year), sample in fish.groupby(["sector", "year"]):
         source = sample if by_sector else fish[fish["year"] == year]
@@ -79,6 +84,37 @@ def age_compositions(
             "over all years."
         )
     return table, pd.concat(keys, ignore_index=True)
+
+
+def _warn_of_unaged_lengths(fish: pd.DataFrame, aged: pd.Index, notes: Notes) -> None:
+    """Fish far from every aged fish of any year are given ages that they cannot have."""
+    if aged.empty:
+        return
+    unaged = fish[~fish["length_class"].isin(aged)]
+    nearest = aged[aged.get_indexer(pd.Index(unaged["length_class"]), method="nearest")]
+    means = fish.groupby("length_class")["length"].mean()
+    unaged = unaged.assign(source=means[nearest].to_numpy())
+    is_far = (unaged["length"] / unaged["source"] - 1).abs() > FARTHEST_BORROWED
+    shorter, longer = unaged["length_class"] < aged.min(), unaged["length_class"] > aged.max()
+    sample = ["sector", "year"]
+    for where, among, effect in (
+        ("shorter than every aged fish", shorter, "too old"),
+        ("longer than every aged fish", longer, "too young"),
+        ("in a gap between the aged fish", ~shorter & ~longer, "wrong"),
+    ):
+        share = unaged[among].groupby(sample).size() / fish.groupby(sample).size()
+        is_many = effect != "wrong" and share.max() > MOST_BEYOND
+        if len(rows := unaged[among & (is_far | is_many)]):
+            notes.warn(
+                f"{len(rows)} fish of {_span(rows['length'])} cm ({listed(rows['sector'].unique())}"
+                f" in {listed(sorted(rows['year'].unique()))}) are {where}. They take the ages of "
+                f"fish of {_span(rows['source'])} cm, which may be {effect}. Age some of them, or "
+                "leave them out with ages.where."
+            )
+
+
+def _span(lengths: pd.Series) -> str:
+    return " to ".join(dict.fromkeys(f"{one:.4g}" for one in (lengths.min(), lengths.max())))
 
 
 def stratum_weights(fish: pd.DataFrame, by_sector: bool) -> pd.Series:

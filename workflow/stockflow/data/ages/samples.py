@@ -6,25 +6,21 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from stockflow.data.ages.slips import warn_of_slips
-from stockflow.data.logbooks.covariates import fishing_years
+from stockflow.data.samples.reading import read_fish_rows
 from stockflow.errors import InputError, correct_or_list
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.expressions import select
-from stockflow.tables.extracts import fish_once
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import (
     Kind,
     look_up,
     origin,
-    read_records,
-    refuse_beyond,
     refuse_blanks,
     refuse_rows,
 )
-from stockflow.tables.spellings import settle_spellings
 
 KINDS: dict[str, Kind] = {
     "date": "date",
@@ -44,23 +40,9 @@ KINDS: dict[str, Kind] = {
 
 def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> pd.DataFrame:
     """A row a fish, with its year, sector and length, and its age or otolith if that was read."""
-    fish = read_records(
-        settings.file,
-        settings.columns,
-        KINDS,
-        settings,
-        "ages",
-        fishing_year,
-        notes=notes,
-        chooses_columns=True,
-    )
-    refuse_blanks(fish, [name for name in ("date", "year", "sector") if name in fish])
-    if "year" not in fish:
-        fish["year"] = fishing_years(fish["date"], fishing_year)
-    fish = settle_spellings(fish, ("sex", "fish", "sample"), "ages", notes)
-    fish = fish_once(fish, settings, fish["year"], "ages", notes)
+    fish = read_fish_rows(settings, KINDS, "ages", fishing_year, notes)
+    refuse_blanks(fish, [name for name in ("date", "sector") if name in fish])
     cure = correct_or_list("ages")
-    refuse_beyond(fish, {"month": (1, 12)}, "ages")
     if "month" not in fish and "date" in fish:
         fish["month"] = fish["date"].dt.month
     if settings.where:
@@ -69,7 +51,7 @@ def read_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) -> 
         refuse_rows(fish, fish[name] <= 0, f"the {name} is {{{name}:g}}", cure)
     if unmeasured := fish["length"].isna().sum():
         notes.inform(f"{unmeasured} fish have no length, and are left out.")
-    fish = fish.dropna(subset="length").astype({"year": int})
+    fish = fish.dropna(subset="length")
     if fish["increments" if settings.age_groups else "age"].isna().all():
         raise InputError(
             f"{settings.file[0]}: no fish has a length and an age.\nCheck ages.columns."

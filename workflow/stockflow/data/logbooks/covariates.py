@@ -7,17 +7,11 @@ import pandas as pd
 
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.expressions import require_columns
+from stockflow.tables.years import fishing_years as fishing_years
 
 CALENDAR_FACTORS = ("year", "month")
 HARMONIC_MONTHS = (12, 6, 4, 3)
 EPOCH_2000 = pd.Timestamp("2000-01-01")
-
-
-def fishing_years(dates: pd.Series, fishing_year: FishingYear) -> pd.Series:
-    """The name of the fishing year in which each date falls."""
-    began = dates.dt.year - (dates.dt.month < fishing_year.first_month)
-    spans_two = fishing_year.first_month > 1
-    return began + int(spans_two and fishing_year.named_by == "second_year")
 
 
 def moon_luminance(dates: pd.Series) -> pd.Series:

@@ -20,6 +20,8 @@ from stockflow.settings.logbooks import Logbook, Species
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import look_up
+from stockflow.tables.units import warn_of_heavy_catches
+from stockflow.tables.years import with_fishing_years
 
 # A logbook that misses this much of its first or last year may be incomplete.
 QUIET_DAYS = 45
@@ -54,6 +56,7 @@ def groom(
         # First, so that an operation which caught only ignored species is one without catch.
         records = _without_ignored(records, logbook, ledger)
         records, links = linked(records, links, logbook, ledger, notes)
+    records = with_fishing_years(records, logbook.counted_in, fishing_year, ledger.setting, notes)
     records = _sound_rows(records, links, logbook, ledger, notes)
     if logbook.species:
         records = _with_catch_by_group(records, logbook.species, ledger)
@@ -66,6 +69,8 @@ def groom(
     records = enriched(records.drop(columns="form", errors="ignore"), joins, logbook, ledger, notes)
     _require_records(records, ledger)
     _note_coverage(records, fishing_year, notes)
+    if "date" in records:
+        warn_of_heavy_catches(records["catch"], logbook.catch_unit, ledger.setting, notes)
     factors = [
         name for name in logbook.row_columns if name in records and is_string_dtype(records[name])
     ]

@@ -8,7 +8,7 @@ from pandas.api.types import is_string_dtype
 from stockflow.data.logbooks.vessels import VESSEL_COLUMNS
 from stockflow.errors import correct_or_list
 from stockflow.settings.grooming import MEASURES
-from stockflow.settings.logbooks import EFFORT_NAMES, Logbook
+from stockflow.settings.logbooks import EFFORT_NAMES, Join, Logbook
 from stockflow.settings.sources import Extracts, FishingYear, RecordFiles
 from stockflow.tables.notes import Notes
 from stockflow.tables.overlaps import one_row_per_key
@@ -21,6 +21,8 @@ from stockflow.tables.records import (
     refuse_rows,
 )
 from stockflow.tables.spellings import settle_spellings
+from stockflow.tables.units import Unit, catch_unit
+from stockflow.tables.years import with_fishing_years
 
 # These name people, and so stay out of published tables.
 PRIVATE_COLUMNS = frozenset(VESSEL_COLUMNS)
@@ -31,6 +33,10 @@ LABELS = (
 )
 NUMBERS = (*MEASURES, "wind_speed", "wind_direction", *EFFORT_NAMES)
 RANGES = {"month": (1, 12), "wind_speed": (0, 500), "wind_direction": (0, 360)}
+UNITS = {"number": Unit("fish")} | {
+    name: Unit(name, "Read it under the name of its own unit, or correct the header.")
+    for name in ("minutes", "hours", "days")
+}
 
 
 def _kinds(logbook: Logbook, names: Iterable[str]) -> dict[str, Kind]:
@@ -70,7 +76,9 @@ def read_joins(
         setting = f"logbooks.{name}.join.{number}"
         table = _read(join, logbook, setting, fishing_year, notes)
         refuse_blanks(table, join.by)
-        table = one_row_per_key(table, join.by, join.extracts, setting, notes)
+        table = with_fishing_years(table, join.counted_in, fishing_year, setting, notes)
+        apart = f"read the column that tells them apart, and add it to {setting}.by"
+        table = one_row_per_key(table, join.by, join.extracts, setting, notes, apart=apart)
         tables.append(table.drop(columns=ORIGIN))
     return tables
 
@@ -88,6 +96,8 @@ def _read(
         fingerprint=isinstance(files, Extracts),
         notes=notes,
         chooses_columns=True,
+        units=UNITS | {"catch": catch_unit(logbook.catch_unit, setting)},
+        keyed=isinstance(files, Join),
     )
     _refuse_impossible(table, setting)
     labels = [name for name in files.columns if is_string_dtype(table[name])]

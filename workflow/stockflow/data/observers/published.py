@@ -27,10 +27,12 @@ def read_published(
     kinds: dict[str, Kind] = {key: "year" if key == "year" else "whole" for key in keys}
     kinds |= dict.fromkeys(headers, "number")
     columns = {key: key for key in keys} | headers
-    rows = read_records(table.file, columns, kinds, table, place, periods.fishing_year, notes=notes)
+    rows = read_records(
+        table.file, columns, kinds, table, place, periods.fishing_year, notes=notes, keyed=True
+    )
     refuse_blanks(rows, keys)
     rows = rows.astype(dict.fromkeys(keys, int))
-    refuse_repeats(rows, keys)
+    rows = refuse_repeats(rows, keys, "give each a file and a name under species_proportions")
     rows = rows[rows[list(headers)].notna().any(axis=1)]
     if rows.empty:
         raise InputError(f"{place}: the table holds no proportion.\nAdd them.")

@@ -16,7 +16,7 @@ from stockflow.tables.records import (
     refuse_blanks,
     refuse_rows,
 )
-from stockflow.tables.units import TONNES_PER_UNIT
+from stockflow.tables.units import TONNES_PER_UNIT, catch_unit, warn_of_heavy_catches
 
 TOW = ["trip", "tow"]
 WEIGHTS = ("sample_weight", "tow_catch", "trip_catch")
@@ -85,13 +85,27 @@ def _read_rows(
     kinds: dict[str, Kind] = {"trip": "label", "tow": "label", "species": "label", "date": "date"}
     kinds["vessel"] = "label"
     kinds |= dict.fromkeys(WEIGHTS, "number")
-    rows = read_records(samples.file, samples.columns, kinds, samples, place, periods.fishing_year)
+    units = dict.fromkeys(("tow_catch", "trip_catch"), catch_unit(samples.catch_unit, place))
+    rows = read_records(
+        samples.file,
+        samples.columns,
+        kinds,
+        samples,
+        place,
+        periods.fishing_year,
+        notes=notes,
+        chooses_columns=True,
+        units=units,
+        keyed=True,
+    )
     refuse_blanks(rows, [name for name in rows if name not in ("species", "sample_weight")])
     refuse_blanks(rows[rows["sample_weight"] > 0], ["species"])
     refuse_blanks(rows[rows["species"].notna()], ["sample_weight"])
     for name in (name for name in WEIGHTS if name in rows):
         refuse_rows(rows, rows[name] < 0, f"the {name} is negative", "Correct it.")
-    rows = one_row_per_key(rows, [*TOW, "species"], samples.extracts, place, notes, whole=TOW)
+    apart = "give each tow its own label"
+    rows = one_row_per_key(rows, [*TOW, "species"], samples.extracts, place, notes, TOW, apart)
+    warn_of_heavy_catches(rows["tow_catch"], samples.catch_unit, place, notes)
     for name, keys in (("date", TOW), ("tow_catch", TOW), ("trip_catch", ["trip"])):
         if name in rows:
             differs = rows.groupby(keys)[name].transform("nunique") > 1

@@ -8,9 +8,11 @@ from stockflow.data.tracks.positions import mean_positions
 from stockflow.errors import InputError
 from stockflow.settings.sources import FishingYear
 from stockflow.settings.tracks import VesselTracks
+from stockflow.tables.cells import SERIAL
 from stockflow.tables.expressions import require_columns, select
 from stockflow.tables.notes import Notes
 from stockflow.tables.records import Kind, read_records, refuse_beyond, refuse_rows
+from stockflow.tables.units import Unit
 
 DAY = ["vessel", "date"]
 POSITION = ["latitude", "longitude"]
@@ -24,7 +26,17 @@ def read_polls(tracks: VesselTracks, place: str, notes: Notes) -> pd.DataFrame:
     kinds: dict[str, Kind] = {"vessel": "label", "date": "date", "time": "label"}
     kinds |= dict.fromkeys(RANGES, "number")
     columns = tracks.columns | {"time": tracks.columns["date"]}
-    polls = read_records(tracks.file, columns, kinds, tracks, place, FishingYear())
+    polls = read_records(
+        tracks.file,
+        columns,
+        kinds,
+        tracks,
+        place,
+        FishingYear(),
+        notes=notes,
+        chooses_columns=True,
+        units={"speed": Unit("knots")},
+    )
     refuse_beyond(polls, RANGES, place)
     notes.inform(f"{place}: {len(polls)} polls were read.")
     for name in tracks.columns:
@@ -102,7 +114,7 @@ def _hours(times: pd.Series) -> pd.Series:
     parts = times.str.extract(CLOCK)
     hours = parts[0].astype(float)
     hours = hours.mask(parts[2].notna(), hours % 12 + 12 * (parts[2] == "pm"))
-    serial = times.where(times.str.fullmatch(r"\d{5}(\.\d+)?")).astype(float) % 1 * 24
+    serial = times.where(times.str.fullmatch(SERIAL)).astype(float) % 1 * 24
     hours = (hours + parts[1].astype(float) / 60).fillna(serial.round(3))
     # A workbook shows plain dates as midnight.
     return hours if hours.any() else hours * float("nan")
