@@ -18,9 +18,12 @@ from stockflow.model.building.assembly import build_model
 from stockflow.model.building.biology import build_stock
 from stockflow.model.building.compositions import KINDS
 from stockflow.model.building.context import Context
+from stockflow.model.building.counts import binned_rows
 from stockflow.model.building.fishing import read_drivers
 from stockflow.model.building.parameters import ParameterList
+from stockflow.model.building.plausibility import warn_of_implausible
 from stockflow.settings.assessment import Assessment
+from stockflow.settings.contradictions import run_contradictions
 from stockflow.settings.model import Model
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
@@ -34,6 +37,8 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
     settings = sound.settings
     if settings is None or not sound.models or sound.cut:
         return
+    for text in run_contradictions(settings, sound.models.values()):
+        findings.notes.warn(text)
     sources = {kind: [table] for kind, table in tables.items() if table is not None}
     made, unread = _made_series(settings), tables.keys() - sources.keys()
     if settings.ages and not made["ages"]:
@@ -49,6 +54,11 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
         later = unread | {kind for kind, one, _ in needs if fold(one) in map(fold, made[kind])}
         waiting += bool(later)
         context = Context(sources, range(model.ages.first, model.ages.last + 1), findings.notes)
+        # These need only some of the series, so they need not wait for the whole model.
+        warn_of_implausible(model, context)
+        for (section, key), samples in () if own.problems else model.compositions().items():
+            if KINDS[section] not in later:
+                own.attempt(binned_rows, samples, f"{section}.{key}", context)
         if "at_age" not in later:
             own.attempt(build_stock, model, context, ParameterList())
         if not (own.problems or later & {"catch", "effort"}):

@@ -39,6 +39,8 @@ def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
         except InputError as error:
             raise InputError(f"{error} (Scenario {name}.)" if number else str(error)) from None
         check_horizon(model, projections)
+    for text in job.settings.get("contradictions", ()):
+        job.notes.warn(text)
     if job.settings.get("catch_is_for_fleets"):
         warn_of_unused_catch(models.values(), sources, job.notes)
     job.save(results, {})

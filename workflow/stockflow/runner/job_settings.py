@@ -7,6 +7,7 @@ from pydantic_core import to_jsonable_python
 
 from stockflow.runner.plan import Plan
 from stockflow.runner.withholding_plan import withheld_notes
+from stockflow.settings.contradictions import run_contradictions
 from stockflow.settings.logbooks import Logbook
 
 
@@ -149,6 +150,7 @@ def for_check(plan: Plan) -> str:
         models=models,
         projections=plan.settings.projections,
         catch_is_for_fleets=plan.settings.catch_is_for_fleets(),
+        contradictions=list(run_contradictions(plan.settings, models.values())),
     )
 
 

@@ -109,6 +109,7 @@ Parameter = Annotated[
 def bounded(parameter: Any, least: float, most: float) -> Any:
     """Keeps a parameter above `least` and at or below `most`, which bound its prior too."""
     allowed = f"above {least:g}" + (f" and at most {most:g}" if most < math.inf else "")
+    allowed += ", not per cent (%)" if most == 1 else ""
     if not isinstance(parameter, Prior):
         if not least < parameter <= most:
             raise ValueError(f"{parameter:g} is not possible. Give a value {allowed}.")
@@ -160,3 +161,26 @@ Spread = Annotated[
     Annotated[PositiveParameter, Tag("<parameter>")] | Annotated[ClosedForm, Tag("<closed>")],
     chosen_by(_spread_form, PARAMETER_ADVICE),
 ]
+
+
+def span(parameter: float | Prior) -> tuple[float, float]:
+    """The least and the most that a parameter can well be: its bounds, or three sd each way."""
+    if not isinstance(parameter, Prior):
+        return parameter, parameter
+    low = -math.inf if parameter.low is None else parameter.low
+    high = math.inf if parameter.high is None else parameter.high
+    ends = low, high
+    if isinstance(parameter, NormalPrior):
+        ends = parameter.mean - 3 * parameter.sd, parameter.mean + 3 * parameter.sd
+    elif isinstance(parameter, LognormalPrior):
+        factor, above = math.exp(min(3 * parameter.log_sd, 100)), parameter.median - parameter.shift
+        ends = parameter.shift + above / factor, parameter.shift + above * factor
+    return min(max(ends[0], low), high), min(max(ends[1], low), high)
+
+
+def middle(parameter: float | Prior) -> float:
+    """A typical value: the number, the prior's mean or median, or the middle of its range."""
+    low, high = span(parameter)
+    flat = math.sqrt(low * high) if isinstance(parameter, LogUniformPrior) else (low + high) / 2
+    stated: float = getattr(parameter, "mean", getattr(parameter, "median", flat))
+    return min(max(stated, low), high)

@@ -43,9 +43,9 @@ class Context:
         unused, rows = rows["age"][~is_used], rows.taken(is_used)
         if len(unused):
             self.notes.inform(f'The model does not reach age {listed(unused)} of "{column}".')
-        cure = (
-            f"Give a value from 0 to {most:g}." if most < np.inf else "Give a value of 0 or more."
-        )
+        cure = "Give a value of 0 or more."
+        if most < np.inf:
+            cure = f"Give a value from 0 to {most:g}: a share, not per cent (%)."
         problem = "the {series} at age {age} is {value:g}"
         refuse_rows(rows, (rows["value"] < 0) | (rows["value"] > most), problem, cure)
         if not rows["value"].any():
