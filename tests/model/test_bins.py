@@ -137,6 +137,12 @@ def test_a_plus_group_of_some_years_only_is_warned_of(case):
     assert "stops at age 7" in case("low_plus_group_long", lambda t: pd.concat([t, older]))[1]
 
 
+def test_a_heap_after_nearly_empty_ages_is_not_taken_for_a_plus_group():
+    notes, ages = Notes("test"), stocks.by_age("net", [[50, 90, 30, 2, 0, 10]], [2000], range(1, 7))
+    stocks.build({"age_compositions": {"net": AGED}}, {"ages": ages}, notes)
+    assert not warnings(notes)
+
+
 def test_counts_of_zero_say_that_there_is_no_plus_group(case):
     def with_zeros(table):
         return pd.concat([table, table[table["age"] == 7].assign(age=8, count=0)])

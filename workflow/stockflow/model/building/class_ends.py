@@ -81,5 +81,10 @@ def warn_of_unmarked_classes(
 
 
 def _stops_short(fish: Floats, most: float) -> bool:
-    """Whether the next class would have more fish than `most`, at the last two classes' decline."""
-    return bool(fish.size > 1 and fish[-1] >= most and fish[-1] ** 2 >= most * fish[-2])
+    """Whether the next class would have more fish than `most`, at the last two classes' decline.
+
+    A heap after a nearly empty class is more likely one old fish that an age-length key has raised.
+    """
+    if fish.size < 2 or fish[-2] < MANY_FISH / 2:
+        return False
+    return bool(fish[-1] * min(fish[-1] / fish[-2], 1) >= most)
