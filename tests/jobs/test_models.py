@@ -20,10 +20,20 @@ MODEL = {
 
 
 def test_a_run_warns_of_catch_that_no_fleet_takes(tmp_path):
-    rows = pd.DataFrame({"year": [2000, 2001], "catch": 1.0})
+    rows = pd.DataFrame({"year": [2000, 2001], "catch": 100.0})
     catch = pd.concat(made_series(name, "catch.csv", rows) for name in ("net", "line"))
     write_bundle(tmp_path / "tables.zip", {"series_catch": catch})
     settings = {"models": {"base": MODEL}, "projections": None, "catch_is_for_fleets": True}
     check_models(job_of(json.dumps(settings)), [tmp_path / "tables.zip"], tmp_path / "checks.zip")
     (warning,) = read_bundle(tmp_path / "checks.zip")["notes"].query("level == 'warning'")["text"]
     assert warning.startswith("No fleet takes the catch of line.")
+
+
+def test_a_run_warns_of_wrong_units_and_contradictory_settings(tmp_path):
+    catch = made_series("net", "catch.csv", pd.DataFrame({"year": [2000, 2001], "catch": 1e5}))
+    write_bundle(tmp_path / "tables.zip", {"series_catch": catch})
+    settings = {"models": {"base": MODEL}, "projections": None, "contradictions": ["Too few."]}
+    check_models(job_of(json.dumps(settings)), [tmp_path / "tables.zip"], tmp_path / "checks.zip")
+    units, runs = read_bundle(tmp_path / "checks.zip")["notes"].query("level == 'warning'")["text"]
+    assert "not kilograms" in units
+    assert runs == "Too few."

@@ -7,9 +7,11 @@ import pytest
 
 from stockflow.commands.check import examine
 from stockflow.errors import InputError
+from stockflow.model.building.plausibility import warn_of_implausible
 from stockflow.runner.job_settings import for_check
 from stockflow.runner.plan import Plan
 from stockflow.settings.loading import load_assessment
+from stockflow.settings.model import Model
 from stockflow.tables.notes import Notes
 from tests import stocks
 
@@ -49,7 +51,8 @@ def warnings(notes):
 def warned(patch, tables=None):
     notes = Notes("test")
     estimated = stocks.changed(stocks.SETTINGS, {"recruitment": {"r0": stocks.R0_PRIOR}})
-    stocks.build(patch, tables, notes, estimated)
+    sources = {kind: [table] for kind, table in (stocks.data() | (tables or {})).items()}
+    warn_of_implausible(Model(**stocks.changed(estimated, patch)), sources, notes)
     return warnings(notes)
 
 
@@ -119,7 +122,7 @@ def test_a_wrong_unit_is_named(patch, tables, expected):
 
 def test_maturity_in_per_cent_is_refused_by_name():
     with pytest.raises(InputError, match="not per cent"):
-        warned({}, scaled("at_age", "value", 100, "series == 'maturity'"))
+        stocks.build({}, scaled("at_age", "value", 100, "series == 'maturity'"))
 
 
 @pytest.mark.parametrize(
@@ -157,7 +160,7 @@ def test_maturity_in_per_cent_is_refused_by_name():
         (curve(form="kinked_dome", kink_age=2, decline_age=8, decline=WIDE), "no age above"),
         (curve(blocks={2000: {"form": "logistic", "age_50": 9, "width": 1}}), "blocks.2000.age_50"),
         ({"indices": {"again": SURVEY}}, "counts twice"),
-        ({"fleets": {"line": {"catch": "Net", "selectivity": "net"}}}, "counts twice"),
+        ({"fleets": {"line": {"catch": "net", "selectivity": "net"}}}, "counts twice"),
         ({"indices": {"again": SURVEY | {"weight": 0, "sigma": WIDE}}}, "weight is 0"),
     ],
 )

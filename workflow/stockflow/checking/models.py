@@ -55,7 +55,7 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
         waiting += bool(later)
         context = Context(sources, range(model.ages.first, model.ages.last + 1), findings.notes)
         # These need only some of the series, so they need not wait for the whole model.
-        warn_of_implausible(model, context)
+        warn_of_implausible(model, sources, findings.notes)
         for (section, key), samples in () if own.problems else model.compositions().items():
             if KINDS[section] not in later:
                 own.attempt(binned_rows, samples, f"{section}.{key}", context)

@@ -10,6 +10,7 @@ from stockflow.errors import InputError, listed
 from stockflow.jobs.jobs import Job
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.building.context import Sources
+from stockflow.model.building.plausibility import warn_of_implausible
 from stockflow.settings.model import Model
 from stockflow.settings.runs import Projections
 from stockflow.settings.years import year_of
@@ -34,6 +35,7 @@ def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
     projections = Projections(**given) if given else None
     models = {name: Model(**content) for name, content in job.settings["models"].items()}
     for number, (name, settings) in enumerate(models.items()):
+        warn_of_implausible(settings, sources, job.notes)
         try:
             model = build_model(settings, sources, job.notes)
         except InputError as error:

@@ -98,8 +98,7 @@ def _biology(model: Model) -> Iterator[str]:
             f"model.growth.age_at_zero_length ({growth.age_at_zero_length:g}) is above "
             f"model.ages.first ({first}), so the youngest fish weigh nothing. Check its sign."
         )
-    seers = (*model.indices.values(), *model.compositions().values())
-    is_seen_mid_year = any(one.timing == "mid_year" for one in seers)
+    is_seen_mid_year = any(getattr(part, "timing", "") == "mid_year" for _, part in parts(model))
     if model.mid_year_weight and model.catch_method == "start_of_year" and not is_seen_mid_year:
         yield (
             "model.mid_year_weight does not weigh the catch under catch_method start_of_year, "

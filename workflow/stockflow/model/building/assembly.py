@@ -13,7 +13,6 @@ from stockflow.model.building.context import Context, Sources
 from stockflow.model.building.fishing import build_fleets, read_drivers
 from stockflow.model.building.indices import build_indices
 from stockflow.model.building.parameters import ParameterList
-from stockflow.model.building.plausibility import warn_of_implausible
 from stockflow.model.building.selectivity import build_selectivities
 from stockflow.model.structure import ModelArrays
 from stockflow.settings.fitted_data import Composition
@@ -89,7 +88,6 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
     """Join a model's settings to its data, or raise an InputError that says why they do not fit."""
     ages = range(model.ages.first, model.ages.last + 1)
     context, parameters = Context(sources, ages, notes), ParameterList()
-    warn_of_implausible(model, context)
     years, drivers = read_drivers(model, context)
     stock = build_stock(model, context, parameters)
     deviations = build_deviations(model, years, context, parameters)

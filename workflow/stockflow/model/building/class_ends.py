@@ -44,7 +44,7 @@ def warn_of_unmarked_classes(
     """A plus group that is fitted as one age tells the model that no fish grows older."""
     series, is_bare = rows["series"][0], np.isnan(rows.numbers(CLASS_END))
     starts, place = np.unique(rows["start"], return_inverse=True)
-    fish = np.bincount(place, rows["fish"])
+    fish = np.bincount(place, rows["fish"]).astype(float)
     bare_starts = set(rows["start"][is_bare])
     # All years together, and then each, since the plus group may have changed.
     samples = [rows.taken(rows["year"] == year) for year in np.unique(rows["year"])]

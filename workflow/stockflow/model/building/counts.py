@@ -79,12 +79,12 @@ def _joined_bins(rows: Rows, bins: Floats, key: str, setting: str, context: Cont
         f"Give each class's lower edge, and set model.{setting}.bins to hold whole classes.",
     )
     inside &= fits[:, None]
-    if names := _names(rows, inside.any(axis=1), "end", key):
+    if names := _names(rows, inside, "end", key):
         context.notes.inform(f'model.{setting}: "{series}" is fitted with one bin for {names}.')
     # One bin is right whether such a class is wide, or the classes after it are empty.
     doubted = (start[:, None] < edges) & (edges < rows["reach"][:, None]) & ~inside.any(axis=0)
     doubted &= (rows["reach"] > end)[:, None]
-    if names := _names(rows, doubted.any(axis=1), "reach", key):
+    if names := _names(rows, doubted, "reach", key):
         context.notes.warn(
             f'model.{setting}: "{series}" does not say how wide its classes are, and skips some, '
             f"so no bin divides {names}. Write such a class like 40-49, or list the lower edges "
@@ -99,7 +99,9 @@ def _joined_bins(rows: Rows, bins: Floats, key: str, setting: str, context: Cont
     return np.append(bins[0], kept)
 
 
-def _names(rows: Rows, which: Flags, end: str, key: str) -> str:
+def _names(rows: Rows, covers: Flags, end: str, key: str) -> str:
+    """The classes that cover an edge, given a row of flags for each."""
+    which = covers.any(axis=1)
     classes = sorted(set(zip(rows["start"][which], rows[end][which], strict=True)))
     return listed(class_name(*one, key) for one in classes)
 

@@ -6,14 +6,13 @@ what the wrong unit gives.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError, listed
 from stockflow.model.building.biology import mortality_from_longevity
-from stockflow.model.building.context import Context, floats
+from stockflow.model.building.context import Context, Sources, floats
 from stockflow.model.building.lengths import lower_edges, mean_and_sd
 from stockflow.settings.biology import (
     AtAgeColumn,
@@ -62,9 +61,9 @@ LEAST_RELATIVE_CATCH = 1e-3
 MOST_JUMP = 200
 
 
-def warn_of_implausible(model: Model, context: Context) -> None:
+def warn_of_implausible(model: Model, sources: Sources, notes: Notes) -> None:
     """Add the warnings to the notes. Series that are absent or faulty are passed over."""
-    quiet = replace(context, notes=Notes("unused"))
+    quiet = Context(sources, range(model.ages.first, model.ages.last + 1), Notes("unused"))
     for warnings in (
         model_contradictions(model),
         _large_settings(model),
@@ -79,7 +78,7 @@ def warn_of_implausible(model: Model, context: Context) -> None:
         # Building the model reports those faults.
         with suppress(InputError):
             for text in warnings:
-                context.notes.warn(text)
+                notes.warn(text)
 
 
 def _large_settings(model: Model) -> Iterator[str]:
@@ -240,7 +239,7 @@ def _weight_at_age(setting: Weight, growth: Growth | None, context: Context) -> 
 
 def _scale(model: Model, context: Context) -> Iterator[str]:
     """Weights, and then the catch against r0, which a wrong weight would be blamed on."""
-    weights, doubts = {}, []
+    weights, doubts = {}, list[str]()
     for prefix, sex in (("model", model), ("model.males", model.males)):
         for key in ("weight", "mid_year_weight"):
             if sex and (setting := getattr(sex, key)):
