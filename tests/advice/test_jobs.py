@@ -136,7 +136,7 @@ def test_the_report_says_when_no_catch_reaches_the_target(tmp_path):
     patch = {"reference_points": {"target": {"depletion": 0.99, "basis": "spawning"}}}
     results, _ = run(tmp_path, patch, advice={"draws": 100, "until": 2012, "recruitment_sd": 0})
     said = "No catch leaves the stock at or above the target in 2012 with a probability of 50 %"
-    assert said in summary.outlook(results)[0]
+    assert said in advice.largest_sentence(results["largest_catches"].iloc[0])
     assert results["largest_catches"]["catch"].isna().all()
 
 
@@ -164,7 +164,7 @@ def test_the_advice_agrees_with_its_own_rows_of_the_decisions_and_the_risks(tmp_
     assert row["change"] == pytest.approx(row["catch"] / 90 - 1)
     risks = results["risks"].set_index(["option", "year"])["below_limit"]
     assert 0.1 < row["limit_risk"] == risks[row["option"]].loc[2013:].max() <= 0.2
-    assert row["below_limit"] == risks[row["option"], 2012]
+    assert row["start_below_limit"] == risks[row["option"], 2012]
     assert risks["5:10 rule, up to a rate of 0.6"].max() > 0.5
 
 
@@ -179,7 +179,8 @@ def test_no_tonnage_is_advised_where_most_of_the_weight_leaves_stock_size_open(w
 
 
 def test_the_catch_is_0_where_closing_the_fishery_is_not_enough(tmp_path):
-    _, row = advice_of(tmp_path, limit=0.85, recruitment_sd=0)
+    results, row = advice_of(tmp_path, limit=0.85, recruitment_sd=0)
+    assert "Even with no catch at all the risk is too high" in summary.outlook(results)[0]
     assert (row["catch"], row["limit_risk"], row["outcome"]) == (0, 0.75, "closing is not enough")
 
 

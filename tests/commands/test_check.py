@@ -45,6 +45,7 @@ def assert_problems(*patterns):
 def test_the_starter_is_sound_with_its_comments_taken_up_too():
     assert_problems()
     lines = ("deviations:", "projections:", "  until:", "  catch: {")
+    lines += ("advice:", "  rules:", "  limit_risk:")
     change(SETTINGS, *((f"# {line}", line) for line in lines))
     assert_problems()
 

@@ -27,6 +27,25 @@ def test_every_scenario_is_ok(assessment):
     assert len(statuses) == SCENARIOS[assessment]
 
 
+@pytest.mark.parametrize("assessment", ["spotted_mackerel", "horse_mackerel", "spanish_mackerel"])
+def test_the_advice_meets_its_risk(assessment):
+    (row,) = table(assessment, "advice").itertuples()
+    decisions, risks = (
+        table(assessment, name).loc[lambda rows: rows["option"] == row.option]
+        for name in ("decisions", "risks")
+    )
+    assert decisions["first_catch"].tolist() == [row.catch]
+    assert row.catch > 0
+    assert row.limit_risk == risks.loc[risks["year"] > row.year, "below_limit"].max()
+    assert row.limit_risk <= 0.1
+
+
+def test_no_tonnage_is_advised_where_stock_size_is_not_determined():
+    advice = table("jack_mackerel", "advice")
+    assert advice["outcome"].tolist() == ["stock size is not determined"] * 2
+    assert advice["catch"].isna().all()
+
+
 @pytest.mark.parametrize("name", TABLES)
 def test_the_quota_table_holds_a_published_table(name):
     rule, root, quotas = TABLES[name]

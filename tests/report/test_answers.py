@@ -1,12 +1,14 @@
+import html
 import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from stockflow.report.answers import first_answers
 from stockflow.report.index import index_page
-from tests.report.made_up import ABOUT, AWKWARD, POINTS, made_up
+from tests.report.made_up import ABOUT, ADVICE, AWKWARD, POINTS, made_up
 
 
 def answers(results):
@@ -22,7 +24,16 @@ def test_status_catch_and_checks_are_those_of_the_tables():
     assert "Stock status in 2010 (5 of 6 scenarios pooled)" in said
     assert "45 % of unfished spawning biomass (95 % interval 36 to 54 %)" in said
     assert "below the limit (20 %) is 12 %, and at or above the target (60 %) 34 %" in said
-    assert "1,230 t a year" in said
+    assert (
+        "start of 2011 it is 41 % (30 to 50 %), and below the limit with a probability of 15 %"
+        in said
+    )
+    assert (
+        "Advised catch in 2011 1,230 t That is 23 % more than the last catch, 1,000 t in 2010."
+        in said
+    )
+    assert "below the limit from 2012 to 2020 is 9 %, and 10 % is allowed." in said
+    assert f"The rule. {ADVICE['rule_in_words']} In full, it would pass the allowed risk." in said
     assert (
         "5 of 6 scenarios converged. Of those, 2 failed other checks: retrospective bias (2)"
         in said
@@ -32,8 +43,8 @@ def test_status_catch_and_checks_are_those_of_the_tables():
 def test_each_pool_has_its_own_status_and_catch():
     found = answers(made_up({"north": (0.3, np.nan), "south": (0.597, 80.0)}))["pools"]
     assert [(one["name"], one["median"], one["catch"]["amount"]) for one in found] == [
-        ("north", "30 %", "Target out of reach"),
-        ("south", "just under 60 %", "80.0 t a year"),
+        ("north", "30 %", "No tonnage"),
+        ("south", "just under 60 %", "80.0 t"),
     ]
 
 
@@ -49,10 +60,10 @@ def test_a_pool_with_no_scenario_left_is_named():
 def test_a_warning_on_the_catch_stands_beside_it():
     for pools in (None, {"north": (0.3, 10.0), "south": (0.5, 80.0)}):
         results = made_up(pools)
-        results["largest_catches"]["warning"] = "The sd of recruitment is assumed."
+        results["advice"]["warning"] = "The sd of recruitment is assumed."
         said = text(index_page({"x": answers(results)}))
         assert said.count("The sd of recruitment is assumed.") == 1
-    assert "Advised catch: 80.0 t a year" in said
+    assert "Advised catch in 2011: 80.0 t. That is 92 % less than" in said
 
 
 def test_no_level_is_drawn_that_is_on_another_basis_or_that_the_pool_does_not_share():
@@ -85,3 +96,69 @@ def test_the_index_keeps_the_alarm_and_escapes_names():
     assert 'href="a%20b%23c/report.html"' in page
     assert "<img" not in page
     assert text(page).index("The data do not determine stock size.") < text(page).index("1,230 t")
+
+
+@pytest.mark.parametrize(
+    ("changed", "said", "unsaid"),
+    [
+        (
+            {"catch": np.nan},
+            "No tonnage The last catch was 1,000 t in 2010. The data do not determine stock size "
+            "in 75 % of the pool's weight",
+            "highest yearly risk",
+        ),
+        (
+            {"catch": 0.0, "share": 0.0, "limit_risk": 0.4, "outcome": "closing is not enough"},
+            "is 40 %, and 10 % is allowed. Even with no catch at all the risk is too high",
+            "The rule.",
+        ),
+        ({"last_catch": np.nan, "change": np.nan}, "The last catch is withheld.", "1,000"),
+        ({"year": 2012, "decided_catch": 410.0}, "For 2011, 410 t is already decided.", "nan"),
+    ],
+)
+def test_the_card_says_why_its_catch_is_what_it_is(changed, said, unsaid):
+    results = made_up()
+    results = replace(
+        results, tables={**results.tables, "advice": results["advice"].assign(**changed)}
+    )
+    if "change" not in changed:
+        results["advice"]["change"] = results["advice"]["catch"] / 1000 - 1
+    page = html.unescape(text(index_page({"x": answers(results)})))
+    assert said in page
+    assert unsaid not in page
+
+
+def grid(*depletions):
+    """Below 0.4 a scenario is to be used with care, and at 0.99 it does not converge."""
+    return {("north", f"level {i}"): depletion for i, depletion in enumerate(depletions)}
+
+
+@pytest.mark.parametrize(
+    ("given", "mark", "reason"),
+    [
+        ({"depletions": grid(0.5)}, "good", "fails no more checks than chance explains"),
+        ({"depletions": grid(0.3)}, "mixed", "the model fails more checks than chance explains"),
+        ({"depletions": grid(0.3, *[0.5] * 4)}, "good", "in 80 % of the pool's weight"),
+        ({"depletions": grid(0.3, 0.5)}, "mixed", "explains in 50 % of the pool's weight"),
+        ({"depletions": grid(0.5, 0.99)}, "mixed", "1 of 2 scenarios could not be used"),
+        ({"depletions": grid(0.5), "undetermined": True}, "mixed", "do not determine stock size"),
+        (
+            {"pools": {"all": (0.5, np.nan)}, "undetermined": True},
+            "bad",
+            "do not determine stock size in every pooled scenario",
+        ),
+    ],
+)
+def test_one_sentence_says_how_far_to_trust_the_result(given, mark, reason):
+    checks = answers(made_up(**given))["checks"]
+    (trust,) = checks["trust"]
+    assert checks["mark"] == mark
+    assert trust["reason"].endswith(reason)
+
+
+def test_pools_that_deserve_different_trust_are_named():
+    depletions = {("north", "low"): 0.5, ("south", "low"): 0.3}
+    results = made_up({"north": (0.5, 10.0), "south": (0.3, 80.0)}, depletions)
+    said = text(index_page({"x": answers(results)}))
+    assert "For north: The checks give no reason to doubt this result" in said
+    assert "For south: Use this result with care" in said

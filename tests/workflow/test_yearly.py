@@ -116,6 +116,10 @@ def test_against_its_own_archive_nothing_has_changed(copy):
     )
     found = read_bundle("a.zip") | read_bundle("b.zip")
     assert set(found["revised_files"]["change"]) == {"same"}
+    # The archive that this run was compared with is older than advice.csv.
+    assert table(copy / "results" / "toy", "previous_advice").empty
+    advised = table(copy / "results" / "toy", "advice")["catch"].tolist()
+    assert found["previous_advice"]["catch"].tolist() == advised
     assert (len(found["revised_series"]), len(found["changed_settings"])) == (0, 0)
     assert found["bridge"]["msy"].tolist() == pytest.approx([found["bridge"]["msy"][0]] * 3)
 

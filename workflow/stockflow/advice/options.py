@@ -8,7 +8,7 @@ from stockflow.advice.decisions import rounded
 from stockflow.advice.forecast_start import Start
 from stockflow.advice.forecasts import ConstantCatch, ConstantRate, Option
 from stockflow.compilation import Floats
-from stockflow.settings.advice import Advice, HockeyStick
+from stockflow.settings.advice import ADVISED, Advice, HockeyStick
 
 MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
 KINDS = {ConstantCatch: "catch", ConstantRate: "harvest_rate", HockeyStick: "rule"}
@@ -73,9 +73,9 @@ def name_of(option: Option, starts: Sequence[Start]) -> str:
 def advised_name(option: Option, starts: Sequence[Start], share: float) -> str:
     """The name of the advised option's own row."""
     if share == 0:
-        return "advised: no catch"
+        return f"{ADVISED}no catch"
     lowered = f", lowered to {100 * share:.0f} %" if share < 1 else ""
-    return f"advised: {name_of(option, starts)}{lowered}"
+    return f"{ADVISED}{name_of(option, starts)}{lowered}"
 
 
 def in_words(option: Option, starts: Sequence[Start], share: float, biomass: str) -> str:

@@ -8,11 +8,8 @@ import pandas as pd
 
 from stockflow.compilation import Flags, Floats, Integers
 from stockflow.errors import listed
-from stockflow.settings.advice import Pooling
+from stockflow.settings.advice import NO_WEIGHT, NOT_OK, Pooling
 from stockflow.settings.reference_points import DEPLETIONS, ReferencePoints
-
-NO_WEIGHT = "its weight is 0"
-NOT_OK = "its status is not ok"
 
 
 def pool_weights(

@@ -159,7 +159,7 @@ OPEN = frozenset(
         *("selectivity", "length_fits", "length_selectivity", "biology", "yield_curves"),
         *("profiles", "refits", "composition_residuals", "self_tests", "projections"),
         *("variance_shares", "probabilities", "largest_catches"),
-        *("bridge", "bridge_trajectories"),
+        *("bridge", "bridge_trajectories", "previous_advice"),
         # Their text has been withheld already, where it could hold a name.
         *("previous_archive", "revised_files", "changed_settings"),
     }

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockflow.advice.forecast_start import Start, future_surprises, joined, start_of
 from stockflow.advice.outcomes import fill_outcomes
-from stockflow.advice.pooling import NO_WEIGHT, spread_sample, weighted_quantiles
+from stockflow.advice.pooling import spread_sample, weighted_quantiles
 from stockflow.advice.projections import stored_parameters
 from stockflow.advice.quantities import HEADLINES, kobe_ratios, poolable, trajectories
 from stockflow.advice.reference_points import policy_of
@@ -22,7 +22,7 @@ from stockflow.jobs.pooling import size_warning
 from stockflow.jobs.summaries import weighted_summary
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.workspace import new_workspace
-from stockflow.settings.advice import WHOLE_GRID, Advice
+from stockflow.settings.advice import NO_WEIGHT, WHOLE_GRID, Advice
 from stockflow.settings.model import Model
 from stockflow.settings.years import year_of
 from stockflow.tables.bundles import TableSet, read_bundle

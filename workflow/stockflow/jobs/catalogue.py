@@ -50,7 +50,7 @@ PUBLISHED = {
     ),
     "changes": (
         *("previous_archive", "revised_files", "revised_series", "changed_settings"),
-        "quota_bridge",
+        *("quota_bridge", "previous_advice"),
     ),
     "bridge": ("bridge", "bridge_trajectories"),
     "notes": ("notes",),

@@ -13,6 +13,8 @@ from stockflow.archives.storage import Archive, read_archive
 from stockflow.jobs.archives import stored_series
 from stockflow.jobs.jobs import Job
 
+ADVICE_COLUMNS = ["pool", "year", "option", "catch", "limit_risk", "outcome"]
+
 
 def compare_with_archive(job: Job, archive: str, bundles: Sequence[str], results: str) -> None:
     """Write what changed."""
@@ -25,6 +27,7 @@ def compare_with_archive(job: Job, archive: str, bundles: Sequence[str], results
     series = by_name(old.series), by_name(stored_series(bundles, "this year's data"))
     tables = {
         "previous_archive": _about(old),
+        "previous_advice": _advice(old),
         "revised_files": compare_files(old.provenance, record),
         "revised_series": compare_series(*series),
         "changed_settings": compare_settings(old.provenance, record),
@@ -36,6 +39,14 @@ def compare_with_archive(job: Job, archive: str, bundles: Sequence[str], results
         before, after = map(State, quotas, series)
         tables["quota_bridge"] = quota_bridging.bridge_quotas(before, after, stored)
     job.save(results, tables)
+
+
+def _advice(archive: Archive) -> pd.DataFrame:
+    """No rows if the archive has no advice, as one without a model or from an early release."""
+    if (stored := archive.files.get("tables/advice.csv")) is None:
+        return pd.DataFrame(columns=ADVICE_COLUMNS)
+    table = pd.read_csv(io.BytesIO(stored), converters={"pool": str}, dtype={"year": "Int64"})
+    return table[ADVICE_COLUMNS]
 
 
 def _about(archive: Archive) -> pd.DataFrame:

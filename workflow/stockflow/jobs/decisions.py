@@ -32,7 +32,8 @@ ADVICE_COLUMNS = (
     *("year", "option", "catch", "last_catch", "limit_risk", "outcome"),
     *("last_catch_year", "change", "decided_catch", "allowed_risk", "risk_from", "risk_until"),
     *("share", "rule_in_words", "undetermined_weight"),
-    *("basis", "status", "status_lower", "status_upper", "below_limit", "above_target", "warning"),
+    *("basis", "start_depletion", "start_lower", "start_upper"),
+    *("start_below_limit", "start_above_target", "warning"),
 )
 YEAR_COLUMNS = ("year", "last_catch_year", "risk_from", "risk_until")
 # No tonnage is advised if stock size is not determined in more than this share of the weight.
@@ -157,9 +158,9 @@ def _setting(outlook: Outlook, option: Option, share: float, paths: Paths) -> di
         "rule_in_words": in_words(option, outlook.starts, share, f"{outlook.basis} biomass"),
         "undetermined_weight": undetermined_share(outlook.members),
         "basis": outlook.basis,
-        "status": median,
-        "status_lower": lower,
-        "status_upper": upper,
-        "below_limit": weights @ paths["below_limit"][:, decided],
-        "above_target": weights @ paths["above_target"][:, decided],
+        "start_depletion": median,
+        "start_lower": lower,
+        "start_upper": upper,
+        "start_below_limit": weights @ paths["below_limit"][:, decided],
+        "start_above_target": weights @ paths["above_target"][:, decided],
     }

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.pooling import NO_WEIGHT, draw_weights, pool_weights, status_events
+from stockflow.advice.pooling import draw_weights, pool_weights, status_events
 from stockflow.advice.quantities import HEADLINES
 from stockflow.advice.variance import variance_shares
 from stockflow.compilation import Floats
 from stockflow.errors import listed
 from stockflow.jobs.jobs import Job
 from stockflow.jobs.summaries import weighted_summary
-from stockflow.settings.advice import Pooling
+from stockflow.settings.advice import NO_WEIGHT, Pooling
 from stockflow.settings.reference_points import ReferencePoints
 from stockflow.tables.bundles import TableSet, stack
 from stockflow.tables.posteriors import read_posterior

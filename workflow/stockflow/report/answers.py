@@ -5,14 +5,17 @@ from typing import Any
 
 import pandas as pd
 
+from stockflow.report.advice_words import advice_of
 from stockflow.report.results import Results
-from stockflow.report.sections import advice, quota, summary
+from stockflow.report.sections import quota, summary
 from stockflow.report.sections.checks import NAMES, usual_checks
-from stockflow.report.wording import counted, joined, label, number, percent, words
+from stockflow.report.trust import Trust, trust_in
+from stockflow.report.wording import counted, joined, label, percent, words
 from stockflow.settings.reference_points import DEPLETIONS
 
 POINTS = ("limit", "target")
-MOST_NAMED_CHECKS, MOST_OTHER_CATCHES = 3, 2
+MOST_NAMED_CHECKS = 3
+MARKS = ("good", "mixed", "bad")
 # As they read in a sentence.
 CHECK_NAMES = {
     "mohns_rho": "retrospective bias",
@@ -81,7 +84,8 @@ def _pool(results: Results, pool: str) -> dict[str, Any]:
         "below_limit": percent(chances["below_limit"]),
         "above_target": percent(chances["above_target"]),
         "gauge": {key: round(100 * x / top, 1) for key, x in (ends | marks).items()},
-        "catch": _catch(results.of_pool("largest_catches", pool)),
+        "advised_year": _start(results.of_pool("advice", pool).iloc[0], marks),
+        "catch": advice_of(results, pool),
     }
 
 
@@ -94,22 +98,12 @@ def _share(share: float, marks: Mapping[str, float]) -> str:
     return f"{text} %"
 
 
-def _catch(rows: pd.DataFrame) -> dict[str, Any]:
-    first = rows.iloc[0]
-    others = [
-        f"For {100 * row.probability:g} %, "
-        + ("no catch is low enough." if pd.isna(row.catch) else f"it is {number(row.catch)} t.")
-        for row in rows[rows["year"] == first["year"]].iloc[1:].itertuples()
-    ]
+def _start(row: pd.Series, marks: Mapping[str, float]) -> dict[str, str]:
+    """The stock at the start of the advised year."""
     return {
-        "amount": "Target out of reach"
-        if pd.isna(first["catch"])
-        else f"{number(first['catch'])} t a year",
-        "goal": f"at or above the target in {first['year']}, with a probability of "
-        f"{100 * first['probability']:g} %",
-        "sentence": advice.largest_sentence(first),
-        "others": " ".join(others[:MOST_OTHER_CATCHES]),
-        "warning": first["warning"],
+        "median": _share(row["start_depletion"], marks),
+        "interval": f"{100 * row['start_lower']:.0f} to {100 * row['start_upper']:.0f} %",
+        "below_limit": percent(row["start_below_limit"]),
     }
 
 
@@ -137,10 +131,7 @@ def _checks(results: Results) -> dict[str, Any]:
     table = table[table["scenario"].isin(sound["scenario"])]
     failed = table[table["passed"].astype("boolean").eq(False).fillna(False)]
     doubted = failed[failed["check"] == "verdict"]
-    if total == 1:
-        headline = "It converged, but use it with care" if len(doubted) else "It converged"
-    else:
-        headline = f"{len(sound):,} of {total:,} scenarios converged"
+    headline = "It converged" if total == 1 else f"{len(sound):,} of {total:,} scenarios converged"
     usual = failed[failed.index.isin(usual_checks(table).index)]
     sentences = ["No other check failed." if failed.empty else ""]
     if len(doubted):
@@ -150,11 +141,24 @@ def _checks(results: Results) -> dict[str, Any]:
     for count in deep.loc[deep["scenario"] == results.featured, "value"]:
         who = "it" if total == 1 else "the one shown in detail"
         sentences.append(f"Examined in depth, {who} failed {counted(int(count), 'further check')}.")
+    trust = _trust(results)
     return {
-        "mark": "good" if failed.empty and len(sound) == total else "mixed",
+        "mark": max((one["mark"] for one in trust), key=MARKS.index, default="bad"),
+        "trust": trust,
         "headline": headline,
         "sentences": [*filter(None, sentences)],
     }
+
+
+def _trust(results: Results) -> list[dict[str, str]]:
+    """One sentence if it holds for every pool, and otherwise each with its pools' names."""
+    pools: dict[Trust, list[str]] = {}
+    for pool in results.pools:
+        pools.setdefault(trust_in(results, pool), []).append(words(pool))
+    return [
+        trust._asdict() | {"pools": joined(names) if len(pools) > 1 else ""}
+        for trust, names in pools.items()
+    ]
 
 
 def _commonest(failed: pd.DataFrame, with_counts: bool) -> str:

@@ -18,6 +18,10 @@ POOLING_CHECKS = (
 NAMED_RATES = ("current", "target", "msy", "spr", "f01")
 HIGHEST_RATE = 0.95
 WHOLE_GRID = "all"
+# Two reasons for leaving a scenario out of its pool.
+NO_WEIGHT, NOT_OK = "its weight is 0", "its status is not ok"
+# The name of the advised option's own row begins with this.
+ADVISED = "advised: "
 
 
 def _named_or_share(given: Any) -> Any:

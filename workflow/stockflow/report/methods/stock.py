@@ -168,12 +168,14 @@ def _changes(patch: Mapping[str, Any], keys: tuple[str, ...] = ()) -> Iterator[s
 
 def _advice(advice: Configured) -> Block:
     assumed = f"each draw's own, or {advice.say('assumed_recruitment_sd')} if a model has none"
-    chance, year = advice["probability"][0], next(iter(advice["target_year"]), "the last year")
+    option = advice.if_set("advised", "the chosen option ({})") or "the first harvest rule"
     return paragraph(
         f"Forecasts take about {advice['draws']:,} draws.",
         advice.if_set("until", "They run to {}."),
         f"The standard deviation of log recruitment is {advice.say('recruitment_sd') or assumed}.",
         advice.if_set("interim_catch", "They begin with catches that are already set (t): {}."),
-        "The advised catch is the largest constant one that leaves the stock at or above the",
-        f"target in {year}, with a probability of {100 * chance:g} %.",
+        f"The advised catch is the median catch of {option}, in the first year that is not",
+        "already decided. Its risk is found by taking that tonnage from every draw, and following",
+        "the option afterwards. The option is lowered until the probability of being below the",
+        f"limit is at most {100 * advice['limit_risk']:g} % in every later year.",
     )

@@ -1,7 +1,8 @@
-"""Catch options against their risks."""
+"""The advised catch, and other options against their risks."""
 
 from collections.abc import Iterator
 from itertools import pairwise
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm
 from matplotlib.patches import Patch
 
-from stockflow.report.blocks import Block, Notice, Picture, Table
+from stockflow.report.advice_words import advice_paragraph
+from stockflow.report.blocks import Block, Notice, Picture, Table, Text
 from stockflow.report.drawing import (
     GREY,
     MOST_POOLS,
@@ -22,8 +24,11 @@ from stockflow.report.drawing import (
 )
 from stockflow.report.results import Results
 from stockflow.report.wording import label, number, percent, words
+from stockflow.settings.advice import ADVISED
 
 MOST_OPTION_PANELS = 24
+# In characters, before an option's name takes another line.
+LONGEST_NAME = 42
 RISK_STEPS = (0, 5, 10, 25, 50, 75, 90, 100)
 RISKS = {"below_limit": "Below the limit", "above_target": "At or above the target"}
 
@@ -36,11 +41,14 @@ def blocks(results: Results) -> Iterator[Block]:
         rows, whose = results.of_pool("decisions", pool), results.in_pool(pool)
         if warning := rows["warning"].iloc[0]:
             yield Notice(f"{results.pool_title(pool)}: {warning}" if whose else warning)
+        yield Text(advice_paragraph(results, pool))
         yield _decisions(results, rows, whose, folded=False)
-        yield _largest(results.of_pool("largest_catches", pool), whose, folded=False)
         if pool in list(results.pools)[:MOST_POOLS]:
             yield _forecasts(results, pool)
             yield _risks(results, pool)
+        largest = results.of_pool("largest_catches", pool)
+        yield Text(largest_sentence(largest.iloc[0]))
+        yield _largest(largest, whose, folded=False)
     largest = results["largest_catches"]
     for scenario, rows in decisions[decisions["scenario"] != ""].groupby("scenario", sort=False):
         whose = f" for {words(scenario)} alone"
@@ -56,7 +64,12 @@ def largest_sentence(row: pd.Series) -> str:
             f"No catch leaves the stock {goal}: with none at all, the probability is "
             f"{percent(row['with_no_catch'])}."
         )
-    return f"The largest constant catch that leaves the stock {goal} is {number(row['catch'])} t."
+    return (
+        "For comparison, the largest constant catch that is both taken in full every year and "
+        f"leaves the stock {goal} is {number(row['catch'])} t. That is not advice: it may fish a "
+        f"large stock down, whatever the risk of the limit, which is {percent(row['limit_risk'])} "
+        "in its worst year."
+    )
 
 
 def _asked(row: pd.Series) -> str:
@@ -74,7 +87,8 @@ def _decisions(results: Results, rows: pd.DataFrame, whose: str, folded: bool) -
             f"{label(depletion)} in {last}": rows[depletion].astype(float),
             f"At or above the target in {last}": rows["above_target"].map(percent),
             f"Below the limit in {last}": rows["below_limit"].map(percent),
-            f"Below the limit in any year from {first + 1}": rows["ever_below_limit"].map(percent),
+            f"Below it in the worst year from {first + 1}": rows["limit_risk"].map(percent),
+            f"Below it in any year from {first + 1}": rows["ever_below_limit"].map(percent),
             "Catch not taken in some year": rows["catch_not_taken"].map(percent),
         }
     )
@@ -82,6 +96,9 @@ def _decisions(results: Results, rows: pd.DataFrame, whose: str, folded: bool) -
         f"Decision table{whose}: medians and probabilities if all fleets together follow an option "
         f"from {first} to {last}. Rates and rules assume that the stock is known without error. "
     )
+    if rows["option"].str.startswith(ADVISED).any():
+        caption += f"The advised row does not in {first}, when every draw must give one tonnage. "
+    caption += "Where a catch cannot be taken, the stock gives what the harvest cap allows. "
     return Table(table, (caption + folded * rows["warning"].iloc[0]).strip(), folded)
 
 
@@ -89,16 +106,24 @@ def _largest(rows: pd.DataFrame, whose: str, folded: bool) -> Table:
     table = pd.DataFrame(
         {
             "Year": rows["year"].astype(str),
-            "Probability asked for": rows.apply(_asked, axis=1),
+            "Probability of both conditions": rows.apply(_asked, axis=1),
             "Largest catch (t)": rows["catch"].map(number).replace("", "no catch does"),
-            "Probability with no catch": rows["with_no_catch"].map(percent),
+            "At or above the target, taken or not": _percents(rows["above_target"]),
+            "Below the limit in the worst year": _percents(rows["limit_risk"]),
+            "At or above the target with no catch": rows["with_no_catch"].map(percent),
         }
     )
     caption = (
-        f"The largest constant catch{whose} that can be taken every year and leaves the stock at "
-        "or above the target. "
+        f"The largest constant catch{whose} that meets two conditions together: it is taken in "
+        "full in every year before the one named, and that year starts at or above the target. "
+        "The decision table counts the target alone, even where the catch is not taken, so it "
+        "can give a larger catch the same probability. "
     )
     return Table(table, (caption + folded * rows["warning"].iloc[0]).strip(), folded)
+
+
+def _percents(shares: pd.Series) -> pd.Series:
+    return shares.map(percent, na_action="ignore").fillna("")
 
 
 def _forecasts(results: Results, pool: str) -> Picture:
@@ -115,7 +140,7 @@ def _forecasts(results: Results, pool: str) -> Picture:
         axes.axvline(past["year"].max() + 0.5, color="black", linewidth=0.5)
         reference_lines(axes, levels)
     for axes, (option, _) in zip(grid, shown, strict=True):
-        by_year(axes, title=option)
+        by_year(axes, title=fill(option, LONGEST_NAME))
     figure.supylabel(label(name))
     legend(figure)
     caption = (
@@ -130,7 +155,9 @@ def _forecasts(results: Results, pool: str) -> Picture:
 
 def _risks(results: Results, pool: str) -> Picture:
     risks = results.of_pool("risks", pool)
-    options = list(risks["option"].unique())
+    decisions = results.of_pool("decisions", pool).set_index("option")
+    options, first = list(decisions.index), decisions["first_year"].iloc[0]
+    numbers = {"below_limit": decisions["limit_risk"], "above_target": decisions["above_target"]}
     figure, grid = panels(len(RISKS), height=0.22 * len(options) + 0.5, sharey=True)
     scale, colours = BoundaryNorm(RISK_STEPS, 256), colormaps["Blues"]
     for axes, (name, title) in zip(grid, RISKS.items(), strict=True):
@@ -139,11 +166,14 @@ def _risks(results: Results, pool: str) -> Picture:
         down = np.arange(len(options) + 1) - 0.5
         axes.pcolormesh(across, down, 100 * table, cmap=colours, norm=scale)
         beside = axes.get_yaxis_transform()
-        for row, share in enumerate(table.iloc[:, -1]):
+        for row, share in enumerate(numbers[name]):
             axes.text(1.02, row, percent(share), va="center", transform=beside)
+        axes.axvline(first + 0.5, color="black", linewidth=0.5)
         whole_numbers(axes, most=5)
         axes.set(title=title, ylim=(down[-1], down[0]))
     grid[0].set_yticks(range(len(options)), options)
+    if options[0].startswith(ADVISED):
+        grid[0].get_yticklabels()[0].set_fontweight("bold")
     key = [
         Patch(facecolor=colours(scale(low)), edgecolor=GREY, lw=0.5, label=f"{low} to {high} %")
         for low, high in pairwise(RISK_STEPS)
@@ -151,6 +181,8 @@ def _risks(results: Results, pool: str) -> Picture:
     figure.legend(handles=key, loc="outside lower center", ncols=len(key), columnspacing=1)
     caption = (
         f"Each option's risks by year{results.in_pool(pool)}. Darker is more probable, so a safe "
-        "option is pale on the left and dark on the right. The numbers are for the last year."
+        "option is pale on the left and dark on the right. No option can change the years before "
+        "the upright line. The numbers are for the worst year after it on the left, and for the "
+        "last year on the right."
     )
     return Picture(f"risks_{pool}", figure, caption)

@@ -10,7 +10,7 @@ from stockflow.report.drawing import BLUE, GREY, RED, by_year, legend, panels
 from stockflow.report.gaps import remark
 from stockflow.report.results import Results
 from stockflow.report.sections import bridge
-from stockflow.report.wording import words
+from stockflow.report.wording import number, percent, words
 
 MOST_PANELS = 12
 VALUES = {"catch": "catch", "effort": "effort", "index": "value"}
@@ -27,6 +27,8 @@ def blocks(results: Results) -> Iterator[Block]:
         f'Compared with the archive "{old["label"]}", whose results are of {old["made"][:10]}. '
         f"Input files: {tally}. Changed settings: {len(results['changed_settings'])}."
     )
+    if len(results["previous_advice"]):
+        yield _advice(results)
     yield from bridge.blocks(results)
     if len(series := results["revised_series"]):
         caption = (
@@ -48,6 +50,25 @@ def spans(numbers: Iterable[float]) -> str:
     ordered = sorted({int(number) for number in numbers})
     runs = ([n for _, n in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0]))
     return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
+
+
+def _advice(results: Results) -> Table:
+    both = {"Archive": results["previous_advice"], "This year": results["advice"]}
+    rows = [
+        {
+            "Pool": words(row.pool),
+            "Assessment": when,
+            "Year": "" if pd.isna(row.year) else f"{row.year:.0f}",
+            "Advised catch (t)": "none" if pd.isna(row.catch) else number(row.catch),
+            "Risk of the limit": "" if pd.isna(row.catch) else percent(row.limit_risk),
+            "Option": row.option,
+            "Outcome": row.outcome,
+        }
+        for when, table in both.items()
+        for row in table.itertuples()
+    ]
+    table = pd.DataFrame(rows).sort_values("Pool", kind="stable")
+    return Table(table, "The advice of the archive, and this year's.")
 
 
 def _series_table(series: pd.DataFrame) -> pd.DataFrame:

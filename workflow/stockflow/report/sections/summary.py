@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stockflow.errors import listed
+from stockflow.report.advice_words import advice_paragraph
 from stockflow.report.blocks import Block, Table, Text
 from stockflow.report.results import Results
-from stockflow.report.sections import advice, quota
+from stockflow.report.sections import quota
 from stockflow.report.wording import interval, label, percent, words
 
 HEADLINES = (
@@ -54,7 +55,7 @@ def undetermined(results: Results) -> str:
 
 
 def outlook(results: Results) -> list[str]:
-    """For each pool: who is in it, where the stock stands, and the largest catch."""
+    """For each pool: who is in it, where the stock stands, and the advised catch."""
     paragraphs, weights = [], results["pool_weights"]
     for pool, members in results.pools.items():
         chances, count = results.of_pool("probabilities", pool).iloc[0], (weights["pool"] == pool)
@@ -64,7 +65,7 @@ def outlook(results: Results) -> list[str]:
             f"{opening} probability that the stock was below the limit in {chances['year']} is "
             f"{percent(chances['below_limit'])}, and at or above the target "
             f"{percent(chances['above_target'])}.",
-            advice.largest_sentence(results.of_pool("largest_catches", pool).iloc[0]),
+            advice_paragraph(results, pool),
             results.of_pool("decisions", pool)["warning"].iloc[0],
         ]
         paragraphs.append(" ".join(filter(None, sentences)))

@@ -40,6 +40,11 @@ scenarios:
     usual: {}
     high: {natural_mortality: 0.3}
 
+# The advised catch is the first rule's, lowered until it meets the risk. These are the defaults.
+# advice:
+#   rules: [{lower: 0.2, upper: 0.6, harvest_rate: target}]    # shares of unfished biomass
+#   limit_risk: 0.1                     # of being below the limit, in any one year
+
 # projections:
 #   until: last + 10                    # ten years after the last catch
 #   catch: {trawl: [200, 300, 400]}     # tonnes a year: three futures
