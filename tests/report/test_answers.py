@@ -33,7 +33,7 @@ def test_status_catch_and_checks_are_those_of_the_tables():
         in said
     )
     assert "below the limit from 2012 to 2020 is 9 %, and 10 % is allowed." in said
-    assert f"The rule. {ADVICE['rule_in_words']} In full, it would pass the allowed risk." in said
+    assert f"The rule. {ADVICE['rule_in_words']} It is lowered, since" in said
     assert (
         "5 of 6 scenarios converged. Of those, 2 failed other checks: retrospective bias (2)"
         in said

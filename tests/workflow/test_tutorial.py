@@ -80,10 +80,9 @@ def test_the_tutorial_finds_its_simulated_stock_as_the_page_says(results):
     assert found["lower"] < truth < found["upper"]
     assert quoted("Depletion in 2024") == pytest.approx([found["median"], truth], abs=0.015)
     assert quoted("Its 95") == pytest.approx([found["lower"], found["upper"]], abs=0.02)
-    largest = table(results, "largest_catches")
-    assert quoted("Largest") == pytest.approx(
-        largest["catch"][largest["scenario"].isna()], rel=0.06
-    )
+    (advice,) = table(results, "advice").itertuples()
+    assert quoted(f"Advised catch in {advice.year}") == pytest.approx([advice.catch], rel=0.06)
+    assert advice.limit_risk <= 0.05
 
 
 def test_its_nominal_catch_rate_hides_a_fall_that_the_index_shows(results):

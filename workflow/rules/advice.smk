@@ -19,7 +19,7 @@ rule pool_scenarios:
 
 
 rule give_advice:
-    """Forecast one pool or scenario under each option, and find the largest catch."""
+    """Forecast one pool or scenario under each option, and advise a catch."""
     input:
         data=advice_data,
         pooled=rules.pool_scenarios.output.results,

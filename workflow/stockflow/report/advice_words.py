@@ -29,8 +29,8 @@ def advice_of(results: Results, pool: str) -> dict[str, Any]:
         }
     return words | {
         "amount": f"{number(row['catch'])} t",
-        "risk": f"The highest yearly risk of being below the limit {_years(row)} is "
-        f"{percent(row['limit_risk'])}, and {100 * row['allowed_risk']:g} % is allowed.",
+        "risk": f"{_condition(row)} the highest yearly risk of being below the limit {_years(row)} "
+        f"is {percent(row['limit_risk'])}, and {100 * row['allowed_risk']:g} % is allowed.",
         "reason": _reason(row),
         "rule": row["rule_in_words"] if row["share"] else "",
     }
@@ -44,6 +44,10 @@ def advice_paragraph(results: Results, pool: str) -> str:
         opening = f"No tonnage is advised{results.in_pool(pool)} in {own['year']}."
     parts = (opening, own["change"], own["risk"], own["rule"], own["reason"])
     return " ".join(filter(None, parts))
+
+
+def _condition(row: pd.Series) -> str:
+    return "If the rule is then followed without error," if row["share"] else "With no catch,"
 
 
 def _years(row: pd.Series) -> str:
@@ -69,7 +73,7 @@ def _against_last(row: pd.Series) -> str:
 def _reason(row: pd.Series) -> str:
     match row["outcome"]:
         case "lowered":
-            return "In full, it would pass the allowed risk."
+            return "It is lowered, since in full its risk is too high."
         case "closed":
             return "Only closing the fishery keeps within that risk."
         case "closing is not enough":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from stockflow.report.results import Results
-from stockflow.report.wording import joined, percent
+from stockflow.report.wording import percent
 from stockflow.settings.advice import NO_WEIGHT, NOT_OK
 
 # A verdict flags some right models too, so a pool is doubted only past this share.
@@ -45,10 +45,12 @@ def trust_in(results: Results, pool: str) -> Trust:
         size: loose > 0,
         f"the model fails more checks than chance explains{where(flagged)}": flagged > TOLERATED,
         f"{lost:,} of {len(rows):,} scenarios could not be used": lost > TOLERATED * len(rows),
-        "a scenario failed its examination in depth": _fails_in_depth(results, pool),
     }
-    if reasons := [reason for reason, holds in doubts.items() if holds]:
-        return Trust("mixed", "Use this result with care", joined(reasons))
+    reasons = [reason for reason, holds in doubts.items() if holds]
+    if not reasons and _fails_in_depth(results, pool):
+        reasons = ["the model failed its examination in depth"]
+    if reasons:
+        return Trust("mixed", "Use this result with care", ", and ".join(reasons))
     passes = (
         f"the model converged and fails no more checks than chance explains{where(1 - flagged)}"
     )
