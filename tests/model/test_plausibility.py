@@ -195,3 +195,25 @@ def test_a_check_warns_while_the_model_waits_for_another_table(tmp_path):
     assert found.unchecked
     assert "cv of up to 15" in " ".join(warnings(found.notes))
     assert "stops at age 5" in " ".join(warnings(found.notes))
+
+
+@pytest.mark.parametrize(
+    ("growth", "width", "expected"),
+    [(GROWTH, 10, "stops at age 5"), (IN_MM, 10, "longest fish"), (GROWTH, 7, "5 wide, across")],
+)
+def test_a_check_judges_the_series_that_it_can_make_from_fish(tmp_path, growth, width, expected):
+    samples = {"series": "all", "fleet": "net"}
+    bins = {"first": 20, "last": 20 + 4 * width, "width": width}
+    patch = {
+        "growth": growth,
+        "age_compositions": {"net": samples},
+        "length_compositions": {"net": samples | {"bins": bins}},
+    }
+    columns = {name: name for name in ("year", "length", "age")}
+    extra = {"ages": {"file": "fish.csv", "columns": columns, "length_bin": 5}}
+    file = stocks.write_assessment(tmp_path, extra, patch)
+    fish = "".join(f"2000,{15 + 8 * age + n % 5},{age}\n" for age in range(1, 6) for n in range(30))
+    (tmp_path / "fish.csv").write_text("year,length,age\n" + fish)
+    found = examine(file)
+    assert expected in " ".join(warnings(found.notes) + found.problems)
+    assert not found.unchecked

@@ -61,7 +61,9 @@ def results(installed, tmp_path_factory):
                 assert file.read_text().startswith(step.text)
             elif step.language == "diff":
                 file.write_text(patched(file.read_text(), step.text))
-                assert examine(file).problems == []
+                found = examine(file)
+                assert found.problems == []
+                assert "warning" not in [level for _, level, _ in found.notes.rows]
             else:
                 file.write_text(step.text)
         return Path("results/my_stock").absolute()

@@ -9,8 +9,7 @@ from stockflow.advice.shortfalls import record_warnings
 from stockflow.checking.findings import Findings
 from stockflow.checking.settings import SoundSettings
 from stockflow.compilation import Floats
-from stockflow.data.ages.samples import read_fish
-from stockflow.data.ages.sexes import split_by_sex
+from stockflow.data.ages.preparing import prepare_fish, sampled_series
 from stockflow.errors import InputError
 from stockflow.jobs.advice import forecast_years
 from stockflow.jobs.models import check_horizon, warn_of_unused_catch
@@ -41,8 +40,11 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
         findings.notes.warn(text)
     sources = {kind: [table] for kind, table in tables.items() if table is not None}
     made, unread = _made_series(settings), tables.keys() - sources.keys()
-    if settings.ages and not made["ages"]:
-        unread |= {"ages", "lengths"}
+    for kind, table in _sampled_series(settings).items():
+        if table is None:
+            unread.add(kind)
+        elif len(table):
+            sources.setdefault(kind, []).append(table)
     offered = {kind: [*sources.get(kind, ()), *_stubs(names)] for kind, names in made.items()}
     advised = settings.advice.scenarios or list(sound.models)[:1]
     faulty: dict[str, list[str]] = {}
@@ -102,19 +104,18 @@ def _made_series(settings: Assessment) -> dict[str, list[str]]:
         "catch": [*settings.harvest, *(share for one in splits for share in one.shares)],
         "effort": [*settings.effort],
         "index": [*settings.catch_rates, *settings.combined_catch_rates],
-    } | dict.fromkeys(KINDS.values(), _sampled_series(settings))
+    } | {kind: [] for kind in KINDS.values()}
 
 
-def _sampled_series(settings: Assessment) -> list[str]:
-    """The names come from the fish. There are none where those cannot be read."""
+def _sampled_series(settings: Assessment) -> Tables:
+    """Ages and lengths are quick to make from the fish. They are None where those have a fault."""
     if settings.ages is None:
-        return []
+        return {}
     try:
-        fish = read_fish(settings.ages, settings.fishing_year, Notes("ages"))
-        parts = [fish, *(split_by_sex(fish) if settings.ages.by_sex else ())]
+        prepared = prepare_fish(settings.ages, settings.fishing_year, Notes("ages"))
     except InputError:
-        return []
-    return [name for part in parts for name in part["sector"].unique()]
+        return dict.fromkeys(KINDS.values())
+    return sampled_series(prepared, settings.ages)
 
 
 def _stubs(names: list[str]) -> list[pd.DataFrame]:

@@ -5,12 +5,11 @@ import pandas as pd
 from stockflow.data.ages.catch_curves import COLUMNS, catch_curves
 from stockflow.data.ages.growth import growth_tables, weight_at_length
 from stockflow.data.ages.keys import stratum_weights
-from stockflow.data.ages.preparing import prepare_fish
+from stockflow.data.ages.preparing import prepare_fish, sampled_series
 from stockflow.jobs.jobs import Job
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.bundles import stack
-from stockflow.tables.classes import CLASS_END
 
 
 def analyse_ages(job: Job, results: str) -> None:
@@ -22,8 +21,7 @@ def analyse_ages(job: Job, results: str) -> None:
     growth, sizes = growth_tables(fish, weights, settings.age_at_zero_length, notes)
     if settings.weight_at_length:
         growth = stack([growth, weight_at_length(fish, notes)])
-    curve, source = settings.catch_curve, {"source_file": "ages", "source_row": float("nan")}
-    ends = {CLASS_END: (lengths["length"] + settings.length_bin).round(6)}
+    curve, series = settings.catch_curve, sampled_series(prepared, settings)
     tables = {
         "age_compositions": ages,
         "age_length_keys": prepared.keys,
@@ -33,7 +31,7 @@ def analyse_ages(job: Job, results: str) -> None:
         "catch_curves": catch_curves(ages, curve, notes)
         if curve
         else pd.DataFrame(columns=COLUMNS),
-        "series_ages": ages.assign(**source),
-        "series_lengths": lengths.drop(columns="proportion").assign(**source, **ends),
+        "series_ages": series["ages"],
+        "series_lengths": series["lengths"],
     }
     job.save(results, tables)

@@ -12,6 +12,7 @@ from stockflow.data.ages.sexes import note_unsexed, split_by_sex
 from stockflow.settings.ages import AgeSamples
 from stockflow.settings.sources import FishingYear
 from stockflow.tables.bundles import stack
+from stockflow.tables.classes import CLASS_END
 from stockflow.tables.notes import Notes
 
 
@@ -41,3 +42,11 @@ def prepare_fish(settings: AgeSamples, fishing_year: FishingYear, notes: Notes) 
     found = [age_compositions(one, settings.key_by == "year_and_sector", notes) for one in keyed]
     ages, keys = map(stack, zip(*found, strict=True))
     return PreparedFish(fish, lengths, ages, keys)
+
+
+def sampled_series(prepared: PreparedFish, settings: AgeSamples) -> dict[str, pd.DataFrame]:
+    """The ages and the lengths, as series that a model can fit."""
+    source = {"source_file": "ages", "source_row": float("nan")}
+    lengths = prepared.lengths.drop(columns="proportion")
+    lengths[CLASS_END] = (lengths["length"] + settings.length_bin).round(6)
+    return {"ages": prepared.ages.assign(**source), "lengths": lengths.assign(**source)}
