@@ -87,7 +87,7 @@ def read_at_age(tables: Tables, notes: Notes | None = None) -> pd.DataFrame:
         rows = pd.DataFrame(
             {"age": ages.astype(int), "source_file": file, "source_row": ages.index}
         )
-        refuse_repeats(rows.assign(**{SHEET: cells.sheet}), ["age"], apart)  # type: ignore[arg-type]
+        refuse_repeats(rows.assign(**{SHEET: cells.sheet}), ["age"], apart)
         unused = [f"column {position}, which has no header" for position in cells.sheet.unnamed]
         for header in (header for header in cells.sheet.headers if header != "age"):
             if cells.is_mostly_numbers(header):
