@@ -57,3 +57,30 @@ def test_a_derived_comparison_is_blank_where_its_input_is():
     assert table["deep"].isna().tolist() == [False, False, True]
     assert select('deep and gear == "net"', table, "where").tolist() == [False, True, False]
     assert select("not deep", table, "where").tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("(depth > 5) + (depth > 50)", [1, 2, 0]),
+        ('(gear == "NET") - (vessel == 8)', [0, 1, -1]),
+        ('(depth > 5) & (gear != "line")', [False, True, False]),
+        ('gear %in% c("Line", "net")', [True, True, False]),
+        ('date == "2017-02-01"', [False, True, False]),
+        ('gear + " " + vessel', ["line 007", "net 7", "ring net 8"]),
+        ("-2^2 + 7 // 2 + 7 % 4", [2, 2, 2]),
+    ],
+)
+def test_an_expression_has_the_value_that_r_would_give(text, expected):
+    assert evaluate(text, TABLE, "derive").tolist() == expected
+
+
+def test_any_name_may_be_a_column_and_any_text_a_label():
+    table = pd.DataFrame({"yield": [1, 2], "net µ-size": [3, 4], "log": ["a^2 | (#", "TRUE"]})
+    assert evaluate("yield * `net µ-size`", table, "derive").tolist() == [3, 8]
+    assert select('log == "A^2 | (#"', table, "where").tolist() == [True, False]
+
+
+def test_whole_numbers_do_not_wrap_round():
+    table = pd.DataFrame({"year": [2000]})
+    assert evaluate(" * ".join(["year"] * 7), table, "derive").item() == pytest.approx(1.28e23)

@@ -42,6 +42,9 @@ NAMES: dict[str, dict[str, str]] = {
         for name in ("options_of", "MULTIPLES", "KINDS", "RATE_WORDS")
     },
     "runner.console": {"Supervisor": "runner.console.Console"},
+    "regression.design": {
+        name: f"regression.aliasing.{name}" for name in ("estimable", "independent_columns")
+    },
 }
 
 

@@ -8,8 +8,8 @@ from scipy import sparse
 from stockflow.regression.design import Vector
 from stockflow.regression.families import GAMMA, GAUSSIAN
 from stockflow.regression.glm import MOST_ITERATIONS, Estimates, fit_glm
+from stockflow.regression.inverses import row_variances
 
-ROWS_AT_ONCE = 20_000
 LEAST_VARIANCE_RATIO = 1e-4
 
 
@@ -45,9 +45,3 @@ def fit_with_dispersion(
         replace(mean, dispersion=float(np.exp(np.log(variance).mean())), converged=bool(converged)),
         replace(spread, covariance=spread.covariance / spread.dispersion, dispersion=1.0),
     )
-
-
-def row_variances(matrix: sparse.csr_array, covariance: Vector) -> Vector:
-    """The diagonal of X C X'."""
-    blocks = (matrix[top : top + ROWS_AT_ONCE] for top in range(0, matrix.shape[0], ROWS_AT_ONCE))
-    return np.concatenate([block.multiply(block @ covariance).sum(axis=1) for block in blocks])

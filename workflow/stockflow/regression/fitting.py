@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from stockflow.errors import InputError
+from stockflow.regression.aliasing import estimable, independent_columns
 from stockflow.regression.design import (
     MOST_COLUMNS,
     Design,
     Vector,
     build_design,
-    estimable,
     formula_columns,
-    independent_columns,
     offset_of,
     rows_not_finite,
 )
@@ -32,6 +31,9 @@ from stockflow.settings.syntax import FormulaParts, split_formula
 from stockflow.tables.expressions import evaluate, require_columns
 
 Mask = NDArray[np.bool_]
+
+# Random intercepts tie all the fixed effects together, so that their matrix is dense.
+MOST_COLUMNS_IF_MIXED = 3000
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,11 @@ def fit_formula(
     data, matrix = Observations(response, offset, weights, codes), design.matrix
     _check_response(data, family, place)
     _check_groups(parts, codes, place)
+    if codes and kept.sum() > MOST_COLUMNS_IF_MIXED:
+        raise InputError(
+            f"{place}: {kept.sum()} coefficients pass the limit of {MOST_COLUMNS_IF_MIXED} beside "
+            "random intercepts.\nMake the largest factor a random intercept too, or use none."
+        )
     matrix, log_variance = matrix if kept.all() else matrix[:, kept], None
     try:
         if dispersion is None:

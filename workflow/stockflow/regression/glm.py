@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import linalg, optimize, sparse
+from scipy import optimize, sparse
 
 from stockflow.regression.design import Vector
 from stockflow.regression.families import GAUSSIAN, Family
+from stockflow.regression.inverses import Covariance, Inverse
 from stockflow.regression.likelihood import Spread
 
 MOST_ITERATIONS = 100
@@ -21,7 +22,7 @@ class Estimates:
     """A fitted model. The dispersion of a Gaussian model is its residual variance."""
 
     coefficients: Vector
-    covariance: Vector
+    covariance: Covariance
     dispersion: float
     converged: bool
     variances: list[float] = field(default_factory=list)
@@ -54,8 +55,8 @@ def fit_glm(
             # But nothing can shorten the first step, and Fisher's does not overshoot.
             curvature = family.expected_curvature(family.mean(predictor))
         right = matrix.T @ (weights * (curvature * (predictor - offset) + score))
-        factor = linalg.cho_factor(information(matrix, weights * curvature))
-        step = linalg.cho_solve(factor, right) - coefficients
+        inverse = Inverse(sparse_information(matrix, weights * curvature))
+        step = inverse @ right - coefficients
         moves = matrix @ step
         promised = float((weights * score) @ moves)
         if family.link is np.log and deviance < np.inf:
@@ -77,8 +78,8 @@ def fit_glm(
     dispersion = pearson(family, response, mean, weights) / (rows - columns)
     dispersion = dispersion if family.estimates_dispersion else 1.0
     if family is not GAUSSIAN:
-        factor = linalg.cho_factor(information(matrix, weights * family.expected_curvature(mean)))
-    covariance = dispersion * linalg.cho_solve(factor, np.eye(columns))
+        inverse = Inverse(sparse_information(matrix, weights * family.expected_curvature(mean)))
+    covariance = inverse.as_covariance(dispersion)
     return Estimates(coefficients, covariance, dispersion, bool(converged), shape=family.shape)
 
 
@@ -120,7 +121,12 @@ def pearson(family: Family, response: Vector, mean: Vector, weights: Vector) -> 
 
 
 def information(matrix: sparse.csr_array, weights: Vector) -> Vector:
+    """X'WX, as a dense matrix."""
+    return np.asarray(sparse_information(matrix, weights).toarray())
+
+
+def sparse_information(matrix: sparse.csr_array, weights: Vector) -> sparse.csr_array:
     """X'WX."""
     data = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
     weighted = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-    return np.asarray((matrix.T @ weighted).toarray())
+    return sparse.csr_array(matrix.T @ weighted)

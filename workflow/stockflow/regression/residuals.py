@@ -2,12 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, sparse, special
+from scipy import sparse, special
 
-from stockflow.regression.design import Vector, independent_columns
+from stockflow.regression.aliasing import independent_columns
+from stockflow.regression.design import Vector
 from stockflow.regression.families import GAUSSIAN
 from stockflow.regression.fitting import FittedModel
-from stockflow.regression.glm import information, likeliest_spread
+from stockflow.regression.glm import likeliest_spread
+from stockflow.regression.inverses import Inverse
 from stockflow.regression.likelihood import Spread
 
 BOX_COX_POWERS = np.arange(-20, 31) / 20
@@ -78,12 +80,12 @@ def _tweedie_probability(y: Vector, mean: Vector, dispersion: float, power: floa
 def box_cox_profile(matrix: sparse.csr_array, values: Vector) -> pd.DataFrame:
     """The log-likelihood of each power of positive values, less that of the best power."""
     matrix = matrix[:, independent_columns(matrix, np.arange(matrix.shape[1]))]
-    factor = linalg.cho_factor(information(matrix, np.ones(values.size)))
+    inverse = Inverse(sparse.csr_array(matrix.T @ matrix))
     # On values with a geometric mean of 1, the Jacobian is 1.
     logs = np.log(values) - np.log(values).mean()
     profile = []
     for power in BOX_COX_POWERS:
         changed = logs if power == 0 else np.expm1(power * logs) / power
-        left = changed - matrix @ linalg.cho_solve(factor, matrix.T @ changed)
+        left = changed - matrix @ (inverse @ (matrix.T @ changed))
         profile.append(-values.size / 2 * np.log(left @ left))
     return pd.DataFrame({"power": BOX_COX_POWERS, "log_likelihood": profile - np.max(profile)})

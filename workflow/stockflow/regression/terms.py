@@ -4,9 +4,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, special
+from scipy import special
 
 from stockflow.regression.fitting import FittedModel, Mask
+from stockflow.regression.inverses import wald_statistic
 
 # The published rule: three models in a row with the same R-squared, to two decimals.
 FLAT_RUN, DECIMALS = 3, 2
@@ -36,9 +37,7 @@ def f_statistic(model: FittedModel, column: str) -> tuple[float, int]:
 
 
 def _wald(model: FittedModel, own: Mask) -> float:
-    values = model.estimates.coefficients[own]
-    factor = linalg.cho_factor(model.estimates.covariance[np.ix_(own, own)])
-    return float(values @ linalg.cho_solve(factor, values))
+    return wald_statistic(model.estimates.coefficients, own, model.estimates.covariance)
 
 
 def select_terms(full: FittedModel, forced: Collection[str], significance: float) -> pd.DataFrame:

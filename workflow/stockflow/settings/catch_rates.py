@@ -12,17 +12,18 @@ from stockflow.settings.base import (
     SettingError,
     chosen_by,
 )
+from stockflow.settings.grammar import quoted
 from stockflow.settings.syntax import Expression, Formula, split_formula
 
 
 def _require_fixed_terms(terms: str, *keys: str | int) -> None:
     try:
         parts = split_formula(f"response ~ {terms}")
-    except ValueError:
-        raise SettingError(
-            f'"{terms}" cannot be read. Write it like: month + depth.', *keys
-        ) from None
-    if parts.groups or parts.offsets or "~" in terms:
+    except ValueError as error:
+        is_unread = "is not a formula" in str(error)
+        advice = f"{quoted(terms)} cannot be read. Write it like: month + depth, with no ~."
+        raise SettingError(advice if is_unread else str(error), *keys) from None
+    if parts.groups or parts.offsets:
         raise SettingError("Give plain terms here, with no ~, offset or random intercept.", *keys)
 
 
@@ -135,6 +136,9 @@ class CatchRate(Regression):
             if self.stepwise or split_formula(self.formula).groups:
                 advice = "This cannot go with stepwise or random intercepts. Use plain terms."
                 raise SettingError(advice, "dispersion")
+        # The limits hold for all the terms together.
+        for part in filter(None, [self, self.presence]):
+            split_formula(part.widest_formula)
         return self
 
 

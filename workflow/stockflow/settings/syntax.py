@@ -1,38 +1,35 @@
-"""The syntax of expressions and R-style formulas, checked before any data is read."""
+"""Expressions and R-style formulas as settings, checked before any data is read."""
 
 import ast
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 from pydantic import AfterValidator
 
-from stockflow.errors import suggestion
+from stockflow.settings.grammar import (
+    TOKEN,
+    bracket_step,
+    names_in,
+    parse_expression,
+    quoted,
+    tokens_of,
+)
+from stockflow.settings.terms import (
+    Term,
+    expand_terms,
+    is_enclosed,
+    not_understood,
+    split_at,
+    summands,
+    text_of,
+)
 
-FUNCTIONS = ("log", "log10", "exp", "sqrt", "abs", "sin", "cos", "floor", "ceil")
-ALLOWED = (
-    ast.Expression | ast.BinOp | ast.UnaryOp | ast.BoolOp | ast.Compare | ast.Call | ast.Name
-) | (ast.Constant | ast.List | ast.Load | ast.operator | ast.unaryop | ast.boolop | ast.cmpop)
-RANDOM_INTERCEPT = re.compile(r"\(\s*1\s*\|\s*(\w+(?:\s*[:/]\s*\w+)*)\s*\)")
-DECLARED_FACTOR = re.compile(r"\b(?:as\.)?factor\(\s*(\w+)\s*\)")
-
-
-def parse_expression(text: str) -> ast.Expression:
-    """Arithmetic, comparisons and a few functions of columns. `^` is a power, as in R."""
-    try:
-        tree = ast.parse(text.strip().replace("^", "**"), mode="eval")
-    except SyntaxError:
-        raise ValueError(
-            f'"{text}" is not an expression. Write it like: depth >= 100 and gear == "line".'
-        ) from None
-    for node in ast.walk(tree):
-        if isinstance(node, ast.BitAnd | ast.BitOr):
-            raise ValueError(f'In "{text}", write `and` and `or` in place of & and |.')
-        if not isinstance(node, ALLOWED):
-            raise ValueError(f'"{text}" may hold only columns, arithmetic and comparisons.')
-        if isinstance(node, ast.Call) and (name := ast.unparse(node.func)) not in FUNCTIONS:
-            raise ValueError(f'There is no function "{name}". {suggestion(name, FUNCTIONS)}')
-    return tree
+MOST_FORMULA_CHARACTERS = 5000
+NAME = r"(?:\w+|`[^`:/]+`)"
+RANDOM_INTERCEPT = re.compile(rf"\(\s*1\s*\|\s*({NAME}(?:\s*[:/]\s*{NAME})*)\s*\)")
+DECLARED_FACTOR = re.compile(rf"\b(?:as\.)?factor\(\s*({NAME})\s*\)")
 
 
 def expression_columns(text: str) -> list[str]:
@@ -40,19 +37,16 @@ def expression_columns(text: str) -> list[str]:
     return names_in(parse_expression(text))
 
 
-def names_in(tree: ast.AST) -> list[str]:
-    """The names in an expression, but for those of functions."""
-    nodes = list(ast.walk(tree))
-    called = {node.func for node in nodes if isinstance(node, ast.Call)}
-    return list(dict.fromkeys(n.id for n in nodes if isinstance(n, ast.Name) and n not in called))
-
-
 def joint_conditions(text: str) -> list[str]:
     """The conditions that `and` joins."""
     match parse_expression(text).body:
         case ast.BoolOp(op=ast.And(), values=values):
-            return [part for value in values for part in joint_conditions(ast.unparse(value))]
-    return [text]
+            pass
+        case ast.BinOp(left=left, op=ast.BitAnd(), right=right):
+            values = [left, right]
+        case _:
+            return [text]
+    return [part for value in values for part in joint_conditions(ast.unparse(value))]
 
 
 @dataclass(frozen=True)
@@ -66,48 +60,58 @@ class FormulaParts:
     factors: tuple[str, ...] = ()
     """The columns written as factor(...)."""
 
+    @cached_property
+    def terms(self) -> dict[str, Term]:
+        """The fixed terms in a design's order, by name. The intercept's is 1."""
+        terms = expand_terms(self.fixed)
+        names = self.variables
+        return {":".join(names[variable] for variable in term) or "1": term for term in terms}
+
+    @cached_property
+    def variables(self) -> dict[str, str]:
+        """Each variable's name. That of factor(k) is k, unless k is a variable too."""
+        written = dict.fromkeys(one for term in expand_terms(self.fixed) for one in term)
+        found = {one: DECLARED_FACTOR.fullmatch(one) for one in written}
+        return {one: k[1] if k and k[1] not in written else one for one, k in found.items()}
+
 
 def split_formula(text: str) -> FormulaParts:
     """Separate the response, offset(...) terms and (1 | group) terms from the fixed effects."""
-    response, tilde, right = " ".join(text.split()).partition("~")
-    if not (response.strip() and tilde and right.strip()) or right.count("(") != right.count(")"):
+    text = " ".join(text.split())
+    tokens = tokens_of(text)
+    if len(text) > MOST_FORMULA_CHARACTERS:
         raise ValueError(
-            f'"{text}" is not a formula. Check its brackets, and write it like: '
+            f"{quoted(text)} passes the limit of {MOST_FORMULA_CHARACTERS:,} characters in a "
+            "formula. Derive its parts as columns."
+        )
+    sides = [side for _, side in split_at(tokens, "~")]
+    has_comment = any(token.lastgroup == "comment" for token in tokens)
+    if len(sides) != 2 or not all(sides) or sum(map(bracket_step, tokens)) or has_comment:
+        raise ValueError(
+            f"{quoted(text)} is not a formula. Check its brackets, and write it like: "
             "log(catch) ~ year + month + (1 | vessel)."
         )
-    fixed, offsets, groups = [], [], []
-    factors, right = tuple(DECLARED_FACTOR.findall(right)), DECLARED_FACTOR.sub(r"\1", right)
-    for term in _added_terms(right):
-        if match := RANDOM_INTERCEPT.fullmatch(term):
+    response, fixed, offsets, groups = text_of(sides[0]), [], [], []
+    for sign, own in summands(sides[1]):
+        term = text_of(own)
+        if not own:
+            raise not_understood(term)
+        if sign != "-" and (match := RANDOM_INTERCEPT.fullmatch(DECLARED_FACTOR.sub(r"\1", term))):
             # a/b is b nested in a, which is a + a:b.
-            nest = match[1].replace(" ", "").split("/")
-            groups += [tuple(":".join(nest[: i + 1]).split(":")) for i in range(len(nest))]
-        elif term.startswith("offset(") and term.endswith(")"):
-            offsets.append(term.removeprefix("offset"))
-        elif "|" in term or "offset(" in term or not term:
-            raise ValueError(
-                f'The term "{term}" is not understood. Add each offset(...) and each '
-                "random intercept (1 | group) with a + of its own."
-            )
+            nest = match[1].split("/")
+            joined = (":".join(nest[: i + 1]).split(":") for i in range(len(nest)))
+            groups += [tuple(name.strip(" `") for name in group) for group in joined]
+        elif sign != "-" and own[0][0] == "offset" and is_enclosed(own[1:]):
+            offsets.append(text_of(own[1:]))
         else:
-            fixed.append(term.replace("^", "**"))
+            spelt = TOKEN.sub(lambda token: "**" if token[0] == "^" else token[0], term)
+            fixed.append(f"{sign or '+'} {spelt}")
     for expression in (response, *offsets):
         parse_expression(expression)
-    terms = " + ".join(fixed) or "1"
-    return FormulaParts(
-        response.strip(), terms, tuple(offsets), tuple(dict.fromkeys(groups)), factors
-    )
-
-
-def _added_terms(text: str) -> list[str]:
-    terms, depth = [""], 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
-        if character == "+" and depth == 0:
-            terms.append("")
-        else:
-            terms[-1] += character
-    return [term.strip() for term in terms]
+    terms = " ".join(fixed).removeprefix("+ ") or "1"
+    expand_terms(terms)
+    factors = tuple(DECLARED_FACTOR.findall(terms))
+    return FormulaParts(response, terms, tuple(offsets), tuple(dict.fromkeys(groups)), factors)
 
 
 def _checked_expression(text: str) -> str:

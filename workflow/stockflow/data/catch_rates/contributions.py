@@ -141,7 +141,7 @@ def _effects(one: Contribution, codes: np.ndarray, part: Part) -> dict[str, np.n
         averaging = sparse.csr_array((1 / counts[codes], (codes, np.arange(codes.size))))
         rows = (averaging @ model.design.matrix).toarray()
         rows = ((rows - counts @ rows / codes.size) * one.coefficients)[:, model.kept]
-        errors = np.sqrt(np.abs(((rows @ model.estimates.covariance) * rows).sum(axis=1)))
+        errors = np.sqrt(np.abs(((model.estimates.covariance @ rows.T) * rows.T).sum(axis=0)))
     reach = {"effect": 0.0, "lower": -NORMAL_975 * errors, "upper": NORMAL_975 * errors}
     effects = {name: part.scale.relative(model, means + shift) for name, shift in reach.items()}
     return {**effects, "records": counts}

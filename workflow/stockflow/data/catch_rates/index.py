@@ -18,8 +18,8 @@ def add_over_areas(predictions: Sequence[Prediction], adding: Vector) -> tuple[V
     covariance = np.zeros((len(adding), len(adding)))
     for i, prediction in enumerate(predictions):
         others = np.delete(values, i, axis=0).prod(axis=0)
-        slopes = (adding * others) @ prediction.slopes
-        covariance += slopes @ prediction.covariance @ slopes.T
+        gradient = adding * others
+        covariance += gradient @ prediction.covariance @ gradient.T
     return adding @ values.prod(axis=0), covariance
 
 

@@ -14,7 +14,6 @@ from stockflow.data.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.data.logbooks.reading import PRIVATE_COLUMNS
 from stockflow.data.logbooks.vessels import PUBLIC_COLUMNS, Vessels, is_identifying, without_names
 from stockflow.errors import InputError, listed
-from stockflow.regression.design import term_names
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.regression.glm import pearson
 from stockflow.regression.terms import drop_one, select_terms
@@ -79,7 +78,7 @@ class Part:
         columns = {
             "term": np.array(model.design.names)[model.kept],
             "estimate": model.estimates.coefficients,
-            "standard_error": np.sqrt(np.diag(model.estimates.covariance)),
+            "standard_error": np.sqrt(model.estimates.covariance.diagonal()),
         }
         counts = coefficient_counts(model.design, self.rows, self.vessels, self.private, yearly)
         table = pd.DataFrame(columns).join(counts[model.kept].reset_index(drop=True))
@@ -126,9 +125,12 @@ def fit_part(
     if isinstance(setting, CatchRate):
         fit = partial(fit, shape=setting.size or setting.power, dispersion=setting.dispersion)
     if setting.stepwise:
-        forced = term_names(split_formula(formula), place)
+        terms = split_formula(setting.widest_formula).terms
+        own = set(map(frozenset, split_formula(formula).terms.values()))
+        forced = [name for name, term in terms.items() if frozenset(term) in own]
         selection = select_terms(fit(setting.widest_formula), forced, setting.stepwise.significance)
-        formula = " + ".join([formula, *selection.loc[selection["outcome"] == "chosen", "term"]])
+        chosen = selection.loc[selection["outcome"] == "chosen", "term"]
+        formula = " + ".join([formula, *(":".join(terms[name]) for name in chosen)])
     model = fit(formula)
     if not any("year" in term for term in model.design.term_of):
         raise InputError(f"{place}: there is no year effect.\nAdd year, and use two or more years.")

@@ -4,21 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
 
 from stockflow.data.catch_rates.imputation import imputing_matrix
 from stockflow.data.catch_rates.parts import Part
 from stockflow.errors import InputError, listed
 from stockflow.regression.design import Vector, fixed_columns
 from stockflow.regression.fitting import FittedModel
+from stockflow.regression.inverses import Covariance
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """Each cell's expected value, and its slopes in coefficients that have this covariance."""
+    """Each cell's expected value, and the covariance of those values."""
 
     value: Vector
-    slopes: Vector
     covariance: Vector
 
 
@@ -45,18 +44,18 @@ class CellPredictor:
         own, count = model.log_variance, len(self.rows)
         if own is None:
             variance = np.full(count, model.estimates.dispersion)
-            variance_rows, of_variance = np.ones((count, 1)), np.full((1, 1), 2 / model.freedom)
+            variance_rows = np.ones((count, 1))
+            of_variance: Covariance = np.full((1, 1), 2 / model.freedom)
         else:
             variance = np.exp(own.predictor(self.variance_rows))
             variance_rows, of_variance = self.variance_rows[:, own.kept], own.estimates.covariance
         predictor = model.predictor(self.rows) + model.data.offset.mean()
         value, by_predictor, by_variance = self.scale.expected(model, predictor, variance)
-        slopes = [
-            by_predictor[:, None] * self.rows[:, model.kept],
-            by_variance[:, None] * variance_rows,
-        ]
-        covariance = linalg.block_diag(model.estimates.covariance, of_variance)
-        return Prediction(self.imputing @ value, self.imputing @ np.hstack(slopes), covariance)
+        of_mean = self.imputing @ (by_predictor[:, None] * self.rows[:, model.kept])
+        of_spread = self.imputing @ (by_variance[:, None] * variance_rows)
+        covariance = of_mean @ (model.estimates.covariance @ of_mean.T)
+        covariance += of_spread @ (of_variance @ of_spread.T)
+        return Prediction(self.imputing @ value, covariance)
 
 
 def _mean_rows(
@@ -106,8 +105,10 @@ def _require_cells(
 ) -> None:
     """A term in year or area must have records in each combination that is predicted."""
     design, keys = model.design, set(cells.columns)
-    for term in dict.fromkeys(term for term in design.term_of if term & keys):
-        names = sorted(name for name in term if name in design.levels)
+    for term in design.factors:
+        names = design.specification.factor_columns(term)
+        if keys.isdisjoint(names):
+            continue
         wanted = cells[[name for name in names if name in keys]].drop_duplicates()
         for name in (name for name in names if name not in keys):
             wanted = wanted.merge(pd.DataFrame({name: design.levels[name]}), how="cross")

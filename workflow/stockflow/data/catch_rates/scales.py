@@ -11,7 +11,8 @@ from stockflow.errors import InputError
 from stockflow.regression.design import Vector
 from stockflow.regression.families import GAUSSIAN
 from stockflow.regression.fitting import FittedModel
-from stockflow.settings.syntax import expression_columns, parse_expression
+from stockflow.settings.grammar import parse_expression
+from stockflow.settings.syntax import expression_columns
 
 ROOTS = {"1 / 2": 2, "0.5": 2, "1 / 3": 3}
 
@@ -81,7 +82,7 @@ def scale_of(response: str, family: str, place: str) -> Scale:
             scale = Scale(root=ROOTS[ast.unparse(power)])
     if scale is not None and family == "gaussian":
         return scale
-    is_rounded = re.match(r"(floor|ceil)\(", response) is not None
+    is_rounded = re.match(r"(floor|ceil|round)\(", response) is not None
     changed = sum(isinstance(node, ast.Call | ast.Pow) for node in ast.walk(body)) > is_rounded
     if changed and not isinstance(body, ast.Compare | ast.BoolOp):
         raise InputError(
@@ -95,7 +96,7 @@ def scale_of(response: str, family: str, place: str) -> Scale:
 def refuse_hidden_transform(response: str, derive: Mapping[str, str], place: str) -> None:
     """A log or root taken under `derive` would not be undone, and the index would be flattened."""
     for name in (name for name in expression_columns(response) if name in derive):
-        if re.search(r"\b(log|log10|sqrt)\s*\(|\*\*|\^", derive[name]):
+        if re.search(r"\b(log|log2|log10|sqrt)\s*\(|\*\*|\^", derive[name]):
             raise InputError(
                 f'{place}: the response "{name}" is derived with a log or a power, which the index '
                 "would not undo.\nDerive the plain catch rate, and write log(...) in the formula."

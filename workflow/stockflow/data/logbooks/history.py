@@ -88,6 +88,6 @@ def _predictor(
     design = np.column_stack([np.ones(years.size), years - first])
     line = design @ model.estimates.coefficients
     if setting.estimate == "upper":
-        errors = np.sqrt(np.einsum("ij,jk,ik->i", design, model.estimates.covariance, design))
+        errors = np.sqrt(((design @ model.estimates.covariance) * design).sum(axis=1))
         line += special.stdtrit(len(rows) - 2, 0.975) * errors
     return np.asarray(line)

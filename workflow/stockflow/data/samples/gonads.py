@@ -89,7 +89,7 @@ def _monthly_index(model: FittedModel, fish: pd.DataFrame, place: str) -> pd.Dat
             "Choose years with gonads.where, or set fishing_year so that the samples are in one."
         )
     kept, root = rows[:, model.kept], model.predictor(rows)
-    error = np.sqrt(np.einsum("ij,jk,ik->i", kept, model.estimates.covariance, kept))
+    error = np.sqrt(((kept @ model.estimates.covariance) * kept).sum(axis=1))
     margin = special.stdtrit(model.freedom, 0.975) * error
     roots = pd.DataFrame({"value": root, "lower": root - margin, "upper": root + margin})
     index = 100 * (roots.clip(lower=0) ** 2 + model.estimates.dispersion) / weight
