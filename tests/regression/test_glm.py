@@ -5,6 +5,7 @@ from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from stockflow.errors import InputError
+from stockflow.regression.families import tweedie
 from stockflow.regression.fitting import fit_formula
 
 
@@ -70,3 +71,9 @@ def test_very_skewed_catches_give_each_group_its_own_mean(family):
     )
     means = np.bincount(group, catch) / np.bincount(group)
     assert model.fitted() == pytest.approx(means[group], rel=1e-4)
+
+
+@pytest.mark.parametrize("dispersion", [1e-5, 1e-30])
+def test_a_tweedie_of_tiny_dispersion_has_the_density_of_a_normal_at_its_mean(dispersion):
+    found = tweedie(1.9).saturated(np.array([20.0]), np.ones(1), dispersion)
+    assert found == pytest.approx(-np.log(2 * np.pi * dispersion * 20**1.9) / 2, abs=1e-4)

@@ -32,7 +32,7 @@ TABLE = pd.DataFrame(
 OUTSIDE = [
     *("open('made', 'w')", "__import__('os')", "eval('1')", "x.sum()", "x.T", "x[0]", "np.log(x)"),
     *("(lambda: 1)()", "[y for y in x]", "(y := 1)", "f'{x}'", "(1 if x else 2)", "{1: 2}", "b'a'"),
-    *("log(*x)", "log(x, out=x)", "log(**x)", "(x @ x)", "(x << 2)", "1j", "...", "log(x)(x)"),
+    *("log(*x)", "log(x, out=x)", "log(**x)", "(x @ x)", "(x << 2)", "(1j)", "...", "log(x)(x)"),
     *("`open`('made')", "ｏｐｅｎ('made')", "Q('x')", "(x is x)", "(x; x)", "print(x)"),  # noqa: RUF001
 ]
 AROUND = ["log({})", "({}) + 1", "2 ^ ({})", "-({})", "({}) > x", "x > 1 and ({})", "k in [{}]"]

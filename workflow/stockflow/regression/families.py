@@ -10,6 +10,7 @@ from stockflow.regression.design import Vector
 
 # Means stay this far from the edge of their range, so that weights stay above zero.
 EDGE = 1e-12
+MOST_SUMMED_CATCHES = 1e7
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,12 @@ def tweedie(power: float) -> Family:
 
     def saturated(y: Vector, weights: Vector, dispersion: float) -> float:
         y, scale = y[y > 0], dispersion / weights[y > 0]
-        return float(np.sum(_tweedie_series(y, scale, power) + y**high / (low * high * scale)))
+        # The series of very many catches is lost in rounding, and the saddlepoint is then exact.
+        many = y**high / (scale * high) > MOST_SUMMED_CATCHES
+        total = -np.log(2 * np.pi * scale[many] * y[many] ** power).sum() / 2
+        y, scale = y[~many], scale[~many]
+        series = _tweedie_series(y, scale, power) + y**high / (low * high * scale)
+        return float(total + series.sum())
 
     return replace(
         GAMMA,

@@ -124,7 +124,10 @@ def fit_formula(
 
     A shape that is not given is estimated. `dispersion` holds the terms of a log variance.
     """
-    parts, family = split_formula(formula), FAMILIES[family_name]
+    try:
+        parts, family = split_formula(formula), FAMILIES[family_name]
+    except ValueError as error:
+        raise InputError(f"{place}: the formula cannot be read.\n{error}") from None
     is_weighted = weights is not None and bool((weights != 1).any())
     if dispersion is not None and (is_weighted or parts.groups):
         raise ValueError("A model of the dispersion takes no weights or random intercepts.")

@@ -86,7 +86,8 @@ def split_formula(text: str) -> FormulaParts:
         )
     sides = [side for _, side in split_at(tokens, "~")]
     has_comment = any(token.lastgroup == "comment" for token in tokens)
-    if len(sides) != 2 or not all(sides) or sum(map(bracket_step, tokens)) or has_comment:
+    unclosed = sum(bracket_step(token) for token in tokens)
+    if len(sides) != 2 or not all(sides) or unclosed or has_comment:
         raise ValueError(
             f"{quoted(text)} is not a formula. Check its brackets, and write it like: "
             "log(catch) ~ year + month + (1 | vessel)."

@@ -119,6 +119,8 @@ def _atom(tokens: Tokens) -> list[Term]:
 
 def not_understood(text: str) -> ValueError:
     """The error for a piece of a formula that is no term."""
+    if not text:
+        return ValueError("A sign with no term beside it is not understood. Remove it, or add one.")
     return ValueError(
         f"The term {quoted(text)} is not understood. Put arithmetic and conditions inside I(...). "
         "Add each offset(...) and each random intercept (1 | group) with a + of its own."
