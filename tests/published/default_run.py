@@ -6,6 +6,7 @@ import pytest
 from tests.advice.quotas.test_published_tables import TABLES
 from tests.conftest import REPOSITORY
 from tests.published.test_spanish_mackerel_model import MSY
+from tests.release.interface import lost_columns
 
 RESULTS = REPOSITORY / "results"
 SCENARIOS = {
@@ -44,6 +45,11 @@ def test_no_tonnage_is_advised_where_stock_size_is_not_determined():
     advice = table("jack_mackerel", "advice")
     assert advice["outcome"].tolist() == ["stock size is not determined"] * 2
     assert advice["catch"].isna().all()
+
+
+@pytest.mark.parametrize("assessment", [*SCENARIOS, "stout_whiting"])
+def test_every_released_table_and_column_is_there(assessment):
+    assert lost_columns(RESULTS / assessment, assessment) == {}
 
 
 @pytest.mark.parametrize("name", TABLES)

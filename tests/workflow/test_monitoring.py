@@ -7,6 +7,7 @@ import pytest
 from stockflow.simulate.observers import mixed_tows, observe
 from stockflow.simulate.tracks import tracked_fleet
 from tests.data.observers.cases import planned, written
+from tests.release.interface import lost_columns
 from tests.workflow.running import snakemake, table
 
 pytestmark = pytest.mark.slow
@@ -54,6 +55,7 @@ def test_shares_reach_harvests_and_catch_rates_and_tracks_stay_confidential(tmp_
     years = write_assessment(tmp_path)
     snakemake(tmp_path, "a.yaml")
     results = tmp_path / "results" / "a"
+    assert lost_columns(results, "tracks") == {}
 
     harvest = table(results, "harvest").pivot(index="year", columns="series", values="catch")
     mixed = years["catch"].sum()

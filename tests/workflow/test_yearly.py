@@ -17,6 +17,7 @@ from stockflow.jobs.comparing import compare_with_archive
 from stockflow.tables.bundles import read_bundle
 from tests import stocks
 from tests.archives.years import FORMAT_1, job_of, plan_of, until
+from tests.release.interface import lost_columns
 from tests.workflow.running import snakemake, table
 
 pytestmark = pytest.mark.slow
@@ -70,6 +71,10 @@ def test_years_deviations_and_projections_follow_an_extract_and_a_row(updated):
     assert deviations.astype(int).tolist() == list(range(2003, 2009))
     last = {name: table(results, name)["year"].max() for name in ("removals", "projections")}
     assert last == {"removals": 2010, "projections": 2015}
+
+
+def test_the_tables_of_changes_have_their_released_columns(updated):
+    assert lost_columns(updated / "results" / "toy", "yearly") == {}
 
 
 def test_a_removed_level_and_section_leave_nothing(updated):
