@@ -120,7 +120,7 @@ def made_up(pools=None, depletions=DEPLETIONS, undetermined=False, warnings=0):
     weights = tables["pool_weights"]
     weights["weight"] /= weights.groupby("pool")["weight"].transform("sum").clip(lower=1)
     columns = ["scenario", "stock", "mortality", "status", "warnings", "verdict"]
-    tables["scenarios"] = pd.DataFrame(rows, columns=columns)
+    tables["scenarios"] = pd.DataFrame(rows, columns=columns).assign(parameters=3)
     texts = [f"Warning {i} of a stage, which goes on. " * 4 for i in range(warnings)]
     tables["notes"] = pd.DataFrame({"stage": "grooming", "level": "warning", "text": texts})
     names = tables["scenarios"]["scenario"]

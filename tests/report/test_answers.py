@@ -162,3 +162,10 @@ def test_pools_that_deserve_different_trust_are_named():
     said = text(index_page({"x": answers(results)}))
     assert "For north: The checks give no reason to doubt this result" in said
     assert "For south: Use this result with care" in said
+
+
+def test_a_model_that_estimates_nothing_is_not_trusted_for_passing_its_checks():
+    results = made_up(depletions=grid(0.5))
+    results["scenarios"]["parameters"] = 0
+    (trust,) = answers(results)["checks"]["trust"]
+    assert (trust["mark"], trust["reason"]) == ("mixed", "nothing is estimated from data")

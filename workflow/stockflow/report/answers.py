@@ -133,6 +133,7 @@ def _checks(results: Results) -> dict[str, Any]:
     doubted = failed[failed["check"] == "verdict"]
     headline = "It converged" if total == 1 else f"{len(sound):,} of {total:,} scenarios converged"
     usual = failed[failed.index.isin(usual_checks(table).index)]
+    usual = usual[usual["scenario"].isin(doubted["scenario"])]
     sentences = ["No other check failed." if failed.empty else ""]
     if len(doubted):
         who = "It" if total == 1 else f"Of those, {len(doubted):,}"

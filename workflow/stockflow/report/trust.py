@@ -24,9 +24,10 @@ def trust_in(results: Results, pool: str) -> Trust:
     """From stock size, the verdicts' weight, convergence and the examination in depth."""
     rows = results["pool_weights"]
     rows = rows[(rows["pool"] == pool) & (rows["left_out"] != NO_WEIGHT)].set_index("scenario")
-    weights, verdicts = rows["weight"], results["scenarios"].set_index("scenario")["verdict"]
+    weights, scenarios = rows["weight"], results["scenarios"].set_index("scenario").loc[rows.index]
+    fixed = weights[scenarios["parameters"] == 0].sum()
     loose = weights[rows["size_undetermined"]].sum()
-    flagged = weights[~verdicts[rows.index].str.startswith("Passes")].sum()
+    flagged = weights[~scenarios["verdict"].str.startswith("Passes")].sum()
     lost = int((rows["left_out"] == NOT_OK).sum())
     is_alone = len(results.pools[pool]) == 1
 
@@ -43,6 +44,7 @@ def trust_in(results: Results, pool: str) -> Trust:
         return Trust("bad", "Do not set a catch from this result", size)
     doubts = {
         size: loose > 0,
+        f"nothing is estimated from data{where(fixed)}": fixed > TOLERATED,
         f"the model fails more checks than chance explains{where(flagged)}": flagged > TOLERATED,
         f"{lost:,} of {len(rows):,} scenarios could not be used": lost > TOLERATED * len(rows),
     }
