@@ -1,16 +1,18 @@
 import copy
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
-from stockflow.archives.bridging import QUANTITIES
-from stockflow.archives.storage import read_archive, write_archive
+from stockflow.archives.bridging import QUANTITIES, bridge
+from stockflow.archives.storage import BaseCase, read_archive, write_archive
 from stockflow.jobs.bridging import bridge_from_archive
 from stockflow.jobs.fits import fit_scenario
 from stockflow.jobs.tables import read_tables
 from stockflow.tables.bundles import read_bundle
+from stockflow.tables.notes import Notes
 from tests import stocks
-from tests.archives.years import FORMAT_1, job_of, plan_of, until
+from tests.archives.years import FORMAT_1, job_of, plan_of, state, until
 
 
 def bridged(folder, tables, patch=None, extra=None, archive=FORMAT_1):
@@ -66,3 +68,22 @@ def test_a_result_that_todays_code_does_not_repeat_is_a_warning(tmp_path):
     assert numbers(steps, "This year's settings") == pytest.approx(
         numbers(steps, "Last year's result"), rel=1e-5
     )
+
+
+@pytest.mark.parametrize("last", [None, "last - 2"])
+def test_a_new_deviation_that_frees_the_zero_sum_is_its_own_step(last):
+    """r0 is held too high, so the deviations would all fall if their sum let them."""
+    deviations = {"sd": 0.4} | ({"last": last} if last else {})
+    patch = {"recruitment": {"r0": 3e6, "deviations": deviations}}
+    patch["indices"] = {"survey": {"catchability": 0.5, "sigma": 0.15}}
+    old, unfitted = (
+        state(2009, patch),
+        BaseCase("a", {}, {"scenarios": pd.DataFrame({"status": ["ok"]})}),
+    )
+    steps = bridge(old, state(2010, patch), (unfitted, unfitted), 2, 0, Notes("test"))["bridge"]
+    then = steps.set_index("change")["depletion_in_shared_year"][1:4]
+    freed = f"Recruitment deviations to {2008 if last else 2010}"
+    assert list(then.index) == ["Today's code", "Catch to 2010", freed]
+    # A later catch that no index has seen says nothing of the past.
+    assert then.iloc[1] == pytest.approx(then.iloc[0], rel=1e-6)
+    assert then.iloc[2] != pytest.approx(then.iloc[0], rel=1e-3)

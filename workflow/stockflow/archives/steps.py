@@ -1,7 +1,7 @@
 """The way from last year's settings and series to this year's, one change at a time."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
@@ -21,6 +21,7 @@ Place = tuple[str, ...]
 Source = tuple[str, str]
 FITTED = {"indices": "index", "age_compositions": "ages", "length_compositions": "lengths"}
 WORDS = {"at_age": "values at age"}
+DEVIATIONS = ("recruitment", "deviations")
 
 
 @dataclass(frozen=True)
@@ -100,9 +101,9 @@ def plan_steps(old: State, new: State) -> list[Step]:
         steps.append(Step(f"{_named(after[place])}: added", enter, *after[place]))
     for place in removed:
         steps.append(
-            Step(f"{_named(before[place])}: removed", partial(_leave, place), *before[place])
+            Step(f"{_named(before[place])}: removed", partial(_set, place, None), *before[place])
         )
-    return steps
+    return list(_with_deviations_apart(old, steps))
 
 
 def fitted(settings: Settings) -> dict[Place, Source]:
@@ -168,10 +169,41 @@ def _drivers(old: State, new: State) -> Iterator[Step]:
     spans = [set(rows["year"]) for rows in whole.values()]
     former_spans = [set(old.series[one]["year"]) if one in old.series else years for one in whole]
     if spans != former_spans:
-        first, last = min(map(min, spans)), max(map(max, spans))
-        span = f"to {last}" if first == min(years) else f"from {first} to {last}"
         what = " and ".join(sorted({kind for kind, _ in whole})).capitalize()
-        yield Step(f"{what} {span}", partial(_bring, whole))
+        yield Step(f"{what} {_span(set.union(*spans), min(years))}", partial(_bring, whole))
+
+
+def _with_deviations_apart(state: State, steps: list[Step]) -> Iterator[Step]:
+    """The steps, and one more where new years of catch bring new recruitment deviations.
+
+    Deviations sum to zero, so a new one frees the others and moves the past, with no new data.
+    """
+    for step in steps:
+        before, state = state, step.apply(state)
+        setting = _at(state.settings, DEVIATIONS)
+        if setting and state.settings == before.settings and not step.kind:
+            former, years = _deviation_years(before), _deviation_years(state)
+            if former and set(former) < set(years):
+                held = setting | {"first": former[0], "last": former[-1]}
+                holding, freeing = (
+                    Step("", partial(_set, DEVIATIONS, one)) for one in (held, setting)
+                )
+                yield replace(step, apply=partial(_after, steps=[step, holding]))
+                yield replace(freeing, change=f"Recruitment deviations {_span(years, former[0])}")
+                continue
+        yield step
+
+
+def _deviation_years(state: State) -> range:
+    try:
+        return state.build().deviation_years
+    except InputError:
+        return range(0)
+
+
+def _span(years: Collection[int], former_first: int) -> str:
+    first, last = min(years), max(years)
+    return f"to {last}" if first == former_first else f"from {first} to {last}"
 
 
 def _columns(settings: Any) -> Iterator[str]:
@@ -199,8 +231,8 @@ def _enter(place: Place, entry: Settings, source: Source, new: State, state: Sta
     return State(_with(state.settings, place, entry), state.series | {source: new.series[source]})
 
 
-def _leave(place: Place, state: State) -> State:
-    return replace(state, settings=_with(state.settings, place, None))
+def _set(place: Place, entry: Settings | None, state: State) -> State:
+    return replace(state, settings=_with(state.settings, place, entry))
 
 
 def _at(settings: Settings, place: Place) -> Any:
