@@ -28,6 +28,7 @@ MODEL = {
     "indices": {name: {"series": name} | INDEX for name in ("survey", "catch_rate")},
     "age_compositions": {"net": {"series": "net", "fleet": "net", "likelihood": "multinomial"}},
 }
+DEFAULT_MODEL = MODEL | {"age_compositions": {"net": {"series": "net", "fleet": "net"}}}
 
 
 def clean(seed=0):
@@ -51,13 +52,24 @@ def disagreeing_indices(seed=0):
     return _tables(seed, catch_rate=1.05 ** (YEARS - YEARS[0]))
 
 
-def _tables(seed, reported=1.0, survey=1.0, catch_rate=1.0):
-    random = np.random.default_rng(seed)
+def shifted_ages(seed=0):
+    """In every other year, fish are read as two years older than they are."""
+    tables = clean(seed)
+    ages = tables["ages"]
+    read = np.minimum(ages["age"] + 2 * (ages["year"] % 2), stocks.AGES[-1])
+    counts = ages.assign(age=read).groupby(["series", "year", "age"], as_index=False).sum()
+    return tables | {"ages": counts}
+
+
+def true_history(random):
     deviations = random.normal(0, RECRUITMENT_SD, YEARS.size)
     fleets = {"net": population.Fleet(stocks.SELECTIVITY, CATCH)}
-    history = population.simulate(
-        stocks.TRUTH, fleets, np.append(deviations - deviations.mean(), 0)
-    )
+    return population.simulate(stocks.TRUTH, fleets, np.append(deviations - deviations.mean(), 0))
+
+
+def _tables(seed, reported=1.0, survey=1.0, catch_rate=1.0):
+    random = np.random.default_rng(seed)
+    history = true_history(random)
     seen = history.numbers[:-1] @ (stocks.SELECTIVITY * stocks.WEIGHT) / 1000
     errors = random.lognormal(0, np.sqrt(np.log1p(CV**2)), (2, YEARS.size))
     values = {"survey": 0.5 * survey * errors[0], "catch_rate": 0.002 * catch_rate * errors[1]}
@@ -83,7 +95,7 @@ def hessian_of(mode):
     return target_of(mode.model, jacobian=False).hessian(mode.position)
 
 
-def examined(model, sampling=None, diagnostics=None):
+def examined(model, sampling=None, diagnostics=None, errors_allowed=False):
     """Every table of the fit and its examination, and the row of scenarios.csv."""
     random = np.random.default_rng(0)
     with np.errstate(all="ignore"):
@@ -93,19 +105,5 @@ def examined(model, sampling=None, diagnostics=None):
         interval = tuple(np.quantile(fit.draws["depletion"], [0.025, 0.975]))
         more = examine(mode, stored_parameters(model, fit.draws), interval, 10, random)
     checks = stack([fit.tables["diagnostics"], more["diagnostics"]])
+    assert "error" not in set(checks["check"]) or errors_allowed, checks.query("check == 'error'")
     return fit.tables | more | {"diagnostics": checks, "scenarios": pd.DataFrame([fit.summary])}
-
-
-def failure_counts(seeds=20):
-    """In how many of the seeds each check fails for any subject, by fault."""
-    makers = (clean, unreported_catch, drifting_catchability, disagreeing_indices)
-    counts = {}
-    for make in makers:
-        runs = [examined(stocks.build(MODEL, make(seed)))["diagnostics"] for seed in range(seeds)]
-        failed = [(~run["passed"]).groupby(run["check"], sort=False).any() for run in runs]
-        counts[make.__name__] = pd.concat(failed, axis=1).sum(axis=1)
-    return pd.DataFrame(counts)
-
-
-if __name__ == "__main__":
-    print(failure_counts().to_string())

@@ -74,6 +74,16 @@ def test_a_series_shorter_than_the_peels_is_not_passed(tmp_path):
     assert "refits" in figures(tmp_path, tables)
 
 
+@pytest.mark.parametrize(("last_year", "removing"), [(2005, 0), (2008, 3)])
+def test_peels_that_remove_no_observation_cannot_pass_rho(last_year, removing):
+    index = stocks.data()["index"].query("year <= @last_year")
+    fit = fit_model(stocks.build(FREE, {"index": index}), Sampling(), np.random.default_rng(0))
+    rows = result(fit.tables, "mohns_rho")
+    assert not rows["passed"].any()
+    assert rows["value"].notna().all() == bool(removing)
+    assert f"({removing} of 5 peels, since no observation is removed by" in fit.summary["verdict"]
+
+
 def test_a_closed_fishery_has_no_rho_of_its_harvest_rate():
     catch = stocks.data()["catch"].assign(catch=stocks.CATCH * (stocks.YEARS < 2004))
     fit = fit_model(stocks.build(FREE, {"catch": catch}), Sampling(), np.random.default_rng(0))

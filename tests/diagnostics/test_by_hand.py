@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.composition_residuals import (
     one_step_residuals,
     residual_checks,
@@ -22,7 +21,6 @@ from stockflow.diagnostics.replicates import replicate
 from stockflow.diagnostics.residuals import francis_checks, runs_check, runs_probability
 from stockflow.diagnostics.retrospectives import Peel, fit_peels, mohns_rho, peel_of, rho_checks
 from stockflow.diagnostics.self_tests import bias_check, self_tests
-from stockflow.diagnostics.verdicts import plain_verdict
 from stockflow.model.building.parameters import NamedScale
 from stockflow.model.structure import BETA, FLAT, NORMAL, R0
 from stockflow.simulate import population
@@ -262,16 +260,3 @@ def test_a_bias_is_a_median_and_is_not_judged_within_its_noise():
     assert bias_check("a", np.array([0.19, 0.2, 0.9]) + 0.5)[2:4] == (pytest.approx(0.7), False)
     assert bias_check("a", np.array([-0.5, 0.05, 0.9]))[2:4] == (pytest.approx(0.05), True)
     assert bias_check("a", np.array([-0.5, 0.2, 0.9])).passed is None
-
-
-def test_the_verdict_says_what_failed_and_what_was_not_judged():
-    good, bad = Check("a", "", 0, True, "A"), Check("b", "", 0, False, "B")
-    unjudged, note = Check("c", "", 0, None, "C"), Check("d", "", 0, None, "")
-    verdicts = {
-        (good, good, note): ("Passes all 2 checks.", 0, True),
-        (good, unjudged): ("Passes all 1 checks. Not judged: C.", 0, True),
-        (good, bad): ("Use with care. It fails 1 of 2 checks: B.", 1, False),
-        (bad, bad._replace(check="e", problem="E", decisive=True)): ("Do not use: E.", 2, False),
-    }
-    for checks, expected in verdicts.items():
-        assert plain_verdict(list(checks))[1:4] == expected

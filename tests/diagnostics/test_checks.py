@@ -61,3 +61,13 @@ def test_a_series_whose_level_the_model_misses_is_warned_of(catchability, warned
 def test_msy_beyond_the_cap_is_warned_of():
     late = {"selectivity": {"net": {"age_50": 7}}, "recruitment": {"r0": 1e8}}
     assert "the harvest rate for MSY is held at the cap" in fit(late).summary["warnings"]
+
+
+@pytest.mark.parametrize(("sigma", "verdict"), [(0.01, "Passes"), (5.0, "Use with care")])
+def test_a_stock_high_in_its_prior_is_undetermined_only_if_the_data_do_not_bound_it(sigma, verdict):
+    """The true r0 lies at the prior's 94th percentile."""
+    prior = {"prior": "lognormal", "median": 5.4e5, "log_sd": 0.4}
+    patch = {"recruitment": {"r0": prior}, "indices": {"survey": {"sigma": sigma}}}
+    summary = fit(patch, {"index": stocks.data(noise=0.005)["index"]}).summary
+    assert summary["verdict"].startswith(verdict)
+    assert ("do not determine stock size" in summary["verdict"]) == (verdict != "Passes")

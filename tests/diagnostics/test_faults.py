@@ -12,7 +12,7 @@ FIRING = {
         *("mohns_rho", "mase", "francis_weight", "production_model"),
         *("predictive_mean", "composition_residuals"),
     },
-    "drifting_catchability": {"mase", "runs_test", "predictive_trend"},
+    "drifting_catchability": {"mase", "runs_test", "index_drift", "predictive_trend"},
     "disagreeing_indices": {"runs_test", "data_conflict", "leave_one_out", "predictive_spread"},
 }
 
@@ -28,8 +28,9 @@ def failed(fault):
 
 
 def test_clean_data_fail_no_check_of_the_fit():
-    """This stock is fished so hard that the cap acts in some draws, as the verdict rightly says."""
-    assert failed("clean") == {"harvest_cap", "verdict"}
+    """This stock is fished so hard that the cap acts in some draws, which is only a remark."""
+    assert failed("clean") == {"harvest_cap"}
+    assert tables_of("clean")["scenarios"]["verdict"][0].startswith("Passes. Note: the harvest cap")
     judged = tables_of("clean")["diagnostics"].dropna(subset="passed")["check"]
     assert set(judged) >= set().union(*FIRING.values()) - {"production_model"}
 
@@ -51,3 +52,12 @@ def test_the_stock_looks_worse_without_the_index_that_drifts_up():
     tables = tables_of("disagreeing_indices")
     changes = tables["diagnostics"].query("check == 'leave_one_out'").set_index("subject")["value"]
     assert changes["catch_rate"] < 0 < changes["survey"]
+
+
+def test_shifted_ages_fail_the_checks_of_residuals_under_the_default_likelihood():
+    checks = faults.examined(stocks.build(faults.DEFAULT_MODEL, faults.shifted_ages()))[
+        "diagnostics"
+    ]
+    assert set(checks.loc[~checks["passed"].fillna(True), "check"]) >= {
+        *("composition_residuals", "francis_weight", "predictive_mean", "verdict", "examination")
+    }

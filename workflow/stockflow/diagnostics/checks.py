@@ -1,5 +1,7 @@
 """Whether a scenario's numbers can be used, and what a reader should know of them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,9 @@ from stockflow.inference.weighting import Weighted
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.structure import CLOSED_FORM, R0
 
+# A test of significance fails below this chance.
+LEAST_P = 0.05
+ERROR = "error"
 # A limit is worth a warning where it acts in more than this share of the draws.
 NOTABLE_SHARE = 0.05
 FAR_OFF = 2
@@ -37,6 +42,22 @@ class Check(NamedTuple):
     passed: bool | None
     problem: str
     decisive: bool = False
+    chance: float | None = None
+    """Of so bad a value under a right model. None for a finding that is no chance event, and NaN
+    for a check that passed, where it is dear to work out."""
+    remark: bool = False
+    """Whether a failure is worth knowing, but no reason to doubt the posterior."""
+
+
+@contextmanager
+def guarded(what: str, checks: list[Check]) -> Iterator[None]:
+    """Whatever goes wrong in making a diagnostic becomes a failed check, and stops nothing else."""
+    try:
+        yield
+    except Exception as error:
+        why = ": ".join([type(error).__name__, *str(error).splitlines()[:1]])
+        problem = f"{what} could not be made ({why})"
+        checks.append(Check(ERROR, problem, np.nan, False, problem))
 
 
 def catch_check(model: StockModel, outcomes: Outcomes, subject: str) -> Check:
@@ -59,6 +80,7 @@ def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes) -> list[Check]
     stalled = f"the search for the mode stopped at a gradient of {gradient:.2g}"
     flat = f"the Hessian is not positive definite, along {listed(mode.undetermined)}"
     bounded = f"the mode is on a bound of {listed(mode.at_bounds)}"
+    size_is_free = "r0" not in mode.at_bounds
     held = (
         f"the harvest cap acts at the mode in {listed(capped)}, "
         f"leaving up to {catch.value:.1%} of a year's catch untaken"
@@ -67,13 +89,16 @@ def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes) -> list[Check]
         catch,
         Check("gradient", "mode", gradient, gradient <= MOST_GRADIENT, stalled, decisive=True),
         Check("hessian", "mode", float(definite), definite, flat),
-        Check("bounds", "mode", len(mode.at_bounds), not mode.at_bounds, bounded),
+        Check(
+            "bounds", "mode", len(mode.at_bounds), not mode.at_bounds, bounded, remark=size_is_free
+        ),
         Check(
             "starts",
             "mode",
             agreeing,
             agreeing > 1 or not model.size,
             "only one start found the mode",
+            remark=True,
         ),
         Check("harvest_cap", "mode", capped.size, capped.size == 0, held),
     ]
@@ -99,7 +124,7 @@ def posterior_checks(
         Check("divergences", "posterior", count, count == 0, diverged, decisive=True),
         Check("rhat", least_mixed, rhat, rhat <= MOST_RHAT, apart, decisive=True),
         Check("ess", slowest, ess, ess >= LEAST_ESS, slow, decisive=True),
-        Check("harvest_cap", "posterior", capped, capped <= NOTABLE_SHARE, held),
+        Check("harvest_cap", "posterior", capped, capped <= NOTABLE_SHARE, held, remark=True),
         Check("tail", names[0], beyond, beyond <= MOST_BEYOND_RIDGE, tail),
     ]
 
@@ -110,7 +135,8 @@ def reference_checks(model: StockModel, draws: Outcomes) -> list[Check]:
     for subject, name, point in (("msy", "MSY", MSY), ("target", "the target", TARGET)):
         share = float((draws.equilibrium_rate[:, point] > highest).mean())
         problem = f"the harvest rate for {name} is held at the cap in {share:.0%} of draws"
-        checks.append(Check("reference_rate", subject, share, share <= NOTABLE_SHARE, problem))
+        passed = share <= NOTABLE_SHARE
+        checks.append(Check("reference_rate", subject, share, passed, problem, remark=True))
     return checks
 
 
@@ -142,8 +168,14 @@ def size_checks(model: StockModel, posterior: Posterior) -> list[Check]:
     """
     if R0 not in model.parameters.priors:
         return []
-    top = model.parameters.priors[R0].coordinate(1 - PRIOR_TAIL)
-    share = float((posterior.positions[..., 0] > top).mean())
+    prior, sizes = model.parameters.priors[R0], posterior.positions[..., 0]
+    share, at_top = (float((sizes > prior.coordinate(1 - PRIOR_TAIL**n)).mean()) for n in (1, 2))
+    if share > MOST_IN_PRIOR_TAIL > at_top / share:
+        # The same test passes within the prior's tail: the stock is large, but the data bound it.
+        problem = (
+            f"stock size ({share:.0%} of draws of r0 lie high in its prior, but not at its top)"
+        )
+        return [Check("stock_size", "r0", share, None, problem)]
     problem = (
         f"the data do not determine stock size: {share:.0%} of draws of r0 lie in the top "
         f"{PRIOR_TAIL:.0%} of its prior, so the prior decides how large the stock "

@@ -4,17 +4,18 @@ A sample's shares add to 1, so its Pearson residuals are neither independent nor
 bin's count given those before it is binomial, or beta-binomial, and its quantile is both.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from stockflow.compilation import Floats
-from stockflow.diagnostics.checks import Check
-from stockflow.diagnostics.replicates import sample_models
+from stockflow.diagnostics.checks import LEAST_P, Check
+from stockflow.diagnostics.samples import Samples, fitted_samples, spread_chance
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.structure import Workspace
 
-LEAST_P = 0.05
 COLUMNS = ["kind", "composition", "year", "bin", "residual"]
 LEAST_TAIL = 1e-12
 
@@ -56,25 +57,26 @@ def composition_residuals(
     model: StockModel, work: Workspace, random: np.random.Generator
 ) -> pd.DataFrame:
     """A row for each fitted sample and bin. Bins after a sample's last fish tell nothing."""
-    samples, (fish, concentration), tables = model.arrays.compositions, sample_models(work), []
-    for s, (kind, name, _) in enumerate(model.compositions):
-        bins = model.bins[kind, name]
-        for i in range(*samples.start[s : s + 2]) if samples.weight[s] else ():
-            counts = whole_fish(samples.proportion[i, : bins.size], fish[i])
-            predicted, jitter = work.fit.predicted[i, : bins.size], random.random(bins.size - 1)
-            residuals = one_step_residuals(counts, predicted, concentration[i], jitter)
-            columns = (kind, name, model.sample_columns["year"][i], bins[:-1], residuals)
+    tables = []
+    for one in fitted_samples(model, work):
+        for i, year in enumerate(one.years):
+            counts = whole_fish(one.observed[i], one.fish[i])
+            jitter = random.random(one.bins.size - 1)
+            residuals = one_step_residuals(counts, one.predicted[i], one.concentration[i], jitter)
+            columns = (one.kind, one.name, year, one.bins[:-1], residuals)
             table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
             tables.append(table[: np.flatnonzero(counts)[-1] + 1])
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
 
 
-def residual_checks(table: pd.DataFrame) -> list[Check]:
+def residual_checks(table: pd.DataFrame, series: Sequence[Samples] = ()) -> list[Check]:
     """The value is their root mean square. It fails where that is above 1 by more than chance."""
-    checks = []
+    checks, freedoms = [], {one.subject: one.size_freedom for one in series}
     for (kind, name), rows in table.groupby(["kind", "composition"], sort=False):
-        squares = float((rows["residual"] ** 2).sum())
-        passed, size = special.chdtrc(len(rows), squares) >= LEAST_P, np.sqrt(squares / len(rows))
+        subject, size = f"{kind}_{name}", float(np.sqrt((rows["residual"] ** 2).mean()))
+        chance = spread_chance(size**2, len(rows), freedoms.get(subject, np.inf))
         problem = f"the {kind} of {name} miss the model by {size:.2f} times their error"
-        checks.append(Check("composition_residuals", f"{kind}_{name}", size, bool(passed), problem))
+        checks.append(
+            Check("composition_residuals", subject, size, chance >= LEAST_P, problem, chance=chance)
+        )
     return checks

@@ -13,6 +13,9 @@ from stockflow.diagnostics.retrospectives import Peel
 from stockflow.model.building.assembly import StockModel
 
 LEAST_FORECASTS = 2
+TRIALS = 4000
+# Sizes of forecast error to try, over the mean distance from a forecast to the last value.
+ERROR_SIZES = (0.5, 0.7, 1, 1.4, 2, 3, 5, 10)
 
 
 class Hindcast(NamedTuple):
@@ -66,6 +69,22 @@ def mase(observed: Floats, forecast: Floats, naive: Floats) -> float:
     return float(own / plain) if plain > 0 else np.inf
 
 
+def mase_chance(observed: Floats, forecast: Floats, naive: Floats) -> float:
+    """The chance of so high a MASE, if the forecasts' log errors are normal about 0.
+
+    It depends on how far the forecasts lie from the last values: the nearer, the more often the
+    last value wins by luck. The errors' size is unknown, so the one that gives most is taken.
+    """
+    gaps, value = np.log(forecast / naive), mase(observed, forecast, naive)
+    errors = np.abs(gaps).mean() * np.random.default_rng(0).standard_normal((gaps.size, TRIALS))
+    own = np.abs(errors).sum(axis=0)
+    most = max(
+        np.count_nonzero(size * own >= value * np.abs(size * errors + gaps[:, None]).sum(axis=0))
+        for size in ERROR_SIZES
+    )
+    return (most + 1) / (TRIALS + 1)
+
+
 def mase_checks(model: StockModel, found: list[Hindcast]) -> list[Check]:
     """Of each fitted series. One forecast gives a value, but no verdict."""
     checks = []
@@ -74,9 +93,9 @@ def mase_checks(model: StockModel, found: list[Hindcast]) -> list[Check]:
             continue
         rows = [(one.observed, one.forecast, one.naive) for one in found if one.series == name]
         value = mase(*np.array(rows).T) if rows else np.nan
-        passed, problem = None, f"forecasts of {name} (too few: {len(rows)})"
+        passed, chance, problem = None, np.nan, f"forecasts of {name} (too few: {len(rows)})"
         if len(rows) >= LEAST_FORECASTS:
-            passed = value < 1
+            passed, chance = value < 1, mase_chance(*np.array(rows).T)
             problem = f"it forecasts {name} no better than the last value does (MASE {value:.2f})"
-        checks.append(Check("mase", name, value, passed, problem))
+        checks.append(Check("mase", name, value, passed, problem, chance=chance))
     return checks or [Check("mase", "indices", np.nan, None, "forecasts (no index is fitted)")]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from stockflow.advice.quantities import trajectories
 from stockflow.compilation import Floats
@@ -18,6 +19,7 @@ from stockflow.diagnostics.refitting import (
     with_weights,
 )
 from stockflow.diagnostics.replicates import replicate
+from stockflow.diagnostics.revisions import around_peak, revision_chance
 
 # One more falls outside the range of this many once in twenty times.
 REPLICATES = 39
@@ -96,10 +98,15 @@ def refit_checks(
             continue
         passed: bool | None = bool(min(interval[0], full) <= depletion <= max(interval[1], full))
         differs = f"puts depletion at {depletion:.2f} and not {full:.2f}"
-        problem = f"{which} {differs}"
-        if name == PRODUCTION_MODEL and not passed and _is_expected(depletion, mode, random):
-            passed, problem = None, f"{which} (it {differs}, as it would if the full fit were true)"
-        checks.append(Check(check, subject, depletion / full - 1, passed, problem))
+        chance, problem = np.nan, f"{which} {differs}"
+        if not passed and name != PRODUCTION_MODEL:
+            chance = revision_chance(_depletion_around_peak(mode), [_depletion_around_peak(found)])
+        elif not passed and (expected := _production_depletions(mode, random)).size > 1:
+            chance = outlier_chance(np.log(depletion), np.log(expected))
+            if expected.min() <= depletion <= expected.max():
+                passed = None
+                problem = f"{which} (it {differs}, as it would if the full fit were true)"
+        checks.append(Check(check, subject, depletion / full - 1, passed, problem, chance=chance))
     return checks
 
 
@@ -107,13 +114,22 @@ def _depletion(fit: Refit) -> float:
     return float(trajectories(fit.outcomes())["depletion"][0, len(fit.model.years) - 1])
 
 
-def _is_expected(depletion: float, mode: Refit, random: np.random.Generator) -> bool:
-    """Whether production models of data from the full fit range as far.
+def _depletion_around_peak(fit: Refit) -> Floats:
+    return trajectories(around_peak(fit), slice(len(fit.model.years)))["depletion"]
+
+
+def outlier_chance(value: float, others: Floats) -> float:
+    """The chance that one more normal value lies so far from the others' mean."""
+    distance = abs(value - others.mean()) / (others.std(ddof=1) * np.sqrt(1 + 1 / others.size))
+    return float(2 * special.stdtr(others.size - 1, -distance))
+
+
+def _production_depletions(mode: Refit, random: np.random.Generator) -> Floats:
+    """Those of production models of data that are simulated from the full fit.
 
     Where recruitment drives the stock, they miss its depletion although nothing is wrong.
     """
     work = mode.workspace()
     made = (replace(mode, model=replicate(mode.model, work, random)) for _ in range(REPLICATES))
     fits = (production_model(one)[PRODUCTION_MODEL] for one in made)
-    found = [_depletion(fit) for fit in fits if fit.converged]
-    return bool(found) and min(found) <= depletion <= max(found)
+    return np.array([_depletion(fit) for fit in fits if fit.converged])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from stockflow.advice.quantities import quantities
 from stockflow.compilation import Floats
@@ -100,5 +101,8 @@ def profile_checks(table: pd.DataFrame, mode: Refit) -> list[Check]:
         # The least that must be given up, beyond each source's own best, to please them all.
         conflict = float(changes.max(axis=1).min())
         apart = "no value of r0 suits every source of data"
-        checks.append(Check("data_conflict", "r0", conflict, conflict < SIGNIFICANT_RISE, apart))
+        # At the true r0, each source lies above its own best by half a chi-squared value.
+        chance = min(changes.shape[1] * float(special.chdtrc(1, 2 * conflict)), 1)
+        passed = conflict < SIGNIFICANT_RISE
+        checks.append(Check("data_conflict", "r0", conflict, passed, apart, chance=chance))
     return checks

@@ -67,8 +67,9 @@ def refit(
     target = target or target_of(model, jacobian=False)
     free = free_coordinates(model) & (True if free is None else free)
     ends = descents(target, starts, free, near)
-    least = min(end.value for end in ends)
-    best = next(end for end in ends if end.value <= least + TIE)
+    # A stock that cannot exist, such as one fished out before it starts, has no value at all.
+    values = np.nan_to_num([end.value for end in ends], nan=np.inf, posinf=np.inf)
+    best = ends[int(np.argmax(values <= values.min() + TIE))]
     if not np.isfinite(best.value):
         return Refit(model, best.position, best.value, False)
     converged = np.abs(target(best.position)[1] * free).max(initial=0) <= tolerance

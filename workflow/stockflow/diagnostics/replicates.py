@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stockflow.compilation import Floats
+from stockflow.compilation import Floats, Integers
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.building.compositions import constants
 from stockflow.model.structure import DIRICHLET, SUM_OF_SQUARES, Workspace
@@ -39,7 +39,14 @@ def sample_models(work: Workspace) -> tuple[np.ndarray, Floats]:
 
 def new_proportions(work: Workspace, random: np.random.Generator) -> Floats:
     """Samples of ages and lengths."""
-    shares, (fish, concentration) = work.fit.predicted.copy(), sample_models(work)
+    return drawn_shares(work.fit.predicted, *sample_models(work), random)
+
+
+def drawn_shares(
+    predicted: Floats, fish: Integers, concentration: Floats, random: np.random.Generator
+) -> Floats:
+    """A multinomial or Dirichlet-multinomial sample for each row of predicted shares."""
+    shares = predicted.copy()
     for i in np.flatnonzero(np.isfinite(concentration)):
         possible = shares[i] > 0
         shares[i, possible] = random.dirichlet(concentration[i] * shares[i, possible])

@@ -3,14 +3,13 @@
 from math import comb
 
 import numpy as np
-from scipy import special
 
 from stockflow.compilation import Floats
-from stockflow.diagnostics.checks import Check
+from stockflow.diagnostics.checks import LEAST_P, Check
 from stockflow.diagnostics.refitting import Refit
-from stockflow.inference.weighting import francis_weights_from
+from stockflow.diagnostics.samples import fitted_samples, spread_chance
+from stockflow.inference.weighting import francis_weight
 
-LEAST_P = 0.05
 LEAST_POINTS = 8
 
 
@@ -36,41 +35,43 @@ def runs_check(subject: str, described: str, residuals: Floats) -> Check:
         return Check("runs_test", subject, np.nan, None, few)
     chance = runs_probability(residuals)
     problem = f"the model stays above or below {described} for years on end (p = {chance:.2g})"
-    return Check("runs_test", subject, chance, chance >= LEAST_P, problem)
+    return Check("runs_test", subject, chance, chance >= LEAST_P, problem, chance=chance)
 
 
 def runs_checks(mode: Refit) -> list[Check]:
     """Of each fitted index, and of the yearly mean of each fitted series of ages or lengths."""
     model, fit, checks = mode.model, mode.workspace().fit, []
-    indices, samples = model.arrays.indices, model.arrays.compositions
+    indices = model.arrays.indices
     for s, name in enumerate(model.index_names):
         if indices.weight[s] > 0:
             rows = slice(*indices.start[s : s + 2])
             in_order = np.argsort(indices.sightings.year[rows])
             checks.append(runs_check(name, name, fit.index_residual[rows][in_order]))
-    for s, (kind, name, _) in enumerate(model.compositions):
-        if samples.weight[s] > 0:
-            bins, rows = model.bins[kind, name], slice(*samples.start[s : s + 2])
-            misses = (samples.proportion - fit.predicted)[rows, : bins.size] @ bins
-            checks.append(runs_check(f"{kind}_{name}", f"the mean {kind} of {name}", misses))
+    for one in fitted_samples(model, mode.workspace()):
+        misses = (one.observed - one.predicted) @ one.bins
+        checks.append(runs_check(one.subject, f"the mean {one.kind} of {one.name}", misses))
     return checks
 
 
 def francis_checks(mode: Refit) -> list[Check]:
     """A weight fails if it is below 1 by more than chance: the samples then count for too much.
 
-    Only the multinomial is judged, since the other likelihoods do not take sample sizes as given.
+    The value is for the stated sizes. Only the multinomial takes those as given, so the other
+    likelihoods are judged by the sizes that they estimate.
     """
-    model, samples, checks = mode.model, mode.model.arrays.compositions, []
-    weights = francis_weights_from(model, mode.workspace())
-    for s in np.flatnonzero(samples.weight):
-        kind, name, setting = model.compositions[s]
-        weight, freedom = float(weights[s] / samples.weight[s]), np.diff(samples.start)[s] - 1
-        passed, problem = None, ""
-        if setting.likelihood == "multinomial" and not freedom:
-            problem = f"the Francis weight of the {kind} of {name} (one year)"
-        elif setting.likelihood == "multinomial":
-            passed = bool(special.chdtrc(freedom, np.divide(freedom, weight)) >= LEAST_P)
-            problem = f"the {kind} of {name} count for too much (Francis weight {weight:.2g})"
-        checks.append(Check("francis_weight", f"{kind}_{name}", weight, passed, problem))
+    checks = []
+    for one in fitted_samples(mode.model, mode.workspace()):
+        weight, judged = (
+            francis_weight(one.observed, one.predicted, size, one.bins) / one.weight
+            for size in (one.stated_size, one.size)
+        )
+        passed, chance = None, None
+        problem = f"the Francis weight of the {one.kind} of {one.name} (one year)"
+        if freedom := one.years.size - 1:
+            chance = spread_chance(np.divide(1, judged), freedom, one.size_freedom)
+            passed = chance >= LEAST_P
+            problem = (
+                f"the {one.kind} of {one.name} count for too much (Francis weight {weight:.2g})"
+            )
+        checks.append(Check("francis_weight", one.subject, weight, passed, problem, chance=chance))
     return checks

@@ -15,6 +15,7 @@ from stockflow.diagnostics.refitting import (
     starts_across,
     why_unconverged,
 )
+from stockflow.diagnostics.revisions import around_peak, revision_chance
 from stockflow.errors import listed
 from stockflow.inference.fitting import AT_BOUND, free_coordinates, target_of
 from stockflow.inference.mode import LEAST_CURVATURE, MOST_GRADIENT, descend
@@ -135,24 +136,34 @@ def peel_check(peels: list[Peel]) -> Check:
     if stalled:
         cause = why_unconverged(one.fit for one in peels if one.fit)
         problem = f"refits to data up to {listed(stalled)} did not converge{cause}"
-        return Check("peels", "converged", usable, False, problem)
+        return Check("peels", "converged", usable, False, problem, remark=True)
     problem = f"refits to data up to {listed(empty)} (too few data)" if empty else ""
     return Check("peels", "converged", usable, None if empty else True, problem)
 
 
 def rho_checks(full: Peel, peels: list[Peel], short_lived: bool) -> list[Check]:
-    """Over the peels that can be used. With any missing, rho can fail but cannot pass."""
+    """Over the peels that can be used. With any missing, rho can fail but cannot pass.
+
+    A peel that removes no observation agrees whatever the data say, and so counts as missing.
+    """
     assert full.fit is not None
-    (low, high), usable = SHORT_LIVED if short_lived else LONG_LIVED, [p for p in peels if p.usable]
-    checks = []
+    low, high = SHORT_LIVED if short_lived else LONG_LIVED
+    converged, observed = [peel for peel in peels if peel.usable], _last_observed(full.fit.model)
+    usable = [peel for peel in converged if peel.last_year < observed]
+    used = f"{len(usable)} of {len(peels)} peels"
+    if idle := len(converged) - len(usable):
+        used += f", since no observation is removed by {idle}"
+    checks, near = [], list[dict[str, Floats]]()
     for subject, name in SUBJECTS.items():
         rho = mohns_rho(full.paths[subject], [peel.paths[subject] for peel in usable])
-        passed, problem = None, f"Mohn's rho of {name} ({len(usable)} of {len(peels)} peels)"
+        passed, chance, problem = None, np.nan, f"Mohn's rho of {name} ({used})"
         if not full.fit.model.size:
             # No peel could differ from the full model, so a pass would mean nothing.
             rho, problem = np.nan, f"Mohn's rho of {name} (nothing is estimated)"
         elif rho < low or rho > high:
-            passed = False
+            near = near or [_paths_around_peak(peel) for peel in (full, *usable)]
+            whole, *shorter = (paths[subject] for paths in near)
+            passed, chance = False, revision_chance(whole, shorter)
             problem = (
                 f"fits to earlier data put {name} {abs(rho):.0%} "
                 f"{'higher' if rho > 0 else 'lower'} than it now appears (Mohn's rho {rho:.2f})"
@@ -164,8 +175,21 @@ def rho_checks(full: Peel, peels: list[Peel], short_lived: bool) -> list[Check]:
             problem = f"Mohn's rho of {name} (it is 0 in those years)"
         elif full.usable and len(usable) == len(peels):
             passed = True
-        checks.append(Check("mohns_rho", subject, rho, passed, problem))
+        checks.append(Check("mohns_rho", subject, rho, passed, problem, chance=chance))
     return checks
+
+
+def _last_observed(model: StockModel) -> int:
+    """The last year in which a fitted series has a value."""
+    years = np.append(model.observation_columns["year"], model.sample_columns["year"])
+    data = model.arrays.indices, model.arrays.compositions
+    weights = np.concatenate([np.repeat(one.weight, np.diff(one.start)) for one in data])
+    return int(years[weights > 0].max(initial=0))
+
+
+def _paths_around_peak(peel: Peel) -> dict[str, Floats]:
+    assert peel.fit is not None
+    return trajectories(around_peak(peel.fit), slice(len(peel.fit.model.years)))
 
 
 def retrospective_table(full: Peel, peels: list[Peel]) -> Columns:

@@ -34,7 +34,7 @@ def self_tests(
     failed = sum(not found.converged for found in fits)
     problem = f"{failed} of {count} refits to its own data did not converge{why_unconverged(fits)}"
     are_enough = count - failed >= LEAST_CONVERGED * count
-    checks = [Check("self_test", "converged", 1 - failed / count, are_enough, problem)]
+    checks = [Check("self_test", "converged", 1 - failed / count, are_enough, problem, remark=True)]
     for name, own in table[table["converged"]].groupby("quantity", sort=False):
         check = bias_check(str(name), own["relative_error"].to_numpy())
         # The refits that converge are no fair sample of them all.
@@ -43,13 +43,19 @@ def self_tests(
 
 
 def bias_check(name: str, relative_errors: Floats) -> Check:
-    """A median error of over 10 % fails, or has no verdict if chance could give it."""
+    """A median error of over 10 % fails, or has no verdict if chance could give it.
+
+    It is only a remark where it is less than the scatter of the refits.
+    """
     errors = np.log1p(relative_errors)
     lower, middle, upper = np.quantile(errors, [0.25, 0.5, 0.75])
     bias = float(np.expm1(middle))
-    noise = MEDIAN_ERROR * (upper - lower) / NORMAL_QUARTILES / np.sqrt(errors.size)
+    scatter = (upper - lower) / NORMAL_QUARTILES
+    noise = MEDIAN_ERROR * scatter / np.sqrt(errors.size)
     if abs(bias) > MOST_BIAS and abs(middle) <= 2 * noise:
         problem = f"the self-test of {name} (too few refits to tell {bias:+.0%} from chance)"
         return Check("self_test", name, bias, None, problem)
     problem = f"refits to its own data miss {name} by {bias:+.0%}"
-    return Check("self_test", name, bias, abs(bias) <= MOST_BIAS, problem)
+    return Check(
+        "self_test", name, bias, abs(bias) <= MOST_BIAS, problem, remark=abs(middle) < scatter
+    )

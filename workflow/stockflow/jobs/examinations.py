@@ -1,13 +1,16 @@
 """The job that examines one scenario in depth."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from stockflow.advice.outcomes import Outcomes
 from stockflow.advice.projections import stored_parameters
+from stockflow.diagnostics.checks import Check, guarded
 from stockflow.diagnostics.composition_residuals import composition_residuals, residual_checks
+from stockflow.diagnostics.drift import drift_checks
 from stockflow.diagnostics.omissions import (
     production_model,
     refit_checks,
@@ -17,8 +20,9 @@ from stockflow.diagnostics.omissions import (
 from stockflow.diagnostics.predictive import predictive_checks
 from stockflow.diagnostics.profiles import profile_checks, profiles
 from stockflow.diagnostics.refitting import Refit
+from stockflow.diagnostics.samples import fitted_samples
 from stockflow.diagnostics.self_tests import self_tests
-from stockflow.diagnostics.verdicts import check_table, plain_verdict
+from stockflow.diagnostics.verdicts import check_table, plain_verdict, warn_of_errors
 from stockflow.inference.fitting import target_of
 from stockflow.inference.weighting import with_multipliers
 from stockflow.jobs.fits import scenario_random
@@ -40,23 +44,32 @@ def examine(
 ) -> TableSet:
     """The tables, and rows for diagnostics.csv. `interval` is the posterior's of depletion."""
     model, arrays = mode.model, mode.model.arrays
-    hessian = target_of(model, jacobian=False).hessian(mode.position)
-    refits = without_each_source(mode, hessian) | production_model(mode)
-    tables = {
-        "profiles": profiles(mode, hessian, draws.values),
-        "refits": refit_table({"all_data": mode} | refits),
-        "composition_residuals": composition_residuals(model, mode.workspace(), random),
-    }
-    checks = [
-        *profile_checks(tables["profiles"], mode),
-        *refit_checks(refits, mode, interval, random),
-        *residual_checks(tables["composition_residuals"]),
-        *predictive_checks(model, draws, random),
-    ]
+    hessian = cache(lambda: target_of(model, jacobian=False).hessian(mode.position))
+    checks: list[Check] = []
+    tables: TableSet = {}
+    with guarded("the profiles", checks):
+        tables["profiles"] = profiles(mode, hessian(), draws.values)
+        checks += profile_checks(tables["profiles"], mode)
+    with guarded("the residuals of samples", checks):
+        residuals = composition_residuals(model, mode.workspace(), random)
+        tables["composition_residuals"] = residuals
+        checks += residual_checks(residuals, fitted_samples(model, mode.workspace()))
+    with guarded("the refits to fewer data", checks):
+        refits = without_each_source(mode, hessian()) | production_model(mode)
+        tables["refits"] = refit_table({"all_data": mode} | refits)
+        checks += refit_checks(refits, mode, interval, random)
+    with guarded("the predictive checks", checks):
+        checks += predictive_checks(model, draws, random)
     if model.size and (arrays.indices.weight.any() or arrays.compositions.weight.any()):
-        tables["self_tests"], of_self = self_tests(mode, hessian, replicates, random)
-        checks += of_self
-    overall = [plain_verdict(checks)._replace(check="examination")] if checks else []
+        with guarded("the self-test", checks):
+            tables["self_tests"], of_self = self_tests(mode, hessian(), replicates, random)
+            checks += of_self
+    # Refits and posterior draws bend to follow a drift that every index shares, so the
+    # examination counts that test too. Its rows are among the scenario's own.
+    drifts: list[Check] = []
+    with guarded("the tests of drift", drifts):
+        drifts += drift_checks(mode)
+    overall = [plain_verdict(checks + drifts)._replace(check="examination")] if checks else []
     return tables | {"diagnostics": check_table([*checks, *overall])}
 
 
@@ -80,6 +93,7 @@ def examine_scenario(
     with np.errstate(all="ignore"):
         interval = (depletion["lower"], depletion["upper"])
         tables = examine(mode, draws, interval, job.settings["self_tests"], random)
+    warn_of_errors(tables["diagnostics"], name, job.notes)
     for table in tables.values():
         table.insert(0, "scenario", name)
     job.save(results, tables)

@@ -22,6 +22,7 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import (
     Check,
     catch_check,
+    guarded,
     mode_checks,
     posterior_checks,
     reference_checks,
@@ -38,6 +39,7 @@ from stockflow.diagnostics.verdicts import (
     check_table,
     likelihood_checks,
     plain_verdict,
+    warn_of_errors,
 )
 from stockflow.inference.convergence import CHAINS
 from stockflow.inference.fitting import FitError, Mode, confirm_mode, sample_posterior
@@ -103,7 +105,8 @@ def fit_model(
             "draws": len(draws.loss),
             "attempts": posterior.attempts,
         }
-        checks += size_checks(model, posterior)
+        with guarded("the check of stock size", checks):
+            checks += size_checks(model, posterior)
         if sampling.sampler != "nuts":
             checks = [one for one in checks if one.check not in NUTS_CHECKS]
     near = outcomes_at(model, around(mode.position, mode.covariance_factor))
@@ -114,9 +117,11 @@ def fit_model(
         "aic": 2 * (near.loss[0, 0] + count),
         "parameters": count,
     }
-    checks += (
-        reference_checks(model, draws) + scale_checks(model, draws) + weighting_checks(weighted)
-    )
+    with guarded("the checks of reference points", checks):
+        checks += reference_checks(model, draws)
+    with guarded("the checks of scale", checks):
+        checks += scale_checks(model, draws)
+    checks += weighting_checks(weighted)
     status, warnings = verdict(checks)
     named = quantities(model, draws)
     paths = summary_columns(trajectories(near), trajectories(draws), model.years[0])
@@ -174,6 +179,7 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
             result = fit_model(model, Sampling(**settings["sampling"]), random, diagnostics)
     except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
         result = _unfitted(f"it could not be fitted: {error}")
+    warn_of_errors(result.parts["diagnostics"], name, job.notes)
     write_posterior(posterior, result.draws, CHAINS)
     tables = {key: labelled(part, "scenario", name) for key, part in result.parts.items()}
     summary = dict.fromkeys(SCENARIO_COLUMNS, np.nan) | {"warnings": ""} | result.summary

@@ -13,7 +13,7 @@ from stockflow.settings.years import MovingYear
 POOLING_CHECKS = (
     *("hessian", "bounds", "starts", "harvest_cap", "tail", "reference_rate", "scale"),
     *("stock_size", "francis_multiplier", "francis_weight", "peels", "mohns_rho", "mase"),
-    *("runs_test", "verdict"),
+    *("runs_test", "index_drift", "verdict"),
 )
 NAMED_RATES = ("current", "target", "msy", "spr", "f01")
 HIGHEST_RATE = 0.95

@@ -37,6 +37,8 @@ NAMES = {
     "mohns_rho": "Mohn's rho",
     "mase": "Hindcast MASE",
     "runs_test": "Runs test (p)",
+    "index_drift": "Drift in an index",
+    "error": "Diagnostic not made",
     "leave_one_out": "Change in depletion without",
     "production_model": "Production model's change in",
     "predictive_spread": "Predictive spread (p)",
@@ -101,7 +103,7 @@ def _verdicts(rows: pd.DataFrame, featured: str) -> Iterator[Table]:
         yield Table(table, "The verdict on each scenario.")
         return
     yield Table(table[rows["scenario"] == featured], "The verdict on the scenario shown in detail.")
-    clean = f"{rows['passed'].sum()} of {len(rows)} fail no check"
+    clean = f"{rows['passed'].sum()} of {len(rows)} pass"
     yield Table(table, f"The verdict on every scenario: {clean}.", folded=True)
 
 
@@ -123,7 +125,7 @@ def _tally(table: pd.DataFrame) -> Table:
     counts = pd.DataFrame(outcomes).groupby(["Check", "Of"], sort=False, as_index=False).sum()
     caption = (
         f"Checks of the {table['scenario'].nunique()} scenarios that converged, as numbers of "
-        "scenarios. Even a right model fails a runs test or a hindcast now and then."
+        "scenarios. Even a right model fails a check now and then, and the verdicts allow for that."
     )
     return Table(counts.sort_values("Fail", ascending=False, kind="stable"), caption)
 
@@ -172,7 +174,15 @@ def _listed(rows: pd.DataFrame, scenario: str) -> Table:
         "Result": rows["passed"].astype(object).map({True: "passes", False: "FAILS"}),
     }
     caption = f"Every check of {words(scenario)} ({len(rows)})."
+    # Results that an earlier release stored have no chances.
+    if "chance" in rows and (chances := rows["chance"].where(table["Result"] == "FAILS")).count():
+        table["Chance"] = chances.map(_chance, na_action="ignore").fillna("")
+        caption += " Beside a failure is the chance that a right model would do as badly."
     return Table(pd.DataFrame(table).fillna({"Result": "not judged"}), caption, folded=True)
+
+
+def _chance(chance: float) -> str:
+    return "under 0.001" if chance < 0.001 else f"{chance:.2g}"
 
 
 def _retrospectives(table: pd.DataFrame, values: dict[tuple[str, str], float]) -> Picture:
@@ -252,10 +262,11 @@ def _priors(table: pd.DataFrame, values: dict[tuple[str, str], float]) -> Pictur
         if 0 < 5 * low < high and row.prior_median < 0.4 * (row.prior_lower + row.prior_upper):
             axes.set_xscale("log")
             log_ticks(axes.xaxis, low, high)
-        shift, gone = (values[f"prior_{key}", row.quantity] for key in ("shift", "contraction"))
-        width = np.sqrt(1 - gone)
-        moved = f"moved {shift:+.1f} sd, and {100 * width:.0f} % as wide"
-        axes.set_title(parameter(row.quantity, ":\n") + f"\n{moved}")
+        shift, gone = (values.get((f"prior_{x}", row.quantity)) for x in ("shift", "contraction"))
+        title = parameter(row.quantity, ":\n")
+        if shift is not None and gone is not None:
+            title += f"\nmoved {shift:+.1f} sd, and {100 * np.sqrt(1 - gone):.0f} % as wide"
+        axes.set_title(title)
     caption = (
         "How far the data moved each prior: medians and 95 % intervals. Where the two bars are "
         "alike, the estimate is the prior's and not the data's. Shifts, in the prior's standard "

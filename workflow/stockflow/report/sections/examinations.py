@@ -34,21 +34,24 @@ PARTS = {"priors": "other priors", "recruitment": "recruitment", "catch": "catch
 
 def blocks(results: Results) -> Iterator[Block]:
     """Every examined scenario's profiles, and the rest for the first of them."""
-    if (profiles := results["profiles"]).empty:
+    checks, profiles = results["diagnostics"], results["profiles"]
+    found = checks[checks["check"] == "examination"] if len(checks) else checks
+    if found.empty and profiles.empty:
         return
-    first, checks = profiles["scenario"].iloc[0], results["diagnostics"]
-    if len(found := checks[checks["check"] == "examination"]):
+    first = (profiles if len(profiles) else found)["scenario"].iloc[0]
+    if len(found):
         table = {"Scenario": found["scenario"].map(words), "Findings": found["subject"]}
         yield Table(pd.DataFrame(table), "What the profiles, refits and simulations found.")
-    for scenario, rows in profiles[profiles["converged"]].groupby("scenario", sort=False):
-        yield _profiles(
-            str(scenario), rows, "profiles" if scenario == first else f"profiles_{scenario}"
-        )
+    # Any of these tables may be missing, where its diagnostic could not be made.
+    if len(profiles):
+        for scenario, rows in profiles[profiles["converged"]].groupby("scenario", sort=False):
+            name = "profiles" if scenario == first else f"profiles_{scenario}"
+            yield _profiles(str(scenario), rows, name)
     refits, residuals, tests = (
         table[table["scenario"] == first] if len(table) else table
         for table in map(results.__getitem__, ("refits", "composition_residuals", "self_tests"))
     )
-    if refits["refit"].nunique() > 1:
+    if len(refits) and refits["refit"].nunique() > 1:
         yield _refits(refits, first)
     if len(residuals):
         yield _residuals(residuals, first)
