@@ -7,4 +7,8 @@ import re
 def file_name(name: str) -> str:
     """A name that every file system keeps apart from other names."""
     safe = re.sub(r"[^a-z0-9_+.-]|^[.-]|\.$", "_", name.lower())[:120]
-    return safe if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return (
+        safe
+        if safe == name != ""
+        else f"{safe or '_'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    )

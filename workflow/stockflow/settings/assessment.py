@@ -102,6 +102,18 @@ class Assessment(Section):
         return {share: one.logbook for one in splits if one.logbook for share in one.shares}
 
     @model_validator(mode="after")
+    def _series_are_told_apart(self) -> Self:
+        for section in ("harvest", "effort", "catch_rates", "combined_catch_rates"):
+            names = {fold(name): name for name in reversed(getattr(self, section))}
+            for name in (name for name in getattr(self, section) if names[fold(name)] != name):
+                advice = f'As a series this is the same as "{names[fold(name)]}". Rename one.'
+                raise SettingError(advice, section, name)
+        if "0" in self.harvest and self.model:
+            advice = "To a fleet, catch: 0 means no catch. Rename the series."
+            raise SettingError(advice, "harvest", "0")
+        return self
+
+    @model_validator(mode="after")
     def _mixed_catches_exist(self) -> Self:
         taken = {fold(name) for name in self.logbooks}
         for name, split in self.species_proportions.items():

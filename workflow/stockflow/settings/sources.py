@@ -29,6 +29,8 @@ class FileFormat(Section):
 
     missing_values: list[str] = []
     """Texts that mean "no value", besides blank, NA, N/A, NaN, NULL and a dash."""
+    not_missing: list[str] = []
+    """Labels, such as NA for the North Atlantic, that would otherwise be read as blank."""
     decimal_mark: Literal[".", ","] | None = None
     """Needed only where a number such as 1,234 could be read both ways."""
     date_order: Literal["day_first", "month_first"] | None = None

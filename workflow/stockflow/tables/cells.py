@@ -199,15 +199,12 @@ class Cells:
         self.refuse(header, wrong, "is not a date", "Write it as in 2017-03-25.")
         return dates.astype("datetime64[s]")
 
-    def labels(self, header: str) -> pd.Series:
+    def labels(self, header: str, not_missing: Iterable[str] = ()) -> pd.Series:
         """Labels in lower case, so that "Line " and "line" are one. 007 and 7 stay two."""
-        return _by_distinct(self.text(header), lambda cells: cells.map(fold).astype(str))
-
-    def names(self, header: str) -> pd.Series:
-        """Labels that every row has, so that NA is the North Atlantic and not a blank."""
-        column = self.sheet.cells[fold(header)]
-        is_word = column.str.lower().isin(["na", "nan", "null"])
-        return self.labels(header).mask(is_word, column.str.lower())
+        text, typed = self.text(header), self.sheet.cells[fold(header)]
+        if kept := {fold(word) for word in (*not_missing, *self.form.not_missing)}:
+            text = text.mask(typed.str.lower().isin(kept), typed)
+        return _by_distinct(text, lambda cells: cells.map(fold).astype(str))
 
     def _refuse_merged(self, header: str) -> None:
         """One weight across two rows may be each row's, or the sum of both."""

@@ -8,6 +8,7 @@ from typing import Literal, TypeVar
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.types import is_string_dtype
 
 from stockflow.errors import InputError, correct_or_list, listed, suggestion
 from stockflow.settings.sources import FileFormat, FishingYear
@@ -127,8 +128,11 @@ def sheet_records(
         if name not in kinds and cells.text(header).notna().any():
             kinds[name] = "unknown" if cells.is_mostly_numbers(header) else "label"
         kind = kinds.get(name, "number")
-        is_name = name == "series" and kind == "label"
-        frame[name] = cells.names(header) if is_name else _typed(cells, header, kind, fishing_year)
+        if name == "series" and kind == "label":
+            # Every row has a series, so NA is the North Atlantic.
+            frame[name] = cells.labels(header, not_missing=("NA", "NaN", "NULL"))
+        else:
+            frame[name] = _typed(cells, header, kind, fishing_year)
     return frame
 
 
@@ -181,6 +185,8 @@ def refuse_blanks(records: pd.DataFrame, names: Sequence[str]) -> None:
     """Raise an error where one of these columns has no value."""
     for name in names:
         cure = "Fill it in, or remove the row."
+        if name != "series" and is_string_dtype(records[name]):
+            cure += " If it is a label such as NA, list it under not_missing, beside the file."
         refuse_rows(records, records[name].isna(), f"the {name} is blank", cure)
 
 
