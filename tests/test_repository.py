@@ -13,7 +13,7 @@ from stockflow.digests import LIBRARY, kernel_files
 LAYERS = (
     *("settings", "tables", "regression", "data"),
     *("model", "inference", "advice", "diagnostics", "archives", "confidentiality"),
-    *("report", "jobs", "runner", "checking", "commands"),
+    *("report", "jobs", "runner", "checking", "commands", "interface"),
 )
 
 

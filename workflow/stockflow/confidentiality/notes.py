@@ -47,6 +47,16 @@ def note_withheld(lost: dict[str, tuple[int, int]], fewest: int, notes: Notes) -
         )
 
 
+def warn_of_withheld_index(name: str, fewest: int, notes: Notes) -> None:
+    """For an index that has no published value at all."""
+    notes.warn(
+        f'Every value of the index "{name}" is withheld, since its years rest on fewer than '
+        f"{fewest} vessels or would give such a year away. Its figures are under "
+        "confidential/figures/, and its values under confidential/tables/. If the rules of your "
+        "data allow it, lower confidentiality.fewest_vessels."
+    )
+
+
 def note_uncounted(grooming: pd.DataFrame, fewest: int, notes: Notes) -> None:
     """Warn of each logbook whose groomed records have no vessel to count."""
     last = grooming[grooming["purpose"] == ALL_USES].drop_duplicates("logbook", keep="last")

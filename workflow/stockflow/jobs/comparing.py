@@ -11,6 +11,7 @@ from stockflow.archives.revisions import by_name, compare_files, compare_series,
 from stockflow.archives.steps import State
 from stockflow.archives.storage import Archive, read_archive
 from stockflow.jobs.archives import stored_series
+from stockflow.jobs.failed_indices import lack_of_index
 from stockflow.jobs.jobs import Job
 
 ADVICE_COLUMNS = ["pool", "year", "option", "catch", "limit_risk", "outcome"]
@@ -37,7 +38,10 @@ def compare_with_archive(job: Job, archive: str, bundles: Sequence[str], results
     if all(quotas):
         stored = pd.read_csv(io.BytesIO(old.files["tables/quota.csv"]), converters={"basis": str})
         before, after = map(State, quotas, series)
-        tables["quota_bridge"] = quota_bridging.bridge_quotas(before, after, stored)
+        needed = (one["series"] for basis in quotas[1]["bases"].values() for one in basis.values())
+        # A year whose indicator could not be fitted has no quota.
+        if len(stored) and not lack_of_index(bundles, needed):
+            tables["quota_bridge"] = quota_bridging.bridge_quotas(before, after, stored)
     job.save(results, tables)
 
 

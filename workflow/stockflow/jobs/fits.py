@@ -46,6 +46,7 @@ from stockflow.inference.fitting import FitError, Mode, confirm_mode, sample_pos
 from stockflow.inference.mode import MOST_GRADIENT
 from stockflow.inference.sampling import Posterior
 from stockflow.inference.weighting import find_weighted_mode
+from stockflow.jobs.failed_indices import lack_of_index
 from stockflow.jobs.jobs import Job
 from stockflow.jobs.models import read_sources
 from stockflow.jobs.summaries import around, summary_columns
@@ -171,8 +172,11 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
     """Write a scenario's tables and draws. If it cannot be fitted, its status says why."""
     began, settings = time.thread_time(), job.settings
     name = settings["name"]
-    model = build_model(Model(**settings["model"]), read_sources(bundles), job.notes)
+    wanted = Model(**settings["model"])
     try:
+        if lack := lack_of_index(bundles, (index.series for index in wanted.indices.values())):
+            raise FitError(lack)
+        model = build_model(wanted, read_sources(bundles), job.notes)
         with np.errstate(all="ignore"):
             random = scenario_random(settings["seed"], name)
             diagnostics = Diagnostics(**settings["diagnostics"])

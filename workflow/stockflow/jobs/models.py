@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockflow.errors import InputError, listed
+from stockflow.jobs.failed_indices import has_failed, lack_of_index
 from stockflow.jobs.jobs import Job
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.model.building.context import Sources
@@ -34,7 +35,11 @@ def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
     sources, given = read_sources(bundles), job.settings["projections"]
     projections = Projections(**given) if given else None
     models = {name: Model(**content) for name, content in job.settings["models"].items()}
+    failed = list(filter(has_failed, bundles))
     for number, (name, settings) in enumerate(models.items()):
+        # The scenario's own job gives this as its status.
+        if lack_of_index(failed, (index.series for index in settings.indices.values())):
+            continue
         warn_of_implausible(settings, sources, job.notes)
         try:
             model = build_model(settings, sources, job.notes)

@@ -26,12 +26,12 @@ def project_scenario(
 ) -> None:
     """Run each future from the mode and from every draw."""
     name, settings = job.settings["name"], Projections(**job.settings["projections"])
-    model = build_model(Model(**job.settings["model"]), read_sources(bundles), job.notes)
     fitted = read_bundle(fit, ["scenarios", "quantities"])
     if fitted["scenarios"]["status"].iloc[0] != "ok":
         job.notes.warn(f"{name} is not projected, because its status is not ok.")
         job.save(results, {})
         return
+    model = build_model(Model(**job.settings["model"]), read_sources(bundles), job.notes)
     mode = {
         row[0]: np.array([row[1]]) for row in fitted["quantities"][["quantity", "mode"]].to_numpy()
     }

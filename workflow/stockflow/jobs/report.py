@@ -7,11 +7,13 @@ from pathlib import Path
 
 from stockflow.archives.listing import public_record
 from stockflow.archives.provenance import WHOLE_RECORD, describe_run
+from stockflow.jobs.catalogue import PUBLISHED
 from stockflow.jobs.clearing import clear_stale
 from stockflow.jobs.jobs import Job
 from stockflow.report.answers import first_answers
 from stockflow.report.page import write_page
 from stockflow.report.results import Results
+from stockflow.report.whole_figures import draw_withheld_indices
 from stockflow.writing import replacing
 
 
@@ -39,6 +41,7 @@ def write_report(
                 partial.write_text(json.dumps(content, indent=1) + "\n", encoding="utf-8")
         removed = clear_stale(Path(provenance).parent, settings["current"])
         job.log.extend(f"removed {name}" for name in removed)
+        draw_withheld_indices(results, PUBLISHED["catch_rates"], Path(provenance).parent)
     title, about = settings["title"], settings["about"]
     drawn = write_page(results, title, about, Path(figures), Path(page), workbook)
     if answers:

@@ -8,6 +8,7 @@ import pandas as pd
 from stockflow.confidentiality.notes import (
     note_uncounted,
     note_withheld,
+    warn_of_withheld_index,
     without_amounts,
     without_labels,
 )
@@ -33,6 +34,10 @@ def publish_tables(
         lost[name] = count, len(whole)
         if name == "grooming":
             note_uncounted(whole, settings.fewest_vessels, job.notes)
+        if name == "catch_rates" and len(table):
+            for index, rows in table.groupby("series", sort=False):
+                if (rows["value"] == "").all():
+                    warn_of_withheld_index(str(index), settings.fewest_vessels, job.notes)
     note_withheld(lost, settings.fewest_vessels, job.notes)
     job.save(outputs["results"], {})
 

@@ -89,7 +89,10 @@ def for_index(plan: Plan, key: str) -> str:
     index = settings.catch_rates[name]
     logbook = _logbook(plan, index.logbook)
     year, seed = settings.fishing_year, settings.seed
-    return _text(name=name, index=index, logbook=logbook, fishing_year=year, seed=seed)
+    others = len(settings.catch_rates) > 1
+    return _text(
+        name=name, index=index, logbook=logbook, fishing_year=year, seed=seed, has_others=others
+    )
 
 
 def for_combined(plan: Plan, key: str) -> str:

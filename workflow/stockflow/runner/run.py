@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from stockflow.errors import InputError, suggestion
+from stockflow.jobs.failed_indices import failure_reason, has_failed
 from stockflow.jobs.logs import scenario_summary, stop_messages
 from stockflow.runner.plan import Plan
 from stockflow.runner.workers import Workers
@@ -59,7 +60,7 @@ class Run:
         return [f"{plan.folder}/report.html" for plan in self.plans.values()]
 
     def announce_results(self, outputs: Container[str] | None = None) -> None:
-        """Say which scenarios failed, and then where each report is.
+        """Say which scenarios and indices failed, and then where each report is.
 
         Files that are not among the run's `outputs` may be stale, and so are passed over.
         """
@@ -71,6 +72,19 @@ class Run:
         for plan in self.plans.values():
             if table := current(f"{plan.folder}/tables/scenarios.csv"):
                 print(f"{plan.name}:", "\n    ".join(scenario_summary(table)), file=sys.stderr)
+        for plan in self.plans.values():
+            for rule, stage, names in (
+                ("standardise_catch_rates", "catch_rates", plan.indices),
+                ("combine_catch_rates", "combined_catch_rates", plan.combined),
+            ):
+                for key, name in names.items():
+                    bundle = current(f"{plan.folder}/work/{stage}/{key}.zip")
+                    if bundle and has_failed(bundle):
+                        why = failure_reason(
+                            Path(self.placed(f"{plan.folder}/logs/{rule}/{key}.log"))
+                        )
+                        failure = f'{plan.name}: the index "{name}" could not be fitted.\n{why}'
+                        print(failure.strip().replace("\n", "\n    "), file=sys.stderr)
         for report in filter(None, map(current, self.reports())):
             print(f"Report: {report.absolute()}", file=sys.stderr)
         if len(self.plans) > 1 and (index := current(INDEX)):

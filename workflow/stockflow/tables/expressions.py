@@ -168,7 +168,7 @@ class Evaluator:
         if isinstance(other, pd.Series):
             if holds_labels(column) != holds_labels(other):
                 raise TypeError
-            found = ORDERS.get(sign, operator.eq)(column, other)
+            found = ORDERS[sign](column, other) if sign in ORDERS else column == other
         elif sign in ORDERS:
             found = ORDERS[sign](column, self._like(column, name, other))
         else:

@@ -9,13 +9,13 @@ from scipy import sparse
 from stockflow.data.catch_rates.index import NORMAL_975
 from stockflow.data.catch_rates.parts import Part
 from stockflow.data.logbooks.reading import PRIVATE_COLUMNS
-from stockflow.data.logbooks.vessels import BEHIND
+from stockflow.data.logbooks.vessels import BEHIND, PUBLIC_COLUMNS
 from stockflow.errors import InputError, suggestion
 from stockflow.regression.design import Vector
 from stockflow.regression.fitting import FittedModel, Mask
 from stockflow.settings.syntax import expression_columns
 from stockflow.tables.bundles import TableSet, stack
-from stockflow.tables.expressions import evaluate
+from stockflow.tables.expressions import evaluate, holds_labels
 
 MOST_LEVELS = 24
 BINS_OF_A_NUMBER = 10
@@ -112,8 +112,14 @@ def _bins(one: Contribution, part: Part) -> tuple[np.ndarray, pd.DataFrame]:
     """A factor's levels, a number's deciles, or else the records ranked by the effect itself."""
     column = part.rows[min(one.columns)] if len(one.columns) == 1 else None
     if column is not None and not one.columns & part.private:
-        is_factor = column.name in part.model.design.levels or one.name.endswith("(random)")
-        if is_factor and column.nunique() <= MOST_LEVELS:
+        design, is_random = part.model.design, one.name.endswith("(random)")
+        is_factor = column.name in design.levels or is_random or holds_labels(column)
+        # A column that only a condition tests shows no label, unless its labels are always public.
+        crossed = {
+            name for term in design.factors for name in design.specification.factor_columns(term)
+        }
+        is_named = is_random or column.name in crossed | PUBLIC_COLUMNS
+        if is_factor and is_named and column.nunique() <= MOST_LEVELS:
             codes, levels = pd.factorize(column, sort=True)
             names = [level if isinstance(level, str) else f"{level:.10g}" for level in levels]
             return codes, pd.DataFrame({"bin": range(len(names)), "level": names, "at": np.nan})

@@ -1,5 +1,6 @@
 """One fitted model of an index: the size of a catch, or its presence."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,11 +9,12 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from stockflow.data.catch_rates.conditions import label_hider
 from stockflow.data.catch_rates.counting import coefficient_counts
 from stockflow.data.catch_rates.scales import Scale, scale_of
 from stockflow.data.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.data.logbooks.reading import PRIVATE_COLUMNS
-from stockflow.data.logbooks.vessels import PUBLIC_COLUMNS, Vessels, is_identifying, without_names
+from stockflow.data.logbooks.vessels import PUBLIC_COLUMNS, Vessels, is_identifying
 from stockflow.errors import InputError, listed
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.regression.glm import pearson
@@ -136,7 +138,7 @@ def fit_part(
         raise InputError(f"{place}: there is no year effect.\nAdd year, and use two or more years.")
     imputed = frozenset({"year", areas.column}) if areas and areas.least_records else None
     private = _private(model, rows)
-    _warn_of_aliases(model, imputed, private, place, notes)
+    _warn_of_aliases(model, imputed, private, label_hider([formula]), place, notes)
     _warn_of_unlinked_years(model, rows, place, notes)
     _warn_of_extreme_years(model, rows, place, notes)
     _warn_of_overdispersion(model, place, notes)
@@ -158,6 +160,7 @@ def _warn_of_aliases(
     model: FittedModel,
     imputed: frozenset[str] | None,
     private: frozenset[str],
+    hide: Callable[[str], str],
     place: str,
     notes: Notes,
 ) -> None:
@@ -168,7 +171,7 @@ def _warn_of_aliases(
         # Notes are published whole, so they give only labels that cannot be names.
         plain = [used & set(design.levels) <= PUBLIC_COLUMNS for used in design.term_of]
         shown = np.where(plain, design.names, design.terms)[dropped & _public(model, private)]
-        named, hidden = list(dict.fromkeys(map(without_names, shown))), dropped.sum() - len(shown)
+        named, hidden = list(dict.fromkeys(map(hide, shown))), dropped.sum() - len(shown)
         named += [f"{hidden} of single vessels or fishers"] if hidden else []
         notes.warn(
             f"{place}: these columns repeat others and are dropped: {listed(named, 20)}. "

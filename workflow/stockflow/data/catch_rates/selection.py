@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from stockflow.data.catch_rates.conditions import published_expression
 from stockflow.data.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.data.logbooks.eligibility import for_catch_rates
 from stockflow.data.logbooks.harvest import harvested
@@ -32,7 +33,9 @@ def chosen_records(
     if where is not None:
         chosen = select(where, records, f"{place}.where")
         records = without_blanks(records, expression_columns(where), ledger)
-        records = ledger.drop(f"not where {where}", records, ~chosen[records.index])
+        records = ledger.drop(
+            f"not where {published_expression(where)}", records, ~chosen[records.index]
+        )
     if records.empty:
         raise InputError(f"{place}.where: no record meets it.\nWiden it.")
     return records

@@ -1,60 +1,43 @@
 """A standardised index: one or two models, predicted by year and area and added over areas."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stockflow.data.catch_rates.adequacy import box_cox_table, residual_table
+from stockflow.data.catch_rates.conditions import label_hider
 from stockflow.data.catch_rates.contributions import contribution_tables, fishing_power
 from stockflow.data.catch_rates.counting import thinnest_paired
-from stockflow.data.catch_rates.days import monthly_days
 from stockflow.data.catch_rates.fleet import fleet_tables
 from stockflow.data.catch_rates.index import add_over_areas, covariance_table, index_table
 from stockflow.data.catch_rates.parts import Part, fit_part
 from stockflow.data.catch_rates.prediction import CellPredictor
-from stockflow.data.catch_rates.scales import refuse_hidden_transform
+from stockflow.data.catch_rates.rows import GroomedLogbook as GroomedLogbook
+from stockflow.data.catch_rates.rows import presence_rows, size_rows
 from stockflow.data.catch_rates.selection import (
-    chosen_records,
     own_catch,
-    usable_records,
-    without_blanks,
 )
 from stockflow.data.catch_rates.steps import step_table
 from stockflow.data.logbooks.harvest import harvested
 from stockflow.data.logbooks.ledger import Ledger
 from stockflow.data.logbooks.vessels import (
     BEHIND,
-    Vessels,
     fewest,
     is_identifying,
     unnamed,
     vessel_count,
-    without_names,
 )
 from stockflow.errors import InputError, listed
 from stockflow.regression.design import Vector
-from stockflow.settings.catch_rates import Areas, CatchRate, Presence
+from stockflow.settings.catch_rates import Areas, CatchRate
 from stockflow.settings.logbooks import Logbook
-from stockflow.settings.sources import FishingYear
-from stockflow.settings.syntax import split_formula
 from stockflow.tables.bundles import TableSet, stack
-from stockflow.tables.expressions import require_columns
 from stockflow.tables.notes import Notes
-from stockflow.tables.records import by_label, refuse_rows
+from stockflow.tables.records import by_label
 
 OF_ALL_RECORDS = ("catch_rate_models", "catch_rate_terms", "catch_rate_selection", "box_cox")
-
-
-@dataclass(frozen=True)
-class GroomedLogbook:
-    """Clean records, with what is needed to know the covariates of days without records."""
-
-    records: pd.DataFrame
-    joins: Sequence[pd.DataFrame]
-    settings: Logbook
-    fishing_year: FishingYear
 
 
 def standardise(
@@ -100,7 +83,10 @@ def standardise(
     if setting.diagnostics:
         found += _diagnostics(parts, logbook.settings, np.random.default_rng(seed))
         found.append({"catch_rate_steps": step_table(predictors, adding, years)})
-    return _counted(_published(name, found), index, vessel_count(records)) | {
+    hide = label_hider(
+        [text for one in parts for text in (one.formula, one.setting.widest_formula)]
+    )
+    return _counted(_published(name, found), index, vessel_count(records), hide) | {
         "grooming": stack(ledger.table() for ledger in ledgers),
         "index_covariance": covariance_table(level, covariance),
     }
@@ -109,23 +95,16 @@ def standardise(
 def _fit_parts(
     name: str, setting: CatchRate, logbook: GroomedLogbook, notes: Notes
 ) -> tuple[list[Part], list[Ledger]]:
-    place, areas = f"catch_rates.{name}", [setting.areas.column] if setting.areas else []
-    require_columns(logbook.records, areas, f"{place}.areas.column")
-    ledgers = [Ledger(setting.logbook, name, logbook.settings.catch_unit)]
-    records = chosen_records(logbook.records, logbook.settings, setting.where, ledgers[0], place)
-    effort = logbook.settings.effort_columns
-    records = usable_records(records, setting.widest_formula, effort, areas, ledgers[0], place)
-    response = split_formula(setting.formula).response
-    if setting.family == "gaussian" and not response.startswith("log("):
-        refuse_hidden_transform(response, logbook.settings.derive, f"{place}.formula")
+    place, ledgers = (
+        f"catch_rates.{name}",
+        [Ledger(setting.logbook, name, logbook.settings.catch_unit)],
+    )
+    records = size_rows(name, setting, logbook, ledgers[0], notes)
     parts = [fit_part("catch", setting, records, setting.areas, place, notes)]
     if presence := setting.presence:
-        problem = f"the catch is 0, which both parts of {place} would count"
-        empty = own_catch(records, logbook.settings) == 0
-        refuse_rows(records, empty, problem, f"Add `catch > 0` to {place}.where.")
         ledgers.append(replace(ledgers[0], purpose=f"{name} (presence)", rows=[]))
         place = f"{place}.presence"
-        rows, vessels = _presence_rows(presence, areas, logbook, ledgers[1], place)
+        rows, vessels = presence_rows(name, setting, logbook, ledgers[1], notes)
         parts.append(fit_part("presence", presence, rows, setting.areas, place, notes, vessels))
         if unseen := sorted(set(rows["year"].unique()) - set(records["year"].unique())):
             notes.warn(f"{name} has no value for {listed(unseen)}, when no catch was recorded.")
@@ -155,8 +134,10 @@ def _published(name: str, found: list[Mapping[str, pd.DataFrame | None]]) -> Tab
     return tables
 
 
-def _counted(tables: TableSet, index: pd.DataFrame, vessels: float) -> TableSet:
-    """With the vessels of each row's year, and no name that a formula holds."""
+def _counted(
+    tables: TableSet, index: pd.DataFrame, vessels: float, hide: Callable[[str], str]
+) -> TableSet:
+    """With the vessels of each row's year, and no label that a formula holds."""
     yearly = index.set_index("year")[BEHIND]
     for title, table in tables.items():
         if title in OF_ALL_RECORDS:
@@ -164,9 +145,7 @@ def _counted(tables: TableSet, index: pd.DataFrame, vessels: float) -> TableSet:
         elif "year" in table and title != "catch_rates":
             table["vessels_in_year"] = table["year"].map(yearly)
         for column in table.columns.intersection(["term", "formula", "step"]):
-            table[column] = table[column].map(
-                {text: without_names(text) for text in table[column].unique()}
-            )
+            table[column] = table[column].map({text: hide(text) for text in table[column].unique()})
     return tables
 
 
@@ -179,35 +158,6 @@ def _counted_areas(table: pd.DataFrame, cells: pd.DataFrame, part: Part) -> pd.D
         vessels_with_label=cells[column].map(part.vessels.by(part.rows[column])),
         label_columns=column,
     )
-
-
-def _presence_rows(
-    presence: Presence, areas: list[str], logbook: GroomedLogbook, ledger: Ledger, place: str
-) -> tuple[pd.DataFrame, Vessels]:
-    records = chosen_records(logbook.records, logbook.settings, presence.where, ledger, place)
-    if presence.unit == "records":
-        effort = logbook.settings.effort_columns
-        rows = usable_records(records, presence.widest_formula, effort, areas, ledger, place)
-        return rows, Vessels.of(rows)
-    require_columns(records, ["date"], f"{place}.unit")
-    records = without_blanks(records, areas, ledger)
-    area = areas[0] if areas else None
-    months = monthly_days(
-        records,
-        presence.where,
-        logbook.records,
-        area,
-        logbook.joins,
-        logbook.settings,
-        logbook.fishing_year,
-        place,
-    )
-    ledger.change("counted as days with a catch, by month", months, len(records))
-    rows = usable_records(months, presence.widest_formula, [], areas, ledger, place)
-    own, kept = (
-        pd.MultiIndex.from_frame(one[[*areas, "year", "month"]]) for one in (records, rows)
-    )
-    return rows, Vessels.of(records, kept.get_indexer(own), len(rows))
 
 
 def _area_weights(

@@ -5,8 +5,10 @@ import pandas as pd
 
 from stockflow.data.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.data.logbooks.ratios import fixed_shares
+from stockflow.data.logbooks.reading import NUMBERS
 from stockflow.data.logbooks.vessels import BEHIND, catching, fewest
 from stockflow.errors import InputError
+from stockflow.regression.codes import warn_of_codes
 from stockflow.regression.design import Vector, formula_columns, offset_of, rows_not_finite
 from stockflow.regression.fitting import FittedModel, fit_formula
 from stockflow.settings.logbooks import Allocation
@@ -96,6 +98,7 @@ def _shares(
             f"{place}: the period needs identified catches of both the target and the others.\n"
             "Join it to another period."
         )
+    warn_of_codes(parts, known, ("weight", *CALENDAR_FACTORS, *NUMBERS), place, notes)
     model = fit_formula(formula, "binomial", known, place, CALENDAR_FACTORS)
     fitted = _probability(model, known, place)
     false_negatives = float(((fitted < threshold) & (known["target"] == 1)).mean())

@@ -9,7 +9,9 @@ from scipy import special
 from stockflow.data.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.data.logbooks.eligibility import is_eligible
 from stockflow.data.logbooks.ledger import Ledger
+from stockflow.data.logbooks.reading import NUMBERS
 from stockflow.errors import InputError
+from stockflow.regression.codes import warn_of_codes
 from stockflow.regression.design import build_design, formula_columns, offset_of, rows_not_finite
 from stockflow.regression.fitting import fit_formula
 from stockflow.settings.grooming import Imputation
@@ -32,6 +34,9 @@ def imputed(
         rule, place = logbook.impute[key], f"{ledger.setting}.impute.{key}"
         require_numbers(records, imputed_columns(key), place)
         random = np.random.default_rng([1 if rule.seed is None else rule.seed, *key.encode()])
+        if rule.formula:
+            amounts = (*CALENDAR_FACTORS, *NUMBERS, *logbook.effort_columns, *logbook.count)
+            warn_of_codes(split_formula(rule.formula), records, amounts, f"{place}.formula", notes)
         done = left = pd.Series(False, index=records.index)
         for name in imputed_columns(key):
             least = 0.0 if name in logbook.effort_columns else -np.inf

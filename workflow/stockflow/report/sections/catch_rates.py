@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stockflow.report.blocks import Block, Picture, Table
+from stockflow.report.blocks import Block, Notice, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, by_year, legend, panels, whole_numbers
 from stockflow.report.gaps import line, marked, remark, shade
 from stockflow.report.marks import columns_for, series_lines
 from stockflow.report.names import p_value, term
 from stockflow.report.results import Results
 from stockflow.report.sections import fleet, standardisation
-from stockflow.report.wording import label, words
+from stockflow.report.wording import joined, label, words
 
 UNIT = "Index (mean 1)"
 
@@ -19,6 +19,13 @@ UNIT = "Index (mean 1)"
 def blocks(results: Results) -> Iterator[Block]:
     """Each index, all of them together, their parts, and then how each was made."""
     if (rates := results["catch_rates"]).empty:
+        return
+    if unseen := withheld_indices(rates):
+        yield Notice(
+            f"Every value of {joined([words(name) for name in unseen])} is withheld, to keep "
+            "vessels' records private. The whole figures are in the folder confidential/figures."
+        )
+    if (rates := rates[~rates["series"].isin(unseen)]).empty:
         return
     series = rates.groupby("series", sort=False)
     figure, grid = panels(
@@ -95,6 +102,12 @@ def blocks(results: Results) -> Iterator[Block]:
         own = {title: _rows_of(table, name) for title, table in results.tables.items()}
         yield from standardisation.blocks(str(name), own)
         yield from fleet.blocks(str(name), own)
+
+
+def withheld_indices(rates: pd.DataFrame) -> list[str]:
+    """Those that have no published value."""
+    counts = rates.groupby("series", sort=False)["value"].count() if len(rates) else pd.Series()
+    return list(counts.index[counts == 0])
 
 
 def _warning_of_shares(results: Results) -> str:

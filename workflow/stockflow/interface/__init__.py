@@ -1,0 +1,1 @@
+"""The Python interface, which needs no Snakemake and writes no file."""
