@@ -260,3 +260,5 @@ def test_a_bias_is_a_median_and_is_not_judged_within_its_noise():
     assert bias_check("a", np.array([0.19, 0.2, 0.9]) + 0.5)[2:4] == (pytest.approx(0.7), False)
     assert bias_check("a", np.array([-0.5, 0.05, 0.9]))[2:4] == (pytest.approx(0.05), True)
     assert bias_check("a", np.array([-0.5, 0.2, 0.9])).passed is None
+    # log(1.2) is 0.18.
+    assert [bias_check("a", np.full(3, 0.2), sd).remark for sd in (0.08, 0.1)] == [False, True]

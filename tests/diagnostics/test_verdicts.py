@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from stockflow.diagnostics.checks import Check
-from stockflow.diagnostics.drift import drift_test
+from stockflow.diagnostics.drift import drift_test, with_sigmas_known
 from stockflow.diagnostics.hindcasts import mase_chance
 from stockflow.diagnostics.omissions import outlier_chance
 from stockflow.diagnostics.revisions import STEP, revision_chance
@@ -75,14 +75,26 @@ def test_the_chance_of_a_drift_is_that_of_its_coefficient_in_a_regression():
     """The fit has a level and a curve, which can follow most of a trend."""
     years, sigma = np.arange(12.0), 0.2
     values = 0.05 * years + 0.1 * np.random.default_rng(0).standard_normal(12)
-    design = np.column_stack([np.ones(12), (years + 3) ** 3])
+    design = np.column_stack([np.ones(12), (years + 1) ** 4])
     residuals = values - design @ np.linalg.lstsq(design, values)[0]
-    rows = around(residuals, sigma * np.linalg.qr(design)[0].T)
+    # The level is a closed form, as a catchability is, and so is no coordinate.
+    rows = around(residuals, sigma * np.linalg.qr(design)[0].T[1:])
     wider = np.column_stack([years, design])
     error = sigma * np.sqrt(np.linalg.inv(wider.T @ wider)[0, 0])
-    expected = 2 * stats.norm.sf(abs(np.linalg.lstsq(wider, values)[0][0]) / error)
+    expected = 2 * stats.t.sf(abs(np.linalg.lstsq(wider, values)[0][0]) / error, 10)
     trend, chance = drift_test([years], [rows], [np.full(12, sigma)])
     assert (trend, chance) == pytest.approx((np.polyfit(years, residuals, 1)[0], expected))
+
+
+def test_holding_a_closed_form_sigma_gives_the_variance_of_least_squares():
+    """One coordinate scales x. n log(sigma) is flatter than squares / 2 sigma^2."""
+    x, residuals = np.array([1.0, 2, -1, 0]), np.array([0.3, 0.1, 0.2, -0.5])
+    variance = np.mean(residuals**2)
+    profiled = x @ x / variance - 2 / 4 * (x @ residuals / variance) ** 2
+    rows = around(residuals, x / np.sqrt(profiled))
+    sigmas = np.repeat(np.sqrt((rows**2).mean(axis=1, keepdims=True)), 4, axis=1)
+    steps = np.diff(with_sigmas_known(rows, sigmas), axis=0)[0] / STEP
+    assert steps == pytest.approx(x * np.sqrt(variance / (x @ x)), rel=1e-3)
 
 
 @pytest.mark.parametrize("yearly_change", [0, 0.1, 0.3])

@@ -5,18 +5,18 @@ a trend in the residuals has the variance of one in the errors, less that of one
 """
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import LEAST_P, Check
 from stockflow.diagnostics.refitting import Refit
-from stockflow.diagnostics.revisions import around_peak, covariance
+from stockflow.diagnostics.revisions import STEP, around_peak, covariance
 from stockflow.model.structure import SUM_OF_SQUARES
 
 LEAST_YEARS = 8
 TOGETHER = "all indices"
 # The fit's variance is approximate, so at least this share of the errors' is taken to be left.
-LEAST_SHARE = 0.05
+LEAST_SHARE = 0.1
 
 
 def drift_test(
@@ -27,17 +27,31 @@ def drift_test(
     Each series' residuals have the rows of `around_peak`, and a column for each of its years.
     """
     trends, variance, information = np.zeros(len(residuals[0])), 0.0, 0.0
+    freedom = 0.0
     for year, residual, sigma in zip(years, residuals, sigmas, strict=True):
         contrast = (year - np.average(year, weights=sigma**-2)) / sigma
         errors = residual / sigma
         trends += errors @ contrast
         squares = float(contrast @ contrast)
         information += squares
+        own = max(year.size - 1 - np.trace(covariance(errors)), 1)
+        freedom += own
         # Errors that are larger than stated are no drift.
-        variance += squares * max(errors[0].var(ddof=1), 1)
+        variance += squares * max(errors[0].var() * year.size / own, 1)
     left = max(1 - covariance(trends[:, None]).item() / information, LEAST_SHARE)
-    chance = 2 * special.ndtr(-abs(trends[0]) / np.sqrt(left * variance))
+    chance = 2 * special.stdtr(freedom, -abs(trends[0]) / np.sqrt(left * variance))
     return float(trends[0] / information), float(chance)
+
+
+def with_sigmas_known(residuals: Floats, sigmas: Floats) -> Floats:
+    """The rows of `around_peak` for each observation's residual, had its sigma been held.
+
+    A sigma that follows the residuals flattens the peak, which overstates the fit's variance.
+    """
+    changes = np.log(sigmas[1:] / sigmas[0]) / STEP
+    factor = np.linalg.cholesky(np.eye(len(changes)) + 2 * changes @ changes.T)
+    steps = linalg.solve_triangular(factor, residuals[1:] - residuals[0], lower=True)
+    return np.vstack([residuals[0], residuals[0] + steps])
 
 
 def drift_checks(mode: Refit) -> list[Check]:
@@ -47,12 +61,19 @@ def drift_checks(mode: Refit) -> list[Check]:
     if not tested.size:
         return []
     near, columns, series = around_peak(mode), model.observation_columns, {}
+    weights = np.repeat(indices.weight, np.diff(indices.start))
+    sigmas = np.repeat(near.sigma, np.diff(indices.start), axis=1)
+    # A series that is not fitted has no say in the peak.
+    residuals = with_sigmas_known(np.nan_to_num(near.residual), np.where(weights > 0, sigmas, 1))
     for s in tested:
         rows = slice(*indices.start[s : s + 2])
-        sigma = near.sigma[0, s] / np.sqrt(indices.precision[rows] * indices.weight[s])
+        residual = residuals[:, rows]
+        sigma = sigmas[0, rows] / np.sqrt(indices.precision[rows] * weights[rows])
         if indices.likelihood[s] == SUM_OF_SQUARES:
-            sigma /= columns["observed"][rows] * np.exp(-near.residual[0, rows])
-        series[model.index_names[s]] = columns["year"][rows], near.residual[:, rows], sigma
+            # These errors are normal on the index's own scale, so take them over the prediction.
+            sigma /= columns["observed"][rows] * np.exp(-residual[0])
+            residual = np.exp(residual[0]) - np.exp(residual[0] - residual)
+        series[model.index_names[s]] = columns["year"][rows], residual, sigma
     groups = [(name, [one]) for name, one in series.items()]
     if len(series) > 1:
         groups.append((TOGETHER, list(series.values())))
