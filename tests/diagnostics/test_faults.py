@@ -4,6 +4,9 @@ from functools import cache
 
 import pytest
 
+from stockflow.report.results import Results
+from stockflow.report.sections.checks import blocks
+from stockflow.tables.bundles import write_csv
 from tests import stocks
 from tests.diagnostics import faults
 
@@ -61,3 +64,16 @@ def test_shifted_ages_fail_the_checks_of_residuals_under_the_default_likelihood(
     assert set(checks.loc[~checks["passed"].fillna(True), "check"]) >= {
         *("composition_residuals", "francis_weight", "predictive_mean", "verdict", "examination")
     }
+
+
+def test_the_report_gives_a_chance_beside_each_failure_that_has_one(tmp_path):
+    checks = tables_of("unreported_catch")["diagnostics"].assign(scenario="base")
+    write_csv(tmp_path / "diagnostics.csv", checks)
+    write_csv(
+        tmp_path / "scenarios.csv",
+        tables_of("unreported_catch")["scenarios"].assign(scenario="base"),
+    )
+    _, listed = blocks(Results.read(list(tmp_path.glob("*.csv")), [], {}))
+    table = listed.rows.set_index("Check")
+    assert set(table.loc["Mohn's rho", "Chance"]) == {"under 0.001"}
+    assert set(table.loc[table["Result"] != "FAILS", "Chance"]) == {""}
