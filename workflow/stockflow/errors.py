@@ -29,3 +29,11 @@ def suggestion(name: str, choices: Iterable[str]) -> str:
 def correct_or_list(setting: str) -> str:
     """The cure for an impossible value, which may be a code such as 999 for a missing one."""
     return f"Correct it. If it stands for no value, list it under {setting}.missing_values."
+
+
+def changed_during_run(file: str) -> InputError:
+    """The error for a file that is no longer the one that the run was planned with."""
+    return InputError(
+        f"{file}: it has changed since this run began, so the results would not match their "
+        "record.\nRun the same command again, once the file is as you want it."
+    )

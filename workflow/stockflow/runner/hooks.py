@@ -15,7 +15,7 @@ from snakemake.logging import logger
 from snakemake.workflow import Workflow
 
 from stockflow.errors import InputError
-from stockflow.runner import shell_words
+from stockflow.runner import checksums, shell_words
 from stockflow.runner.console import Console, say
 from stockflow.runner.journal import Journal
 from stockflow.runner.run import Run
@@ -43,6 +43,7 @@ class Hooks:
     def __init__(self, workflow: Workflow, is_module: bool) -> None:
         self.workflow, self.journal = workflow, Journal(Path())
         self.console = Console(self.outputs)
+        self.checksums = self.journal.file.with_suffix(".checksums")
         self.runs: list[Run] = []
         self.is_running = False
         if not workflow.is_main_process:
@@ -63,6 +64,9 @@ class Hooks:
         """Add assessments."""
         self.runs.append(run)
         self.console.follow(run)
+        if not self.workflow.is_main_process:
+            with self._stopping_with_a_message():
+                checksums.take_over(run.plans.values())
 
     @contextmanager
     def executing(self) -> Iterator[None]:
@@ -77,6 +81,7 @@ class Hooks:
         finally:
             # On a full disk the longer entry stays, which serves as well.
             with suppress(OSError):
+                self.checksums.unlink(missing_ok=True)
                 self.journal.end()
 
     @contextmanager
@@ -103,6 +108,9 @@ class Hooks:
             for folder in sorted(folders):
                 refuse_if_read_only(folder)
             self._refuse_shell_words([job for job in jobs if not job.rule.norun])
+            if jobs and not (workflow.local_exec and workflow.use_threads):
+                plans = (plan for run in self.runs for plan in run.plans.values())
+                checksums.hand_on(plans, self.checksums)
         self.journal.owe(self.outputs(only_unmade=True))
         if jobs and workflow.local_exec:
             self._lift_rate_limit()

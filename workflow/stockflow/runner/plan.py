@@ -42,7 +42,7 @@ class Plan:
         self.combined = {file_name(name): name for name in self.settings.combined_catch_rates}
         self.scenarios = {file_name(scenario.name): scenario for scenario in loaded.scenarios}
         self.advised = self._advised()
-        self._checksums: dict[str, str] = {}
+        self.known_checksums: dict[str, str] = {}
 
     def logbook_files(self, key: str) -> list[str]:
         """A logbook's extracts, and the tables joined to them."""
@@ -101,13 +101,13 @@ class Plan:
 
     def checksums(self, files: list[str]) -> dict[str, str]:
         """Snakemake goes by dates, and would overlook a file that was copied in with an old one."""
-        for file in (file for file in files if file not in self._checksums):
+        for file in (file for file in files if file not in self.known_checksums):
             try:
-                self._checksums[file] = file_checksum(file)
+                self.known_checksums[file] = file_checksum(file)
             except OSError:
                 # The job that reads it will say why.
-                self._checksums[file] = "unreadable"
-        return {file: self._checksums[file] for file in files}
+                self.known_checksums[file] = "unreadable"
+        return {file: self.known_checksums[file] for file in files}
 
     def quota_data(self) -> list[str]:
         """The results that may hold an indicator or a catch series."""

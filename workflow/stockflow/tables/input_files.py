@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from stockflow.errors import InputError
+from stockflow.errors import InputError, changed_during_run
 
 MEGABYTE = 1_000_000
 LARGEST_FILE = 2000 * MEGABYTE
@@ -40,10 +40,7 @@ def read_input(file: str) -> bytes:
     content = Path(file).read_bytes()
     planned = _planned.get({}).get(file)
     if planned and planned != hashlib.sha256(content).hexdigest():
-        raise InputError(
-            f"{file}: it has changed since this run began, so the results would not match their "
-            "record.\nRun the same command again, once the file is as you want it."
-        )
+        raise changed_during_run(file)
     packed = len(content)
     if content.startswith(GZIP):
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:

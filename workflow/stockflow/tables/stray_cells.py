@@ -72,7 +72,7 @@ def _is_sparse(xml: bytes) -> bool:
 def _blank_strings(archive: zipfile.ZipFile) -> set[bytes]:
     """The numbers by which cells refer to shared texts that are only spaces."""
     members = [name for name in archive.namelist() if name.lower() == "xl/sharedstrings.xml"]
-    texts = ElementTree.fromstring(archive.read(members[0])) if members else []
+    texts = ElementTree.fromstring(archive.read(members[0]) if members else "<none/>")
     return {b"%d" % n for n, text in enumerate(texts) if not "".join(text.itertext()).strip()}
 
 
