@@ -59,5 +59,6 @@ def test_files_of_two_zones_are_not_taken_for_copies_in_silence(tmp_path):
     settings, start = "tables: {catch: [a.csv, b.csv]}", "series,year,zone,catch\nx,2020,"
     _, warnings = checked_files(tmp_path, settings, f"{start}n,5\n", f"{start}s,5\n")
     assert 'They differ in "zone"' in warnings
+    assert checked_files(tmp_path, settings, f"{start}n,5\n", f"{start}n,5.0\n") == ("", "")
     problems, _ = checked_files(tmp_path, settings, f"{start}n,5\n", f"{start}s,6\n")
     assert "If both count, combine them into one row" in problems

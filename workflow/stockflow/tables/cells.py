@@ -82,6 +82,7 @@ class Cells:
 
     def text(self, header: str) -> pd.Series:
         """A column as typed, with missing values as NaN."""
+        self.sheet.read.add(fold(header))
         column = self.sheet.cells[fold(header)]
         lower, codes = column.str.lower(), {fold(value) for value in self.form.missing_values}
         # In text, #N/A is one more way to write no value. In a workbook, a look-up has failed.

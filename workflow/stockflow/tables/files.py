@@ -47,6 +47,8 @@ class Sheet:
     """Whether it is of a workbook whose serial numbers of days begin then."""
     title: str = ""
     """The text above the header."""
+    read: set[str] = field(default_factory=set)
+    """The headers whose cells have been read so far."""
 
     def has(self, header: str) -> bool:
         """Whether there is a column of this name, in any letter case."""

@@ -69,7 +69,7 @@ def one_row_per_key(
         )
     if superseded.any() and not extracts:
         rows = with_sheets[unit == unit[superseded].iloc[0]]
-        if headers := differing_headers(rows):
+        if headers := differing_headers(rows, unread=True):
             notes.warn(
                 f"{setting}: {places(rows)} count once, since they agree in what is read. They "
                 f"differ in {listed(headers)}: if both count, combine them into one row."

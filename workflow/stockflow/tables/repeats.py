@@ -11,8 +11,8 @@ from stockflow.tables.files import Sheet, fold
 SHEET = "source_sheet"
 
 
-def differing_headers(rows: pd.DataFrame) -> list[str]:
-    """The headers under which these records' rows differ, whether or not those are read."""
+def differing_headers(rows: pd.DataFrame, unread: bool = False) -> list[str]:
+    """The headers under which these records' rows differ, or only the `unread` ones."""
     if SHEET not in rows:
         return []
     sheets: list[Sheet] = rows[SHEET].tolist()
@@ -20,7 +20,8 @@ def differing_headers(rows: pd.DataFrame) -> list[str]:
     return [
         f'"{typed}"'
         for header, typed in sheets[0].headers.items()
-        if len({fold(row[header]) for row in cells if header in row}) > 1
+        if not (unread and header in sheets[0].read)
+        and len({fold(row[header]) for row in cells if header in row}) > 1
     ]
 
 

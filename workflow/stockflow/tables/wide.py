@@ -130,7 +130,7 @@ def _companions(
         if list(found.values()).count((series, what)) > 1:
             raise InputError(
                 f"{cells.sheet.place(cells.sheet.header_row, header)}: two columns give the "
-                f'{what} of "{series}".\nKeep one.'
+                f'{what} of "{series}".\nList the one not to use under {place}.ignore_columns.'
             )
     return found
 
@@ -147,7 +147,10 @@ def _classes(cells: Cells, headers: Sequence[str], key: str, place: str) -> dict
                 f"A long table needs the columns series, year, {key} and count."
             )
         if _order(found) in map(_order, classes.values()):
-            raise InputError(f"{where}: two columns are of {key} {found.start:g}.\nKeep one.")
+            raise InputError(
+                f"{where}: two columns are of {key} {found.start:g}.\nAdd them into one, or give "
+                "each sex or fleet its own rows, with a column sex or series."
+            )
         classes[header] = found
     if not classes:
         raise InputError(f"{sheet.file}: there is no column of fish.\nAdd one for each {key}.")
