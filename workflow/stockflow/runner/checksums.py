@@ -18,7 +18,7 @@ VARIABLE = "STOCKFLOW_CHECKSUMS"
 
 def hand_on(plans: Iterable[Plan], record: Path) -> None:
     """Write those of the settings and the data, and tell later processes where they are."""
-    checksums = {}
+    checksums: dict[str, str] = {}
     for plan in plans:
         checksums |= plan.checksums([plan.file, *plan.input_files()])
     with replacing(record) as partial:
