@@ -45,7 +45,7 @@ def test_a_wrong_setting_names_its_place_and_cure(refusal, old, new, place, cure
         (LOGBOOK + "harvest: {all: {logbook: lime}}", 'Did you mean "line"'),
         (LOGBOOK + "    product_forms: {whole: 1}", "which of the file's columns is form"),
         (LOGBOOK + "    one_record_per: [dates]", 'Did you mean "date"'),
-        (LOGBOOK + "    derive: {x: lg(catch)}", 'Did you mean "log"'),
+        (LOGBOOK + "    derive: {x: lg(catch)}", "The functions are log, "),
         ("about: &a {source: *a}", "refers to itself"),
         ("about: &a {<<: *a}", "refers to itself"),
     ],
