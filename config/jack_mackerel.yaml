@@ -80,7 +80,7 @@ catch_rates:                          # each constant is 1 % of the series' leas
     formula: log(rate + 0.016) ~ year
     stepwise:
       candidates: [month, "poly(latitude, 4)", "poly(longitude, 4)", moon, bycatch, depth, speed,
-                   nation, vessel_age, crew, kilowatts, length, breadth, draught, tonnage, volume,
+                   nation, I(vessel_age), crew, kilowatts, length, breadth, draught, tonnage, volume,
                    gear, wingspread, headline, clearance, finish_hour]
   simulated_declivis_winter: &winter
     <<: *summer

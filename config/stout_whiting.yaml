@@ -33,7 +33,7 @@ logbooks:
     drop_duplicates: true
     experience: {of: vessel}
     impute:
-      hours: {method: regression, formula: hours ~ shots + vessel + year + log(catch + 1)}
+      hours: {method: regression, formula: hours ~ I(shots) + vessel + year + log(catch + 1)}
     derive: {root_hours: hours^(1/3), root_depth: depth^(1/3)}
   new_south_wales:
     file: ../resources/stout_whiting/new_south_wales_logbook.csv

@@ -31,6 +31,7 @@ TERMS = {
     r"\bmoon_advanced\b": "moon a week later",
     r"\bI\((\w+)\^2\)": r"\1 squared",
     r"\bI\((\w+)\^3\)": r"\1 cubed",
+    r"\bI\((\w+)\)": r"\1",
     r"\bpoly\((\w+), *(\d+)\)": r"\1 (degree \2)",
     r"^offset\(log\((\w+)\)\)$": r"\1 (offset)",
 }

@@ -48,7 +48,7 @@ class Regression(Section):
     where: Expression | None = None
     """Which records it uses. By default all."""
     formula: Formula
-    """As in R, with offset(...), (1 | group), poly, ns and bs. It must hold year."""
+    """As in R, with offset(...), (1 | group), factor, poly, ns and bs. It must hold year."""
     family: Literal[
         "gaussian",
         "gamma",
