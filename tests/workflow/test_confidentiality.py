@@ -184,5 +184,7 @@ def test_the_report_is_drawn_when_everything_is_withheld(results, tmp_path):
     assert not table(tmp_path, "decisions")["option"].str.contains("last catch").any()
     assert table(tmp_path, "advice")[["last_catch", "change"]].isna().all(axis=None)
     figures = {block.name: block.figure for block in blocks if isinstance(block, Picture)}
-    for name in ("harvest_parts", "catch_rates", "quota", "fishing_mortality", "kobe_plot"):
+    assert "catch_rates" not in figures
+    assert any("confidential/figures" in block.caption for block in blocks)
+    for name in ("harvest_parts", "quota", "fishing_mortality", "kobe_plot"):
         figures[name].draw_without_rendering()
