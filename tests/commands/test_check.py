@@ -158,6 +158,13 @@ def test_a_newcomers_slip_is_found_before_any_series_is_made(old, new, problem):
     assert_problems(problem)
 
 
+def test_a_name_that_a_cluster_would_refuse_brings_a_warning():
+    findings = examine(SETTINGS.rename("config/Bob's $(x).yaml"))
+    (warning,) = (text for _, level, text in findings.notes.rows if level == "warning")
+    assert warning.startswith("A run on a cluster would be refused. Bob's $(x): a shell")
+    assert findings.problems == []
+
+
 def test_a_catch_that_no_fleet_takes_brings_a_warning():
     def warnings():
         return [text for _, level, text in examine(SETTINGS).notes.rows if level == "warning"]

@@ -90,8 +90,9 @@ def test_any_other_name_stays_text(tmp_path, programs, name, arguments):
         (".", ["snakemake", "--dry-run", "--snakefile", SNAKEFILE]),
         ("results/my_stock", ["snakemake", "--cores", "1"]),
         ("results", ["stockflow", "init", "results/new"]),
+        ("archives", ["stockflow", "archive", SETTINGS, "2025"]),
     ],
-    ids=["run", "dry run", "results", "init"],
+    ids=["run", "dry run", "results", "init", "archive"],
 )
 def test_a_read_only_folder_is_named(tmp_path, locked, command):
     main(["init", str(tmp_path)])
@@ -101,3 +102,12 @@ def test_a_read_only_folder_is_named(tmp_path, locked, command):
     (tmp_path / locked).chmod(0o755)
     assert done.returncode == 1
     assert done.stderr.splitlines()[-2].startswith(f"{tmp_path / locked} is read-only")
+
+
+def test_settings_in_a_read_only_folder_are_checked_with_a_warning(tmp_path):
+    main(["init", str(tmp_path)])
+    tmp_path.chmod(0o555)
+    done = run(tmp_path, "stockflow", "check", SETTINGS, before=AS_A_USER)
+    tmp_path.chmod(0o755)
+    assert done.returncode == 0
+    assert f"No run can start here. {tmp_path} is read-only" in done.stdout

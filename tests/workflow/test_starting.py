@@ -1,8 +1,10 @@
 import re
+import shutil
 import subprocess
 from importlib.metadata import distributions
 
 import pytest
+import yaml
 
 from stockflow.commands.main import main
 from tests.workflow.installed import POSTERIORS, RESULTS, Installed, pip
@@ -19,6 +21,15 @@ module assessment:
     prefix: "stocks"
 
 use rule * from assessment as stock_*
+"""
+DEPLOYED = """\
+configfile: "config/config.yaml"
+
+module stockflow:
+    snakefile: "{snakefile}"
+    config: config
+
+use rule * from stockflow
 """
 
 
@@ -82,3 +93,15 @@ def test_directory_takes_the_results_elsewhere(installed, undisturbed, tmp_path)
     installed.snakemake(tmp_path / "here", target, "--directory", tmp_path / "there")
     assert (tmp_path / "there" / target).exists()
     assert not (tmp_path / "here" / "results").exists()
+
+
+@pytest.mark.slow
+def test_a_deployment_from_the_catalogue_plans_the_reports(installed, repository, tmp_path):
+    """It is a module of workflow/Snakefile, which is given the folder's own list of assessments."""
+    main(["init", str(tmp_path)])
+    shutil.rmtree(tmp_path / "profiles")
+    shipped = installed.folder / "stockflow" / "shipped" / "workflow" / "Snakefile"
+    (tmp_path / "Snakefile").write_text(DEPLOYED.format(snakefile=shipped.as_posix()))
+    usage = yaml.safe_load((repository / ".snakemake-workflow-catalog.yml").read_text())["usage"]
+    lines = installed.snakemake(tmp_path, "--dry-run", *usage["mandatory-flags"]["flags"].split())
+    assert lines[lines.index("rule all:") + 1] == f"    input: {RESULTS}/report.html"

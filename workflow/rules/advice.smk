@@ -11,7 +11,7 @@ rule pool_scenarios:
     log:
         "results/{assessment}/logs/pool_scenarios.log",
     params:
-        settings=lambda w: job_settings.for_pooling(plan(w)),
+        settings=lambda w: job_settings.for_pooling(plan_of(w)),
         code=code_digest("pooling"),
     run:
         files = dict(input.items()), input.posteriors, output.results
@@ -29,7 +29,7 @@ rule give_advice:
     log:
         "results/{assessment}/logs/give_advice/{key}.log",
     params:
-        settings=lambda w: job_settings.for_advice(plan(w), w.key),
+        settings=lambda w: job_settings.for_advice(plan_of(w), w.key),
         code=code_digest("advice"),
     run:
         files = input.data, input.pooled, input.posteriors, output.results

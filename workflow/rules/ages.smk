@@ -9,7 +9,7 @@ rule analyse_ages:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_age(plan(w)),
+        settings=lambda w: job_settings.for_age(plan_of(w)),
         code=code_digest("ages"),
     script:
         "../scripts/analyse_ages.py"

@@ -9,7 +9,7 @@ rule standardise_catch_rates:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_index(plan(w), w.key),
+        settings=lambda w: job_settings.for_index(plan_of(w), w.key),
         code=code_digest("catch_rates"),
     script:
         "../scripts/standardise_catch_rates.py"
@@ -26,7 +26,7 @@ rule combine_catch_rates:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_combined(plan(w), w.key),
+        settings=lambda w: job_settings.for_combined(plan_of(w), w.key),
         code=code_digest("catch_rates"),
     script:
         "../scripts/combine_catch_rates.py"

@@ -14,14 +14,14 @@ wildcard_constraints:
     key="[^/]+",
 
 
-def plan(wildcards):
+def plan_of(wildcards):
     """The jobs and files that an assessment's settings call for."""
     return RUN.plans[wildcards.assessment]
 
 
 def planned(pattern):
     """An input function for the results that match a pattern, and that the settings call for."""
-    return lambda wildcards: plan(wildcards).matching(pattern)
+    return lambda wildcards: plan_of(wildcards).matching(pattern)
 
 
 def published(stage):
@@ -33,66 +33,66 @@ def published(stage):
 
 
 def table_files(wildcards):
-    return local(plan(wildcards).table_files())
+    return local(plan_of(wildcards).table_files())
 
 
 def logbook_files(wildcards):
-    return local(plan(wildcards).logbook_files(wildcards.key))
+    return local(plan_of(wildcards).logbook_files(wildcards.key))
 
 
 def proportion_files(wildcards):
-    return local(plan(wildcards).proportion_files(wildcards.key))
+    return local(plan_of(wildcards).proportion_files(wildcards.key))
 
 
 def track_files(wildcards):
-    return local(plan(wildcards).track_files(wildcards.key))
+    return local(plan_of(wildcards).track_files(wildcards.key))
 
 
 def harvest_files(wildcards):
-    return local(plan(wildcards).harvest_files())
+    return local(plan_of(wildcards).harvest_files())
 
 
 def age_files(wildcards):
-    return local(plan(wildcards).age_files())
+    return local(plan_of(wildcards).age_files())
 
 
 def length_files(wildcards):
-    return local(plan(wildcards).length_files())
+    return local(plan_of(wildcards).length_files())
 
 
 def gonad_files(wildcards):
-    return local(plan(wildcards).gonad_files())
+    return local(plan_of(wildcards).gonad_files())
 
 
 def survival_files(wildcards):
-    return local(plan(wildcards).survival_files())
+    return local(plan_of(wildcards).survival_files())
 
 
 def previous_archive(wildcards):
-    return local(plan(wildcards).archive_files())
+    return local(plan_of(wildcards).archive_files())
 
 
 # A logbook's finished records: confidential/{groomed, allocated or shared}/{logbook}.zip.
 
 
 def index_records(wildcards):
-    return plan(wildcards).index_records(wildcards.key)
+    return plan_of(wildcards).index_records(wildcards.key)
 
 
 def track_records(wildcards):
-    return plan(wildcards).track_records(wildcards.key)
+    return plan_of(wildcards).track_records(wildcards.key)
 
 
 def mixed_records(wildcards):
-    return plan(wildcards).mixed_records(wildcards.key)
+    return plan_of(wildcards).mixed_records(wildcards.key)
 
 
 def harvest_records(wildcards):
-    return plan(wildcards).harvest_records()
+    return plan_of(wildcards).harvest_records()
 
 
 def every_logbooks_records(wildcards):
-    return withholding_plan.named_records(plan(wildcards))
+    return withholding_plan.named_records(plan_of(wildcards))
 
 
 # Results that a job's own settings choose.
@@ -100,75 +100,80 @@ def every_logbooks_records(wildcards):
 
 def mixed_catches(wildcards):
     """A logbook's records, or work/tables.zip, or nothing."""
-    return plan(wildcards).mixed_catches(wildcards.key)
+    return plan_of(wildcards).mixed_catches(wildcards.key)
 
 
 def share_proportions(wildcards):
     """work/species_proportions/{proportions}.zip, for the proportions that name this share."""
-    return plan(wildcards).share_proportions(wildcards.key)
+    return plan_of(wildcards).share_proportions(wildcards.key)
 
 
 def given_series(wildcards):
     """work/tables.zip, and the species proportions that split its series."""
-    return plan(wildcards).given_series()
+    return plan_of(wildcards).given_series()
 
 
 def combined_parts(wildcards):
     """work/catch_rates/{index}.zip, for each index in the combination."""
-    return plan(wildcards).combined_parts(wildcards.key)
+    return plan_of(wildcards).combined_parts(wildcards.key)
 
 
 def quota_data(wildcards):
     """The given series, harvest, catch rates and survival."""
-    return plan(wildcards).quota_data()
+    return plan_of(wildcards).quota_data()
 
 
 def all_data(wildcards):
     """The results in work/ of every stage before the model."""
-    return plan(wildcards).data_bundles()
+    return plan_of(wildcards).data_bundles()
 
 
 def scenario_data(wildcards):
     """The given series and harvest, and the catch rates and ages that this scenario fits."""
-    return plan(wildcards).scenario_data(wildcards.key)
+    return plan_of(wildcards).scenario_data(wildcards.key)
 
 
 def base_data(wildcards):
     """The base case's data."""
-    return plan(wildcards).base_data()
+    return plan_of(wildcards).base_data()
 
 
 def base_fit(wildcards):
     """work/fits/{base case}.zip, if there is a model."""
-    return plan(wildcards).base_fit()
+    return plan_of(wildcards).base_fit()
 
 
 def compiled_sampler(wildcards):
     """The marker of the compiling that the assessment's sampler needs."""
-    is_nuts = plan(wildcards).settings.sampling.sampler == "nuts"
+    is_nuts = plan_of(wildcards).settings.sampling.sampler == "nuts"
     return "results/.kernels/compiled" if is_nuts else "results/.kernels/metropolis"
 
 
 def advice_data(wildcards):
     """The data of each scenario in this pool."""
-    return plan(wildcards).advice_data(wildcards.key)
+    return plan_of(wildcards).advice_data(wildcards.key)
 
 
 def advice_posteriors(wildcards):
     """posteriors/{scenario}.parquet, for each scenario in this pool."""
-    return plan(wildcards).advice_posteriors(wildcards.key)
+    return plan_of(wildcards).advice_posteriors(wildcards.key)
 
 
 def counted_series(stage):
     """An input function for the results whose series a stage's tables repeat."""
-    return lambda wildcards: withholding_plan.counted_series(plan(wildcards), stage)
+    return lambda wildcards: withholding_plan.counted_series(plan_of(wildcards), stage)
+
+
+def withholding_settings(stage):
+    """A function that gives the settings of the job that publishes a stage's tables."""
+    return lambda wildcards: withholding_plan.for_withholding(plan_of(wildcards), stage)
 
 
 def withheld_notes(wildcards):
     """work/withheld/{stage}.zip, for each stage that has guarded tables."""
-    return withholding_plan.withheld_notes(plan(wildcards))
+    return withholding_plan.withheld_notes(plan_of(wildcards))
 
 
 def archived_results(wildcards):
     """The tables, their confidential copies, and the base case's posterior."""
-    return plan(wildcards).archived()
+    return plan_of(wildcards).archived()

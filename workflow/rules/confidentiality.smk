@@ -15,7 +15,7 @@ for guarded_stage, guarded_names in withholding_plan.GUARDED_BY_STAGE.items():
             f"results/{{assessment}}/logs/publish_{guarded_stage}.log",
         localrule: True
         params:
-            settings=lambda w, stage=guarded_stage: withholding_plan.for_withholding(plan(w), stage),
+            settings=withholding_settings(guarded_stage),
             code=code_digest("withholding"),
         run:
             job = "withholding.publish_tables", "confidentiality", log[0], params.settings
@@ -34,7 +34,7 @@ rule publish_notes:
         "results/{assessment}/logs/publish_notes.log",
     localrule: True
     params:
-        settings=lambda w: withholding_plan.for_withholding(plan(w), "notes"),
+        settings=withholding_settings("notes"),
         code=code_digest("withholding"),
     run:
         files = input.whole, input.withheld, input.records, output.notes

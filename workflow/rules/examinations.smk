@@ -11,7 +11,7 @@ rule examine_scenario:
         "results/{assessment}/logs/examine_scenario/{key}.log",
     priority: 1
     params:
-        settings=lambda w: job_settings.for_examination(plan(w), w.key),
+        settings=lambda w: job_settings.for_examination(plan_of(w), w.key),
         code=code_digest("examinations"),
     run:
         files = input.data, input.fit, input.posterior, output.results

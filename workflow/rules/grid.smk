@@ -39,7 +39,7 @@ rule check_models:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_check(plan(w)),
+        settings=lambda w: job_settings.for_check(plan_of(w)),
         code=code_digest("models"),
     script:
         "../scripts/check_models.py"
@@ -58,9 +58,9 @@ rule fit_scenario:
     log:
         "results/{assessment}/logs/fit_scenario/{key}.log",
     # An examination is long, and would run alone at the end if its fit came last.
-    priority: lambda w: plan(w).is_examined(w.key)
+    priority: lambda w: plan_of(w).is_examined(w.key)
     params:
-        settings=lambda w: job_settings.for_fit(plan(w), w.key),
+        settings=lambda w: job_settings.for_fit(plan_of(w), w.key),
         code=code_digest("fits"),
     run:
         files = input.data, output.posterior, output.results
@@ -78,7 +78,7 @@ rule project_scenario:
     log:
         "results/{assessment}/logs/project_scenario/{key}.log",
     params:
-        settings=lambda w: job_settings.for_projection(plan(w), w.key),
+        settings=lambda w: job_settings.for_projection(plan_of(w), w.key),
         code=code_digest("projections"),
     run:
         files = input.data, input.fit, input.posterior, output.results
@@ -96,7 +96,7 @@ use rule gather_notes as gather_fits with:
         "results/{assessment}/logs/gather_fits.log",
     localrule: True
     params:
-        order=lambda w: job_settings.for_order(plan(w)),
+        order=lambda w: job_settings.for_order(plan_of(w)),
 
 
 rule gather_traces:

@@ -11,7 +11,7 @@ rule build_harvest:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_harvest(plan(w)),
+        settings=lambda w: job_settings.for_harvest(plan_of(w)),
         code=code_digest("harvest"),
     script:
         "../scripts/build_harvest.py"

@@ -10,7 +10,7 @@ rule groom_logbook:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_logbook(plan(w), w.key),
+        settings=lambda w: job_settings.for_logbook(plan_of(w), w.key),
         code=code_digest("logbooks"),
     script:
         "../scripts/groom_logbook.py"
@@ -28,7 +28,7 @@ rule allocate_species:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_logbook(plan(w), w.key),
+        settings=lambda w: job_settings.for_logbook(plan_of(w), w.key),
         code=code_digest("logbooks"),
     script:
         "../scripts/allocate_species.py"

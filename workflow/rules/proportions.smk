@@ -10,7 +10,7 @@ rule estimate_proportions:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_proportion(plan(w), w.key),
+        settings=lambda w: job_settings.for_proportion(plan_of(w), w.key),
         code=code_digest("proportions"),
     script:
         "../scripts/estimate_proportions.py"
@@ -28,7 +28,7 @@ rule share_catch:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_share(plan(w), w.key),
+        settings=lambda w: job_settings.for_share(plan_of(w), w.key),
         code=code_digest("proportions"),
     script:
         "../scripts/share_catch.py"

@@ -11,7 +11,7 @@ rule set_quota:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_quota(plan(w)),
+        settings=lambda w: job_settings.for_quota(plan_of(w)),
         code=code_digest("quotas"),
     script:
         "../scripts/set_quota.py"

@@ -35,7 +35,7 @@ rule write_report:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_report(plan(w)),
+        settings=lambda w: job_settings.for_report(plan_of(w)),
         code=code_digest("report"),
     script:
         "../scripts/write_report.py"

@@ -10,7 +10,7 @@ rule weigh_lengths:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_length(plan(w)),
+        settings=lambda w: job_settings.for_length(plan_of(w)),
         code=code_digest("samples"),
     script:
         "../scripts/weigh_lengths.py"
@@ -28,7 +28,7 @@ rule find_spawning_season:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_gonad(plan(w)),
+        settings=lambda w: job_settings.for_gonad(plan_of(w)),
         code=code_digest("samples"),
     script:
         "../scripts/find_spawning_season.py"

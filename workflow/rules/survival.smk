@@ -10,7 +10,7 @@ rule estimate_survival:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_survival(plan(w)),
+        settings=lambda w: job_settings.for_survival(plan_of(w)),
         code=code_digest("catch_curves"),
     script:
         "../scripts/estimate_survival.py"

@@ -10,7 +10,7 @@ rule read_tables:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_table(plan(w)),
+        settings=lambda w: job_settings.for_table(plan_of(w)),
         code=code_digest("tables"),
     script:
         "../scripts/read_tables.py"

@@ -13,7 +13,7 @@ rule locate_fishing:
     conda:
         "../../envs/environment.yaml"
     params:
-        settings=lambda w: job_settings.for_track(plan(w), w.key),
+        settings=lambda w: job_settings.for_track(plan_of(w), w.key),
         code=code_digest("tracks"),
     script:
         "../scripts/locate_fishing.py"

@@ -11,7 +11,7 @@ rule compare_with_archive:
     priority: 5
     localrule: True
     params:
-        settings=lambda w: job_settings.for_comparison(plan(w)),
+        settings=lambda w: job_settings.for_comparison(plan_of(w)),
         code=code_digest("comparing"),
     run:
         files = *input.archive, input.data, output.results
@@ -29,7 +29,7 @@ rule bridge_from_archive:
     log:
         "results/{assessment}/logs/bridge_from_archive.log",
     params:
-        settings=lambda w: job_settings.for_bridge(plan(w)),
+        settings=lambda w: job_settings.for_bridge(plan_of(w)),
         code=code_digest("bridging"),
     run:
         files = *input.archive, input.data, *input.fit, output.results
@@ -73,7 +73,7 @@ rule archive_assessment:
         "results/{assessment}/logs/archive_assessment/{key}.log",
     localrule: True
     params:
-        settings=lambda w: job_settings.for_archive(plan(w)),
+        settings=lambda w: job_settings.for_archive(plan_of(w)),
         # A receipt proves nothing of what the archive holds now, so each request runs.
         asked=RUN.began,
     run:

@@ -14,6 +14,8 @@ from stockflow.checking.models import check_scenarios
 from stockflow.checking.settings import check_settings
 from stockflow.errors import InputError
 from stockflow.locations import SNAKEFILE
+from stockflow.runner.shell_words import refuse_unsafe
+from stockflow.writing import refuse_if_read_only
 
 
 def examine(file: Path) -> Findings:
@@ -22,6 +24,12 @@ def examine(file: Path) -> Findings:
     sound = check_settings(file, findings)
     if sound.settings:
         check_scenarios(sound, check_inputs(sound.settings, findings), findings)
+    try:
+        refuse_unsafe([file.stem, str(file), str(Path.cwd()), *sorted(findings.files)], [], True)
+    except InputError as error:
+        findings.notes.warn(
+            f"A run on a cluster would be refused. {' '.join(str(error).splitlines())}"
+        )
     return findings
 
 
@@ -44,7 +52,12 @@ def planned_jobs(file: Path) -> dict[str, int]:
 def check(file: Path) -> bool:
     """Print what was found. True if there is no problem."""
     findings = examine(file)
-    jobs = None if findings.problems else findings.attempt(planned_jobs, file)
+    jobs = None
+    try:
+        refuse_if_read_only(Path(".snakemake"))
+        jobs = None if findings.problems else findings.attempt(planned_jobs, file)
+    except InputError as error:
+        findings.notes.warn(f"No run can start here. {' '.join(str(error).splitlines())}")
     problems = _counted(len(findings.problems), "problem")
     print(f"{file}: {problems} in the settings and {_counted(len(findings.files), 'data file')}.")
     for number, problem in enumerate(findings.problems, 1):

@@ -18,7 +18,7 @@ from stockflow.runner.run import Run
 from stockflow.writing import NO_ROOM, ROOM_CURE
 
 LEAST_FREE_BYTES = 100_000
-COMPILING = "Compiling the model. This is done once."
+COMPILING = "Compiling the model. This is slow only the first time."
 
 
 class Console(logging.Handler):

@@ -79,6 +79,7 @@ class Hooks:
         try:
             yield
         finally:
+            self.is_running = False
             # On a full disk the longer entry stays, which serves as well.
             with suppress(OSError):
                 self.checksums.unlink(missing_ok=True)
