@@ -11,7 +11,7 @@ COMPILER = (
     *("compilation.py", "fields.py", "lane_functions.py", "lanes.py", "padding.py"),
     "references.py",
 )
-KERNELS = (*COMPILER, "model", "inference", "advice")
+KERNELS = (*COMPILER, "autodiff", "model", "inference", "advice")
 # The packages whose versions could change a number, and then all that a run records.
 COMPUTING = (
     *("formulaic", "llvmlite", "numba", "numpy", "pandas", "pyarrow", "pydantic"),
