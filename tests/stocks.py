@@ -8,10 +8,9 @@ import yaml
 
 from stockflow.advice.outcomes import outcomes_at
 from stockflow.advice.quantities import quantities, trajectories
-from stockflow.inference.fitting import find_mode
+from stockflow.inference.fitting import find_mode, target_of
 from stockflow.model.building.assembly import build_model
-from stockflow.model.objective import objective
-from stockflow.model.workspace import new_workspace
+from stockflow.model.objective import fit_at
 from stockflow.settings.loading import load_assessment
 from stockflow.settings.model import Model
 from stockflow.settings.scenarios import patched
@@ -91,10 +90,9 @@ def build(patch=None, tables=None, notes=None, settings=SETTINGS):
 
 
 def evaluate(model, position=None, jacobian=False):
-    """The objective, its gradient, and the workspace that it leaves."""
+    """The objective, its gradient, and the whole run."""
     position = np.zeros(model.size) if position is None else np.asarray(position, dtype=float)
-    work, gradient = new_workspace(model.arrays, jacobian), np.zeros(model.size)
-    return objective(position, gradient, work), gradient, work
+    return *target_of(model, jacobian)(position), fit_at(model.arrays, position)
 
 
 def models_of(file):
@@ -127,7 +125,7 @@ def write_assessment(folder, extra=None, patch=None, tables=None):
 def at_mode(model, starts=4):
     """Every quantity at the mode, and each trajectory under <name>_by_year."""
     mode = find_mode(model, starts, np.random.default_rng(0))
-    assert mode.max_gradient < 1e-3
+    assert mode.converged
     return named_at(model, mode.position)
 
 

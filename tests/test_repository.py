@@ -12,7 +12,7 @@ from stockflow.digests import LIBRARY, kernel_files
 # Each folder imports only from those before it.
 LAYERS = (
     *("settings", "tables", "regression", "data"),
-    *("model", "inference", "advice", "diagnostics", "archives", "confidentiality"),
+    *("autodiff", "model", "inference", "advice", "diagnostics", "archives", "confidentiality"),
     *("report", "jobs", "runner", "checking", "commands", "interface"),
 )
 
@@ -52,12 +52,12 @@ def test_the_simulator_shares_no_code_with_the_model(repository):
 def test_kernels_take_constants_only_from_files_that_name_the_cache():
     """Otherwise an edit to a constant would leave stale machine code in use."""
     sources = set()
-    for file in kernel_files()[1:]:
+    for file in kernel_files():
         for node in ast.walk(ast.parse((LIBRARY / file).read_text(encoding="utf-8"))):
             is_ours = isinstance(node, ast.ImportFrom) and node.module.startswith("stockflow.")
             if is_ours and any(alias.name.isupper() for alias in node.names):
                 sources.add(node.module.removeprefix("stockflow.").replace(".", "/") + ".py")
-    assert "model/structure.py" in sources
+    assert "autodiff/lanes.py" in sources
     assert sources <= set(kernel_files())
 
 

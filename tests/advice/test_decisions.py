@@ -57,9 +57,9 @@ def test_the_search_copes_where_a_small_catch_fails_or_every_catch_does():
     assert math.isnan(largest_passing(lambda _: 0.4, 0.5, 9000))
 
 
-def toy(surprise, patch=None):
+def toy(multipliers, patch=None):
     model = stocks.build(patch)
-    return start_of(model, outcomes_at(model, np.zeros((len(surprise), 0))), surprise, 1.0)
+    return start_of(model, outcomes_at(model, np.zeros((len(multipliers), 0))), multipliers, 1.0)
 
 
 def test_the_largest_catch_reaches_the_target_in_the_plain_simulator_and_one_more_does_not():
@@ -96,7 +96,7 @@ def test_a_catch_that_cannot_be_taken_is_never_advised():
     }
     start = toy(np.ones((1, 2)), patch)
     catch = largest_catches([start], Advice(probability=0.5), 2011, [2012])["catch"][0]
-    oldest = start.numbers[0, -1] * np.exp(-0.15) * stocks.WEIGHT[-1] / 1000
+    oldest = start.state.survivors[0, 0, -2:].sum() * np.exp(-0.15) * stocks.WEIGHT[-1] / 1000
     assert 0.85 * oldest < catch < oldest
 
 

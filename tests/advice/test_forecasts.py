@@ -2,16 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stockflow.advice.forecast_start import future_surprises, joined, start_of
+from stockflow.advice.forecast_start import future_multipliers, joined, start_of
 from stockflow.advice.forecasts import ConstantCatch, ConstantRate, forecast, hockey_stick
-from stockflow.advice.outcomes import fill_outcomes, outcomes_at
+from stockflow.advice.outcomes import outcomes_at, outcomes_of
 from stockflow.advice.projections import extended, stored_parameters
 from stockflow.advice.quantities import parameter_values, quantities, trajectories
 from stockflow.advice.reference_points import policy_of
-from stockflow.model.workspace import new_workspace
 from stockflow.settings.advice import Advice, HockeyStick
 from tests import stocks
-from tests.model.random_stocks import RandomStock
+from tests.model.random_stocks import RandomStock, seeds
 
 METHODS = ("mid_year", "start_of_year", "baranov")
 COMPARED = ("ssb", "depletion", "exploitable_depletion", "recruitment", "harvest_rate")
@@ -25,13 +24,13 @@ def quiet(patch, years=250):
     return start_of(model, outcomes, np.ones((1, years)), 1.0), named
 
 
-def by_engine(model, outcomes, amounts, surprise):
-    """The future years, by the kernels that fitted the past."""
+def by_engine(model, outcomes, amounts, multipliers):
+    """The future years, by the run that fitted the past."""
     past = len(model.years)
-    longer = extended(model, amounts, model.years[-1] + surprise.shape[1])
+    longer = extended(model, amounts, model.years[-1] + multipliers.shape[1])
     future = stored_parameters(longer, parameter_values(model, outcomes))
-    future.deviation[:, past:-1] = np.log(surprise)
-    fill_outcomes(new_workspace(longer.arrays), policy_of(model), future)
+    future.deviation[:, past:-1] = np.log(multipliers)
+    future = outcomes_of(longer, future, policy_of(model))
     paths = trajectories(future) | {"taken": np.exp(-future.shortfall)}
     return {name: path[:, past : len(longer.years)] for name, path in paths.items()}
 
@@ -41,18 +40,18 @@ def assert_same(ours, engine):
         np.testing.assert_allclose(ours[name], engine[name], rtol=1e-6, err_msg=name)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24, quick=3))
 def test_a_forecast_is_the_engine_run_on_whatever_the_settings(seed):
     stock = RandomStock(seed, method=METHODS[seed % 3])
     settings = stock.settings | {"reference_points": {"fleet_mix": {"fleet_0": 1}}}
     model = stocks.build(tables=stock.tables(), settings=settings)
     outcomes = outcomes_at(model, stock.random.normal(0, 0.5, (3, model.size)))
-    surprise = stock.random.lognormal(0, 0.5, (3, 6))
-    start = start_of(model, outcomes, surprise, 1.0)
+    multipliers = stock.random.lognormal(0, 0.5, (3, 6))
+    start = start_of(model, outcomes, multipliers, 1.0)
     # The second is more than any of these stocks can give, so the cap acts.
     for catch in (60.0, 5000.0):
         amounts = dict.fromkeys(stock.amounts, 0.0) | {"fleet_0": catch}
-        engine = by_engine(model, outcomes, amounts, surprise)
+        engine = by_engine(model, outcomes, amounts, multipliers)
         ours = forecast([start], ConstantCatch(catch=catch))
         assert_same(ours, engine)
         np.testing.assert_allclose(ours["catch"], catch * engine["taken"], rtol=1e-6)
@@ -68,11 +67,11 @@ def test_the_current_rate_is_every_fleet_keeping_to_its_last_effort():
     model = stocks.build(
         {"catch_method": "baranov", "fleets": fleets, "selectivity": {"hook": hook}}
     )
-    outcomes, surprise = outcomes_at(model, np.zeros((1, 0))), np.array([[1.3, 0.6, 1.0, 2.0]])
+    outcomes, multipliers = outcomes_at(model, np.zeros((1, 0))), np.array([[1.3, 0.6, 1.0, 2.0]])
     ours = forecast(
-        [start_of(model, outcomes, surprise, 1.0)], ConstantRate(harvest_rate="current")
+        [start_of(model, outcomes, multipliers, 1.0)], ConstantRate(harvest_rate="current")
     )
-    assert_same(ours, by_engine(model, outcomes, {"net": 30.0, "hook": 30.0}, surprise))
+    assert_same(ours, by_engine(model, outcomes, {"net": 30.0, "hook": 30.0}, multipliers))
 
 
 @pytest.mark.parametrize("curve", ["beverton_holt", "ricker"])
@@ -113,6 +112,23 @@ def test_a_rule_reads_the_targets_basis_and_by_default_settles_there(basis):
     assert paths[name][0, -1] == pytest.approx(0.85, rel=1e-6)
 
 
+def test_each_fleet_takes_its_part_of_the_catch():
+    fleets = {"hook": {"catch": "net", "selectivity": "hook"}}
+    hook = {"form": "kinked_dome", "kink_age": 2, "decline_age": 2, "decline": 0.5}
+    mix = {"fleet_mix": {"net": 3, "hook": 1}}
+    patch = {"fleets": fleets, "selectivity": {"hook": hook}, "reference_points": mix}
+    model = stocks.build(patch, {"catch": stocks.data()["catch"].assign(catch=stocks.CATCH / 2)})
+    start = start_of(model, outcomes_at(model, np.zeros((1, 0))), np.ones((1, 1)), 0.5)
+    paths = forecast([start, quiet({}, years=1)[0]], ConstantCatch(catch=90))
+    biomass = stocks.evaluate(model)[2].population.years.numbers[-1, 0] * stocks.WEIGHT
+    by_hook = np.minimum(stocks.AGES / 2, 1) * np.exp(-0.5 * np.maximum(stocks.AGES - 2, 0))
+    parts = np.array([3 * stocks.SELECTIVITY @ biomass, by_hook @ biomass])
+    ours = [paths["catch_by_net"][0, 0], paths["catch_by_hook"][0, 0]]
+    np.testing.assert_allclose(ours, 90 * parts / parts.sum())
+    # The second stock has one fleet.
+    assert (paths["catch_by_net"][1, 0], paths["catch_by_hook"][1, 0]) == pytest.approx((90, 0))
+
+
 def test_interim_catches_come_first():
     paths = forecast([quiet({}, years=4)[0]], ConstantCatch(catch=10), interim=[70, 0])
     np.testing.assert_allclose(paths["catch"], [[70, 0, 10, 10]])
@@ -148,30 +164,30 @@ def test_joining_scenarios_changes_no_draw():
 def test_future_recruits_vary_and_are_centred_as_in_the_fit(deviations, settings, expected):
     model = stocks.build({"recruitment": {"deviations": deviations}} if deviations else {})
     outcomes = outcomes_at(model, np.zeros((1, model.size)))
-    surprise = future_surprises(model, outcomes, Advice(**settings), np.ones((1, 2)))
-    np.testing.assert_allclose(np.log(surprise), expected, atol=1e-12)
+    multipliers = future_multipliers(model, outcomes, Advice(**settings), np.ones((1, 2)))
+    np.testing.assert_allclose(np.log(multipliers), expected, atol=1e-12)
 
 
 def test_a_closed_form_sd_is_that_of_the_draws_own_deviations():
     model = stocks.build({"recruitment": {"deviations": {"sd": {"min": 0.1}}}})
     outcomes = outcomes_at(model, np.random.default_rng(0).normal(0, 3, (2, model.size)))
-    surprise = future_surprises(model, outcomes, Advice(), np.ones((2, 1)))
+    multipliers = future_multipliers(model, outcomes, Advice(), np.ones((2, 1)))
     own = np.sqrt(np.mean(outcomes.deviation[:, :-1] ** 2, axis=1))
-    np.testing.assert_allclose(np.log(surprise[:, 0]), own)
+    np.testing.assert_allclose(np.log(multipliers[:, 0]), own)
 
 
 def test_a_year_class_that_the_fit_estimated_is_not_drawn_again():
     deviations = {"sd": 0.3, "last": 2011, "bias_correction": True}
     model = stocks.build({"recruitment": {"deviations": deviations}})
     outcomes = outcomes_at(model, np.random.default_rng(0).standard_normal((2, model.size)))
-    surprise = future_surprises(model, outcomes, Advice(), np.ones((2, 2)))
-    paths = forecast([start_of(model, outcomes, surprise, 1.0)], ConstantCatch(catch=0))
+    multipliers = future_multipliers(model, outcomes, Advice(), np.ones((2, 2)))
+    paths = forecast([start_of(model, outcomes, multipliers, 1.0)], ConstantCatch(catch=0))
     np.testing.assert_allclose(paths["recruitment"][:, 0], outcomes.recruits[:, -1])
 
 
 def test_a_lag_longer_than_the_history_reaches_back_to_the_first_equilibrium():
     catch = pd.DataFrame({"series": "net", "year": [2009, 2010], "catch": 300.0})
     model = stocks.build({"recruitment": {"lag": 4}, "indices": {"survey": None}}, {"catch": catch})
-    outcomes, surprise = outcomes_at(model, np.zeros((1, 0))), np.ones((1, 7))
-    ours = forecast([start_of(model, outcomes, surprise, 1.0)], ConstantCatch(catch=100))
-    assert_same(ours, by_engine(model, outcomes, {"net": 100.0}, surprise))
+    outcomes, multipliers = outcomes_at(model, np.zeros((1, 0))), np.ones((1, 7))
+    ours = forecast([start_of(model, outcomes, multipliers, 1.0)], ConstantCatch(catch=100))
+    assert_same(ours, by_engine(model, outcomes, {"net": 100.0}, multipliers))

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -89,8 +90,8 @@ def test_every_step_can_be_built_and_the_last_is_this_years_model(case):
         reached = now.build()
     wanted = new.build()
     assert reached.settings == wanted.settings
-    assert reached.arrays.fleets.amount.tolist() == wanted.arrays.fleets.amount.tolist()
-    assert reached.arrays.stock.weight.tolist() == wanted.arrays.stock.weight.tolist()
+    np.testing.assert_equal(reached.arrays.fishery, wanted.arrays.fishery)
+    np.testing.assert_equal(reached.arrays.biology, wanted.arrays.biology)
     pd.testing.assert_frame_equal(reached.observations, wanted.observations)
     pd.testing.assert_frame_equal(reached.samples, wanted.samples)
 

@@ -21,8 +21,8 @@ from stockflow.diagnostics.replicates import replicate
 from stockflow.diagnostics.residuals import francis_checks, runs_check, runs_probability
 from stockflow.diagnostics.retrospectives import Peel, fit_peels, mohns_rho, peel_of, rho_checks
 from stockflow.diagnostics.self_tests import bias_check, self_tests
-from stockflow.model.building.parameters import NamedScale
-from stockflow.model.structure import BETA, FLAT, NORMAL, R0
+from stockflow.model.building.parameters import R0
+from stockflow.model.parameters import NamedScale
 from stockflow.simulate import population
 from tests import stocks
 from tests.diagnostics import faults
@@ -141,10 +141,10 @@ def test_the_francis_weight_is_one_over_the_variance_of_standardised_mean_ages()
 @pytest.mark.parametrize(
     ("prior", "peer"),
     [
-        (NamedScale(FLAT, 2, 8), stats.uniform(2, 6)),
-        (NamedScale(BETA, 0.2, 1, 5, 2), stats.beta(5, 2, 0.2, 0.8)),
-        (NamedScale(NORMAL, -np.inf, np.inf, 3, 2), stats.norm(3, 2)),
-        (NamedScale(NORMAL, 2, np.inf, 3, 2), stats.truncnorm(-0.5, np.inf, 3, 2)),
+        (NamedScale("flat", 2, 8), stats.uniform(2, 6)),
+        (NamedScale("beta", 0.2, 1, 5, 2), stats.beta(5, 2, 0.2, 0.8)),
+        (NamedScale("normal", -np.inf, np.inf, 3, 2), stats.norm(3, 2)),
+        (NamedScale("normal", 2, np.inf, 3, 2), stats.truncnorm(-0.5, np.inf, 3, 2)),
     ],
 )
 def test_the_moments_of_priors_are_scipys(prior, peer):
@@ -235,13 +235,15 @@ def test_replicates_have_the_stated_errors():
     ages = {"net": {"series": "net", "fleet": "net", "likelihood": "multinomial"}}
     patch = {"indices": {"survey": {"sigma": SIGMA, "catchability": 0.5}}}
     mode = faults.mode_of(stocks.build(patch | {"age_compositions": ages}))
-    work, random = mode.workspace(), np.random.default_rng(0)
-    made = [replicate(mode.model, work, random).arrays for _ in range(200)]
-    errors = np.array([one.indices.log_value for one in made]) - np.log(stocks.true_index())
+    fit, random = mode.run(), np.random.default_rng(0)
+    made = [replicate(mode.model, fit, random).arrays for _ in range(200)]
+    errors = np.array([one.indices["survey"].log_value for one in made]) - np.log(
+        stocks.true_index()
+    )
     assert stats.kstest(errors.ravel() / SIGMA, "norm").pvalue > 0.01
     caught = stocks.true_history().catch_at_age["net"]
     shares = caught / caught.sum(axis=1, keepdims=True)
-    misses = np.array([one.compositions.proportion for one in made]) - shares
+    misses = np.array([one.compositions["ages_net"].proportion for one in made]) - shares
     assert (misses**2 / (shares * (1 - shares) / 150)).mean() == pytest.approx(1, abs=0.05)
 
 

@@ -3,15 +3,16 @@ import pytest
 
 from stockflow.diagnostics.hindcasts import hindcasts
 from stockflow.diagnostics.peeling import peeled
-from stockflow.diagnostics.refitting import source_names
 from stockflow.diagnostics.retrospectives import fit_peels
+from stockflow.inference.fitting import coordinate_names
 from stockflow.jobs.fits import fit_model
 from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.runs import Sampling
 from tests import stocks
 from tests.diagnostics import faults
-from tests.model.random_stocks import RandomStock
+from tests.model.random_stocks import RandomStock, seeds
 
+DEVIATIONS = "recruitment deviations"
 AMOUNTS = ("catch", "number", "effort", "value", "cv", "count")
 
 
@@ -19,6 +20,10 @@ class KeptStock(RandomStock):
     def tables(self):
         self.kept = super().tables()
         return self.kept
+
+
+def searched(model):
+    return [name for i, name in enumerate(coordinate_names(model)) if i not in model.held]
 
 
 def up_to(tables, year):
@@ -34,20 +39,19 @@ def changed_after(tables, year):
     return changed
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12, quick=4))
 def test_a_peel_is_the_model_that_would_have_been_built_in_its_year(seed):
     stock = KeptStock(seed)
     year = (2005, int(stock.years[-2]))[seed % 2]
     peel = peeled(stock.model, year)
     then = stocks.build(tables=up_to(stock.kept, year), settings=stock.settings)
-    assert (peel.estimated_names, peel.years) == (then.estimated_names, then.years)
+    assert (searched(peel), peel.years) == (coordinate_names(then), then.years)
     position = stock.position[: then.size]
-    (ours, slope, _), (theirs, their_slope, _) = (
-        stocks.evaluate(m, position) for m in (peel, then)
-    )
+    ours, gradient, _ = stocks.evaluate(peel, np.pad(position, (0, peel.size - then.size)))
+    theirs, their_gradient, _ = stocks.evaluate(then, position)
     assert np.isfinite(ours)
     assert ours == pytest.approx(theirs, rel=1e-12)
-    np.testing.assert_allclose(slope, their_slope, rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(gradient[: then.size], their_gradient, rtol=1e-9, atol=1e-9)
 
 
 def test_a_peel_drops_a_block_and_a_series_that_begin_later():
@@ -61,9 +65,9 @@ def test_a_peel_drops_a_block_and_a_series_that_begin_later():
     index = tables["index"]
     tables["index"] = index[(index["series"] == "survey") | (index["year"] >= 2008)]
     full = stocks.build(patch, tables)
-    assert peeled(full, 2008).estimated_names == ["r0", "age_50_net_2008", "q_catch_rate"]
+    assert searched(peeled(full, 2008))[:4] == ["r0", "age_50_net_2008", "q_catch_rate", DEVIATIONS]
     peel = peeled(full, 2007)
-    assert (peel.estimated_names, source_names(peel)) == (["r0"], ["survey", "ages_net"])
+    assert (searched(peel)[:2], peel.fitted_sources) == (["r0", DEVIATIONS], ["survey", "ages_net"])
     plain = stocks.changed(faults.MODEL, {"indices": {"catch_rate": None}})
     then = stocks.build(plain, up_to(tables, 2007))
     assert stocks.evaluate(peel)[0] == pytest.approx(stocks.evaluate(then)[0], rel=1e-12)

@@ -1,41 +1,16 @@
-"""Targets whose answers are known. Each takes a matrix as its data, so they share one sampler."""
+"""Targets whose answers are known."""
 
-import math
-
-import numba
+from stockflow.autodiff import concatenate, exp, log, stack
 
 
-@numba.njit
-def twisted(position, gradient, precision):
+def twisted(precision, x):
     """A correlated normal y, seen as x0 = y0, x1 = y1 + y0^2 / 2 and x2 = y2 exp(y0 / 2)."""
-    first, squeeze = position[0], math.exp(-position[0] / 2)
-    y = position.copy()
-    y[1], y[2] = position[1] - first**2 / 2, position[2] * squeeze
-    value = first / 2
-    for i in range(y.size):
-        gradient[i] = (precision[i] * y).sum()
-        value += y[i] * gradient[i] / 2
-    gradient[0] += 0.5 - gradient[1] * first - gradient[2] * y[2] / 2
-    gradient[2] *= squeeze
-    return value
+    y = concatenate([stack([x[0], x[1] - x[0] ** 2 / 2, x[2] * exp(-x[0] / 2)]), x[3:]])
+    return x[0] / 2 + y @ (precision @ y) / 2
 
 
-@numba.njit
-def two_peaks(position, gradient, peaks):
+def two_peaks(peaks, x):
     """A mixture of round normals. A row of `peaks` holds a weight, an sd, and then a centre."""
-    density = 0.0
-    for i in range(position.size):
-        gradient[i] = 0.0
-    for peak in peaks:
-        squares = 0.0
-        for i in range(position.size):
-            squares += ((position[i] - peak[2 + i]) / peak[1]) ** 2
-        part = peak[0] * math.exp(-squares / 2) / peak[1] ** position.size
-        density += part
-        for i in range(position.size):
-            gradient[i] += part * (position[i] - peak[2 + i]) / peak[1] ** 2
-    if density == 0:
-        return math.inf
-    for i in range(position.size):
-        gradient[i] /= density
-    return -math.log(density)
+    weight, sd, centre = peaks[:, 0], peaks[:, 1], peaks[:, 2:]
+    squares = ((x - centre) ** 2).sum(1) / sd**2
+    return -log((weight * exp(-squares / 2) / sd ** len(x)).sum())

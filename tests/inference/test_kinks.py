@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize
 
 from stockflow.inference.fitting import find_mode, target_of
-from stockflow.inference.mode import largest_gradient
+from stockflow.inference.mode import gradient_left
 from tests import stocks
 
 PATCH = {
@@ -36,7 +36,7 @@ def test_a_mode_in_a_crease_is_as_low_as_a_search_without_gradients_gets(creased
             lambda x, f=target: f(x)[0], mode.position + 0.01, method="Nelder-Mead", options=options
         )
         assert mode.objective <= peer.fun + 1e-7
-        assert mode.max_gradient < 1e-3
+        assert mode.gradient_left < 1e-3
 
 
 def test_a_crease_does_not_shrink_the_standard_errors(creased):
@@ -55,4 +55,4 @@ def test_a_point_further_along_the_crease_is_no_mode(creased):
     )
     position = np.array([across.x, moved])
     assert np.abs(target(position)[1][0]) > 0.01
-    assert largest_gradient(target, position, np.ones(2, dtype=bool)) > 1e-3
+    assert gradient_left(target, position, np.ones(2, dtype=bool)) > 1e-3

@@ -8,9 +8,7 @@ from stockflow.inference.annealing import anneal_and_sample
 from stockflow.inference.convergence import CHAINS
 from stockflow.inference.metropolis import Jumps, Walker
 from stockflow.jobs.fits import fit_model
-from stockflow.model.objective import objective
-from stockflow.model.structure import VALUE_ALONE
-from stockflow.model.workspace import new_workspace
+from stockflow.model.objective import Weights, objective
 from stockflow.settings.runs import Sampling
 from tests import stocks
 from tests.inference.densities import twisted, two_peaks
@@ -43,11 +41,16 @@ def test_two_peaks_get_their_true_weights():
 
 
 def test_a_scaling_factor_multiplies_a_normal_variance():
-    walker, jumps = Walker(two_peaks, np.array([[1.0, 2, 0]])), Jumps(np.eye(1), np.ones(1), 10, 0)
-    drawn = walker.walk(np.zeros(1), jumps._replace(gain=0.01), 8000, 10, np.random.default_rng(1))
+    walker, jumps = (
+        Walker(two_peaks, np.array([[1.0, 2, 0]])),
+        Jumps(np.eye(1), np.ones((4, 1)), 10.0, 0.0),
+    )
+    drawn = walker.walk(
+        np.zeros((4, 1)), jumps._replace(gain=0.01), 2000, 10, np.random.default_rng(1)
+    )
     assert drawn.var() == pytest.approx(10 * 2**2, rel=0.07)
     # Gelman, Roberts and Gilks (1996): 44 % are accepted at 2.4 standard deviations.
-    assert jumps.lengths[0] == pytest.approx(2.4 * 40**0.5, rel=0.25)
+    assert jumps.lengths == pytest.approx(2.4 * 40**0.5, rel=0.25)
 
 
 def test_a_narrow_peak_that_hot_chains_leave_fails_the_check_within_the_budget():
@@ -82,14 +85,11 @@ def test_a_setting_of_the_other_sampler_is_refused(settings):
         Sampling(**settings)
 
 
-def test_the_forward_pass_gives_the_objective_over_random_settings():
-    for seed in range(20):
-        stock, jacobian = RandomStock(seed), seed % 2 == 0
-        work = new_workspace(stock.model.arrays, jacobian, VALUE_ALONE)
-        # With no reverse pass to tidy up, one evaluation must still leave nothing to the next.
-        objective(stock.position / 2, np.zeros(stock.model.size), work)
-        value = objective(stock.position, np.zeros(stock.model.size), work)
-        assert value == pytest.approx(stocks.evaluate(stock.model, stock.position, jacobian)[0])
+def test_the_value_alone_is_the_objective():
+    for seed in range(3):
+        stock = RandomStock(seed)
+        value = Walker(objective, (stock.model.arrays, Weights(1.0, 1.0)))(stock.position[None])
+        assert value == pytest.approx(stocks.evaluate(stock.model, stock.position, True)[0])
 
 
 def fitted(model, **settings):
@@ -129,6 +129,8 @@ def test_the_comparison_fails_without_the_jacobian(monkeypatch):
     assert errors_apart(nuts, fitted(model, sampler="metropolis", thinning=5)) < MOST_ERRORS
     monkeypatch.setattr(
         "stockflow.inference.fitting.Walker",
-        lambda loss, _: Walker(loss, new_workspace(model.arrays, jacobian=False)),
+        lambda function, _: Walker(function, (model.arrays, Weights(priors=1.0, jacobian=0.0))),
     )
-    assert errors_apart(nuts, fitted(model, sampler="metropolis", thinning=5)) > MOST_ERRORS
+    # With no Jacobian the coordinates have no proper density, so the chains may not converge.
+    wrong = fit_model(model, Sampling(sampler="metropolis", thinning=5), np.random.default_rng(1))
+    assert errors_apart(nuts, wrong) > MOST_ERRORS

@@ -10,7 +10,7 @@ from stockflow.inference.fitting import find_mode, sample_posterior
 from stockflow.inference.ridge import trace_ridge
 from stockflow.inference.sampling import sample
 from stockflow.inference.target import Target
-from stockflow.inference.transport import map_point, new_mapped, potential
+from stockflow.inference.transport import map_point, potential
 from stockflow.settings.runs import Sampling
 from stockflow.simulate import population
 from tests import stocks
@@ -26,7 +26,7 @@ def draw(target, peaks, settings=LONG, seed=1):
 
 
 def test_a_correlated_non_normal_target_is_recovered():
-    posterior = draw(Target(twisted, PRECISION), [np.zeros(5)])
+    posterior = draw(Target(twisted, PRECISION, 5), [np.zeros(5)])
     assert posterior.convergence.passed
     assert posterior.divergences == 0
     assert_twisted(posterior)
@@ -34,15 +34,15 @@ def test_a_correlated_non_normal_target_is_recovered():
 
 def test_a_poor_map_costs_time_but_not_accuracy(monkeypatch):
     normal = np.array([[1.0, 1, 0.5, 0.5, 0.5]])
-    wrong = trace_ridge(Target(two_peaks, normal), [normal[0, 2:]], np.random.default_rng(0))
+    wrong = trace_ridge(Target(two_peaks, normal, 3), [normal[0, 2:]], np.random.default_rng(0))
     monkeypatch.setattr("stockflow.inference.sampling.trace_ridge", lambda *_: wrong)
-    posterior = draw(Target(twisted, np.eye(3)), [np.zeros(3)])
+    posterior = draw(Target(twisted, np.eye(3), 3), [np.zeros(3)])
     first = posterior.positions[:, :, 0].reshape(-1, 1)
     assert_levels((first < stats.norm.ppf(LEVELS)).mean(axis=0), posterior)
 
 
 def test_a_map_that_misses_a_tail_is_noticed(monkeypatch):
-    narrow, wide = (Target(two_peaks, np.array([[1.0, sd, 0, 0, 0]])) for sd in (0.3, 1))
+    narrow, wide = (Target(two_peaks, np.array([[1.0, sd, 0, 0, 0]]), 3) for sd in (0.3, 1))
     assert draw(wide, [np.zeros(3)]).beyond_ridge < 0.001
     wrong = trace_ridge(narrow, [np.zeros(3)], np.random.default_rng(0))
     monkeypatch.setattr("stockflow.inference.sampling.trace_ridge", lambda *_: wrong)
@@ -53,7 +53,7 @@ def test_a_map_that_misses_a_tail_is_noticed(monkeypatch):
 
 def test_two_peaks_along_the_first_coordinate_get_their_true_weights():
     peaks = np.array([[0.7, 0.3, 0, 0, 0], [0.3, 0.9, 4, 1, 0]])
-    posterior = draw(Target(two_peaks, peaks), [peaks[0, 2:]])
+    posterior = draw(Target(two_peaks, peaks, 3), [peaks[0, 2:]])
     assert posterior.convergence.passed
     first = posterior.positions[:, :, 0].reshape(-1, 1)
     ranks = 0.7 * stats.norm.cdf(first, 0, 0.3) + 0.3 * stats.norm.cdf(first, 4, 0.9)
@@ -62,35 +62,38 @@ def test_two_peaks_along_the_first_coordinate_get_their_true_weights():
 
 def test_peaks_that_chains_cannot_cross_fail_the_convergence_check():
     peaks = np.array([[0.5, 1, 0, 0, 0], [0.5, 1, 0, 25, 0]])
-    posterior = draw(Target(two_peaks, peaks), peaks[:, 2:], Sampling(max_draws=1000))
+    posterior = draw(Target(two_peaks, peaks, 3), peaks[:, 2:], Sampling(max_draws=1000))
     assert posterior.convergence.rhat_max > 1.5
     assert posterior.positions.shape[1] == 1000
 
 
 def test_the_gradient_and_jacobian_of_the_map_agree_with_differences():
-    random, work, gradient = np.random.default_rng(2), new_mapped(5), np.zeros(5)
+    random = np.random.default_rng(2)
     metric = np.eye(5) + random.normal(0, 0.1, (5, 5))
-    transport = trace_ridge(Target(twisted, PRECISION), [np.zeros(5)], random)
-    transport = transport._replace(metric=metric, metric_transposed=metric.T.copy())
+    transport = trace_ridge(Target(twisted, PRECISION, 5), [np.zeros(5)], random)
+    transport = transport._replace(metric=metric)
+    target = Target(potential, (twisted, PRECISION, transport), 5)
 
     def energy(whitened):
-        return potential(twisted, PRECISION, transport, whitened, gradient, work)
+        return potential(target.data, whitened)
 
     def position(whitened):
-        map_point(transport, whitened, work)
-        return work.position.copy()
+        return map_point(transport, whitened)[0]
 
     # The outer points lie beyond the last knots.
     for first in (-7, -4.1, -1.3, 0.2, 3.9, 6):
         point = np.append(first, random.standard_normal(4))
-        slopes, matrix = (
+        differences, matrix = (
             [(function(point + step) - function(point - step)) / 2e-6 for step in 1e-6 * np.eye(5)]
             for function in (energy, position)
         )
-        energy(point)
-        np.testing.assert_allclose(gradient, slopes, rtol=1e-5, atol=1e-5)
+        value, gradient = target(point)
+        assert value == pytest.approx(energy(point))
+        np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-5)
         expected = np.linalg.slogdet(matrix)[1] - np.linalg.slogdet(metric)[1]
-        assert map_point(transport, point, work)[0] == pytest.approx(expected, abs=1e-5)
+        assert map_point(transport, point)[1] - np.log(transport.spacing) == pytest.approx(
+            expected, abs=1e-5
+        )
 
 
 def test_a_stock_posterior_matches_quadrature_on_the_plain_simulator():
@@ -133,7 +136,7 @@ def test_a_stock_posterior_matches_quadrature_on_the_plain_simulator():
 
 
 def test_the_same_seed_gives_the_same_draws_and_another_does_not():
-    target, short = Target(twisted, PRECISION), Sampling(max_draws=500)
+    target, short = Target(twisted, PRECISION, 5), Sampling(max_draws=500)
     first, again, other = (draw(target, [np.zeros(5)], short, seed).positions for seed in (1, 1, 2))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)

@@ -22,7 +22,7 @@ def test_overstated_samples_shrink_to_their_true_size():
         model = stocks.build(PATCH, {"ages": stocks.by_age("net", 20 * counts)})
         weighted = find_weighted_mode(model, 1, np.random.default_rng(0))
         assert weighted.settled
-        found.append(weighted.model.arrays.compositions.sample_size[0])
+        found.append(weighted.model.arrays.compositions["ages_net"].sample_size[0])
     # Each estimate of a variance from 20 years has a cv of a third, so this mean has one of 0.09.
     assert 1 / np.mean(1 / np.array(found)) == pytest.approx(50, rel=0.25)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from tests import stocks
 
@@ -13,6 +14,11 @@ TIMINGS = {
 LIKELIHOODS = ("multinomial", "effective_sample_size", "punt_kennedy", "dirichlet_multinomial")
 LENGTHS = np.arange(30, 70, 2)
 LEGAL_SIZE = 31.0
+
+
+def seeds(count, quick):
+    """Tracing a new structure takes a while, so all but the first few are slow tests."""
+    return [pytest.param(i, marks=[pytest.mark.slow] * (i >= quick)) for i in range(count)]
 
 
 class RandomStock:

@@ -1,44 +1,51 @@
 import numpy as np
 import pytest
 
-from stockflow.model.objective import objective
-from tests.model.random_stocks import TIMINGS, RandomStock
-from tests.stocks import evaluate
+from stockflow.inference.fitting import target_of
+from stockflow.model.objective import Weights, fit_at, objective
+from tests.model.random_stocks import TIMINGS, RandomStock, seeds
 
 
 def assert_gradient_is_numerical(stock, jacobian):
-    value, gradient, _ = evaluate(stock.model, stock.position, jacobian)
+    target, steps = target_of(stock.model, jacobian), 1e-5 * np.eye(stock.model.size)
+    value, gradient = target(stock.position)
     assert np.isfinite(value)
-
-    def difference(step):
-        above, below = (evaluate(stock.model, stock.position + s, jacobian) for s in (step, -step))
-        return above[0] - below[0]
-
-    numerical = [difference(step) / 2e-5 for step in 1e-5 * np.eye(stock.model.size)]
+    above, below = (target.at_rows(stock.position + step)[0] for step in (steps, -steps))
     # Rounding in the objective limits what differences can resolve.
-    np.testing.assert_allclose(gradient, numerical, rtol=1e-5, atol=1e-6 + 1e-9 * abs(value))
+    slack = 1e-6 + 1e-9 * abs(value)
+    np.testing.assert_allclose(gradient, (above - below) / 2e-5, rtol=1e-5, atol=slack)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", seeds(100, quick=15))
 def test_gradient_agrees_with_differences_over_random_settings(seed):
     assert_gradient_is_numerical(RandomStock(seed), jacobian=seed % 2 == 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", TIMINGS)
 def test_gradient_agrees_with_differences_where_the_cap_acts(method):
     heavy = [RandomStock(seed, 1.0, method) for seed in range(100, 116)]
-    capped = [one for one in heavy if evaluate(one.model, one.position)[2].state.shortfall.any()]
+    capped = [x for x in heavy if fit_at(x.model.arrays, x.position).population.shortfall.any()]
     assert len(capped) >= 8
     for stock in capped:
         assert_gradient_is_numerical(stock, jacobian=True)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_wild_position_leaves_nothing_in_the_workspace(seed):
+@pytest.mark.parametrize("seed", seeds(40, quick=15))
+def test_wild_positions_in_other_lanes_or_earlier_calls_change_nothing(seed):
     stock = RandomStock(seed)
-    value, gradient, work = evaluate(stock.model, stock.position)
-    again = np.zeros(gradient.size)
-    for wild in (np.nan, 800.0, -800.0):
-        objective(np.full(gradient.size, wild), again, work)
-        assert objective(stock.position, again, work) == value
-        np.testing.assert_array_equal(again, gradient)
+    target = target_of(stock.model, jacobian=False)
+    value, gradient = target(stock.position)
+    wild = [np.full(gradient.size, x) for x in (np.nan, 800.0, -800.0)]
+    values, gradients = target.at_rows(np.array([*wild, wild[0], *wild, stock.position]))
+    assert (values[0], values[-1]) == (np.inf, value)
+    np.testing.assert_array_equal(gradients[-1], gradient)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_model_runs_on_plain_numpy_arrays_to_the_same_value(seed):
+    stock = RandomStock(seed, method=list(TIMINGS)[seed // 2])
+    plain = objective((stock.model.arrays, Weights(1.0, 0.0)), stock.position)
+    assert target_of(stock.model, jacobian=False)(stock.position)[0] == pytest.approx(
+        plain, rel=1e-11
+    )

@@ -76,7 +76,7 @@ def test_weight_is_averaged_over_length_at_age():
     """For a normal length, the mean cube is mean^3 (1 + 3 cv^2)."""
     model = stocks.build({key: SIZED[key] for key in ("growth", "weight")})
     mean = 70 * (1 - np.exp(-0.35 * stocks.AGES))
-    np.testing.assert_allclose(model.arrays.stock.weight, 1e-8 * mean**3 * 1.03, rtol=1e-7)
+    np.testing.assert_allclose(model.arrays.biology.weight[0], 1e-8 * mean**3 * 1.03, rtol=1e-7)
 
 
 def lengths(edges, counts):
@@ -89,7 +89,9 @@ def test_fish_beyond_the_bins_join_the_ends_with_a_note():
         stocks.changed(SIZED, {"selectivity": {"net": {"minimum_legal_size": None}}}),
     )
     model = stocks.build(patch, lengths([20, 22, 28, 30, 74, 90], [1, 2, 3, 4, 5, 5]), notes)
-    np.testing.assert_allclose(model.arrays.compositions.proportion[0, [0, -1]], [0.5, 0.5])
+    np.testing.assert_allclose(
+        model.arrays.compositions["lengths_net"].proportion[0, [0, -1]], [0.5, 0.5]
+    )
     text = " ".join(notes.table()["text"])
     assert '3 fish of "net" shorter than 28' in text
     assert '5 fish of "net" longer than 72' in text

@@ -34,8 +34,8 @@ def test_the_objective_and_its_gradient_are_tmbs(case):
     """Only we have a floor of 1e-12 under predicted shares, which counts more under the cap."""
     model, tmb = case
     for point in tmb["points"]:
-        value, gradient, work = stocks.evaluate(model, point["position"])
-        slack = 100 if work.state.shortfall.any() else 1
+        value, gradient, fit = stocks.evaluate(model, point["position"])
+        slack = 100 if fit.population.shortfall.any() else 1
         assert value == pytest.approx(point["objective"], abs=1e-6 * slack)
         most = 1e-7 * slack * np.abs(gradient).max()
         assert gradient == pytest.approx(point["gradient"], abs=most)

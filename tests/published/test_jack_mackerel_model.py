@@ -8,7 +8,7 @@ from stockflow.diagnostics.fits import fit_tables
 from stockflow.diagnostics.refitting import holding
 from stockflow.inference.fitting import find_mode
 from stockflow.jobs.fits import fit_model
-from stockflow.model.structure import R0
+from stockflow.model.building.parameters import R0
 from stockflow.settings.runs import Sampling
 from tests import stocks
 

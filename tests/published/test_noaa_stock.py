@@ -4,11 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stockflow.advice.equilibrium import equilibrium
-from stockflow.advice.outcomes import fill_outcomes, new_outcomes
-from stockflow.advice.reference_points import policy_of
+from stockflow.advice.outcomes import Draws, outcomes_of, run_draw
+from stockflow.advice.reference_points import steady_state
 from stockflow.jobs.fits import fit_model
-from stockflow.model.workspace import new_workspace
 from stockflow.settings.runs import Sampling
 from tests import stocks
 
@@ -79,7 +77,7 @@ def build(files, patch=None, series="observed_series"):
 
 def test_reference_points_at_the_true_parameters(files):
     truth, model = files["true_parameters"].set_index("name")["value"], build(files)
-    found, work = stocks.named_at(model), stocks.evaluate(model)[2]
+    found, fit = stocks.named_at(model), stocks.evaluate(model)[2]
     assert found["ssb0"] == pytest.approx(1e6 * float(truth["Phi.0"]), rel=1e-9)
     pairs = {
         "msy": "msy",
@@ -90,8 +88,8 @@ def test_reference_points_at_the_true_parameters(files):
     for ours, theirs in pairs.items():
         assert found[ours] == pytest.approx(float(truth[f"msy.{theirs}"]), rel=1e-3)
     # Their F lies on a grid of 0.001. At that very F, the rest agree to rounding.
-    selectivity, rate = work.state.selectivity[0], -np.expm1(-float(truth["msy.Fmsy"]))
-    ssb, _, ratio, taken = equilibrium(model.arrays.stock, work.state, selectivity, rate)
+    selectivity, rate = fit.selected[0].at_age, -np.expm1(-float(truth["msy.Fmsy"]))
+    ssb, _, ratio, taken, _ = steady_state(fit.stock, "baranov", selectivity, rate)
     expected = truth[["msy.SSBmsy", "msy.SPRmsy", "msy.msy"]].astype(float)
     np.testing.assert_allclose([ssb, ratio, taken], expected, rtol=1e-9)
 
@@ -100,14 +98,13 @@ def test_the_true_catches_and_recruits_give_the_true_history(files):
     truth = files["true_series"]
     initial = {"fishing_mortality": float(truth["F_full"][0]), "fleet": "fishery"}
     model = build(files, {"initial_state": initial}, "true_series")
-    outcomes, work = new_outcomes(model, 1), new_workspace(model.arrays)
-    outcomes.values[0] = model.parameters.fixed
     # Their first year's recruits are those of the equilibrium.
-    outcomes.deviation[0, 1:30] = truth["log_rec_dev"][1:]
-    fill_outcomes(work, policy_of(model), outcomes)
+    draw = Draws(np.array(model.parameters.fixed), np.r_[0, truth["log_rec_dev"][1:], 0])
+    outcomes = outcomes_of(model, Draws(*(part[None] for part in draw)))
+    population = run_draw(model.arrays, draw).population
     numbers = files["true_numbers_at_age"].drop(columns="year")
-    np.testing.assert_allclose(work.state.numbers[:30], numbers, rtol=1e-8)
-    np.testing.assert_allclose(work.state.rate[0], truth["F_full"], rtol=1e-8)
+    np.testing.assert_allclose(population.years.numbers[:30, 0], numbers, rtol=1e-8)
+    np.testing.assert_allclose(population.rates["fishery"][:30], truth["F_full"], rtol=1e-8)
     np.testing.assert_allclose(outcomes.spawning[0, :30], truth["ssb_t"], rtol=1e-8)
     assert outcomes.catchability[0, 0] == pytest.approx(3.31514302189771e-07, rel=1e-8)
 

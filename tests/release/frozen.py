@@ -55,14 +55,16 @@ def results_of(model, position):
         "rate": ConstantRate(harvest_rate="current"),
         "rule": HockeyStick(),
     }
-    amounts = {name: 20.0 for name in model.settings.fleets}
+    amounts = dict.fromkeys(model.settings.fleets, 20.0)
     projected = project(model, parameter_values(model, outcomes), amounts, model.years[-1] + 3)
     compared = ("ssb", "exploitable_depletion", "harvest_rate", "catch")
     return {
         "objective": [value for value, _ in objectives],
         "gradient": [gradient.tolist() for _, gradient in objectives],
         "quantities": {name: float(values[0]) for name, values in named.items()},
-        "trajectories": {name: path[0, ::4].tolist() for name, path in trajectories(outcomes).items()},
+        "trajectories": {
+            name: path[0, ::4].tolist() for name, path in trajectories(outcomes).items()
+        },
         "projection": projected.spawning[0, -4:].tolist(),
         "forecasts": {
             name: [forecast([start], option, [catch / 2])[key][0].tolist() for key in compared]

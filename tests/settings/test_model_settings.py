@@ -7,7 +7,7 @@ from tests import stocks
 AGED = {"series": "net", "fleet": "net"}
 BINS = {"first": 20, "last": 60, "width": 5}
 GROWTH = {"asymptotic_length": 70, "rate": 0.4}
-BY_LENGTH = {"net": {"form": "length_logistic", "length_50": 30, "width": 5}}
+ByLength = {"net": {"form": "length_logistic", "length_50": 30, "width": 5}}
 EFFORT = {"effort": "line", "selectivity": "net", "catchability": 0.1}
 HEAVIER = {"column": "heavier"}
 
@@ -19,7 +19,7 @@ def validated(patch):
 @pytest.mark.parametrize(
     ("patch", "message"),
     [
-        ({"selectivity": BY_LENGTH, "growth": GROWTH}, "with length_sd or length_cv"),
+        ({"selectivity": ByLength, "growth": GROWTH}, "with length_sd or length_cv"),
         ({"selectivity": {"net": {"minimum_legal_size": 30}}}, "with length_sd or length_cv"),
         ({"length_compositions": {"net": AGED | {"bins": BINS}}}, "with length_sd or length_cv"),
         ({"length_compositions": {"net": AGED | {"bins": BINS | {"last": 62}}}}, "whole number"),

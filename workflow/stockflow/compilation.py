@@ -1,4 +1,4 @@
-"""How kernels are compiled."""
+"""How numba compiles the few loops that are not array code: the searches and the samplers."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -24,8 +24,7 @@ def kernel(function: Function) -> Function:
     """A block that is compiled into its callers, and is plain Python when Python calls it.
 
     It cannot allocate arrays, and so pays for no reference counting. It is always inlined,
-    since passing a tuple of arrays costs more than most kernels do, and since copies that
-    were shared would make the last digits depend on which was loaded first.
+    since passing a tuple of arrays costs more than most kernels do.
     """
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **OPTIONS)(function))
 
@@ -42,3 +41,12 @@ def copy(source: Floats, target: Floats) -> None:
     """target[:] = source, which kernels cannot write because it may allocate."""
     for i in range(source.size):
         target[i] = source[i]
+
+
+@kernel
+def dot(first: Floats, second: Floats) -> float:
+    """Their inner product."""
+    total = 0.0
+    for i in range(first.size):
+        total += first[i] * second[i]
+    return total

@@ -7,11 +7,9 @@ from importlib import metadata
 from pathlib import Path
 
 LIBRARY = Path(__file__).parent
-COMPILER = (
-    *("compilation.py", "fields.py", "lane_functions.py", "lanes.py", "padding.py"),
-    "references.py",
-)
-KERNELS = (*COMPILER, "autodiff", "model", "inference", "advice")
+# Files whose constants become machine code, though they hold no kernel.
+COMPILER = ("compilation.py", *(f"autodiff/{name}.py" for name in ("lanes", "machine", "tape")))
+KERNELS = ("autodiff", "inference")
 # The packages whose versions could change a number, and then all that a run records.
 COMPUTING = (
     *("formulaic", "llvmlite", "numba", "numpy", "pandas", "pyarrow", "pydantic"),
@@ -28,7 +26,7 @@ def kernel_files() -> tuple[str, ...]:
         file for file in files if re.search(rb"(?m)^@(kernel|entry_point)", file.read_bytes())
     ]
     names = (file.relative_to(LIBRARY).as_posix() for file in marked)
-    return (*COMPILER, "model/structure.py", *names)
+    return (*COMPILER, *names)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stockflow.advice.outcomes import Outcomes, new_outcomes, outcomes_at
+from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.advice.quantities import monitored
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
@@ -14,7 +14,7 @@ class Monitor:
     def __init__(self, model: StockModel, chains: int) -> None:
         self.model, self.chains = model, chains
         self.positions = np.zeros((chains, 0, model.size))
-        self.outcomes = new_outcomes(model, 0)
+        self.outcomes = outcomes_at(model, self.positions[0])
         """Those of the latest call."""
 
     def __call__(self, rows: Floats) -> Floats:

@@ -1,64 +1,68 @@
 """Where a forecast starts: each draw's stock after the last catch, and its future recruitment."""
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.advice.outcomes import Outcomes
-from stockflow.advice.reference_points import CURRENT, F_TENTH, LIMIT, MSY, SPR, TARGET, UNFISHED
-from stockflow.compilation import Flags, Floats
+from stockflow.advice.outcomes import Draws, Outcomes, run_draw
+from stockflow.advice.reference_points import (
+    CURRENT,
+    F_TENTH,
+    LIMIT,
+    MSY,
+    SPR,
+    TARGET,
+    UNFISHED,
+    Mix,
+    Policy,
+    mix_of,
+    policy_of,
+)
+from stockflow.autodiff import evaluate, map_leaves
+from stockflow.autodiff.trees import structure_of
+from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.objective import objective
-from stockflow.model.recruitment import curve_shape
-from stockflow.model.structure import R0, RUN_FROM_VALUES
-from stockflow.model.workspace import new_workspace
-from stockflow.references import prepared
+from stockflow.model.equilibrium import Stock
+from stockflow.model.population import State
+from stockflow.model.structure import CatchMethod, ModelArrays
 from stockflow.settings.advice import Advice
 
 RATE_POINTS = {"current": CURRENT, "target": TARGET, "msy": MSY, "spr": SPR, "f01": F_TENTH}
 
 
-class Form(NamedTuple):
-    """What draws must share to be forecast in one array."""
+class Future(NamedTuple):
+    """What stays the same through a draw's future."""
 
-    ages: int  # of one sex
-    sexes: int
-    plus_group: bool
-    lag: int
-    is_ricker: bool
-    catch_method: int
+    stock: Stock
+    mix: Mix
+    method: CatchMethod
+    cap_threshold: Floats
+    unfished_spawning: Floats
+    unfished_exploitable: Floats
+    target_on_spawning: Floats
+    limit_on_spawning: Floats
+    """These two are 1, or 0 where the basis is exploitable biomass."""
 
 
 class Start(NamedTuple):
-    """Arrays with a row a draw, in the terms of `model.structure`."""
+    """Arrays with a row a draw."""
 
-    form: Form
-    weight: Floats  # the draw's share of the posterior
-    numbers: Floats  # this and the next five: by age. Recruits are yet to come
-    half_survival: Floats
-    selectivity: Floats
-    catch_weight: Floats
-    mature_weight: Floats
-    spawning_weight: Floats
-    recruit_share: Floats  # by sex
-    earlier_spawn: Floats  # in each of the last `lag` years
-    surprise: Floats  # by future year: recruits over the curve
-    r0: Floats
-    shape: Floats
-    unfished_spawn: Floats
-    unfished_spawning: Floats
-    unfished_exploitable: Floats
-    cap_threshold: Floats
-    rates: Floats  # by equilibrium
+    weight: Floats
+    """The draw's share of the posterior."""
+    future: Future
+    state: State
+    multipliers: Floats
+    """By future year: recruits over the curve."""
+    rates: Floats
+    """By equilibrium."""
     target: Floats
-    target_on_spawning: Flags
     limit: Floats
-    limit_on_spawning: Flags
     limit_on_target_basis: Floats
 
 
-def future_surprises(
+def future_multipliers(
     model: StockModel, outcomes: Outcomes, settings: Advice, normals: Floats
 ) -> Floats:
     """Recruits over the curve, by draw and future year, from standard normal numbers.
@@ -80,60 +84,51 @@ def future_surprises(
     return np.exp(logs)
 
 
+def _ending(data: tuple[ModelArrays, Policy], draw: Draws) -> tuple[Stock, Mix, State]:
+    fit = run_draw(data[0], draw)
+    return fit.stock, mix_of(*data, fit), map_leaves(itemgetter(-1), fit.population.years.start)
+
+
 def start_of(model: StockModel, outcomes: Outcomes, surprise: Floats, weight: float) -> Start:
-    """From outcomes that are filled in. The draws share `weight` evenly."""
-    stock, points, count = model.arrays.stock, model.settings.reference_points, len(surprise)
-    work = new_workspace(model.arrays, task=RUN_FROM_VALUES)
-    state, reference, rows = work.state, prepared(work), []
-    for values, deviation in zip(outcomes.values, outcomes.deviation, strict=True):
-        state.values[:], state.deviation[:] = values, deviation
-        objective(state.values, state.values, reference)
-        spawn = np.append(np.full(stock.lag, state.steady_spawning[1]), state.spawning[:-1])
-        ends = state.numbers[-1].copy(), state.half_survival.copy(), spawn[spawn.size - stock.lag :]
-        rows.append((*ends, state.steady_spawning[0], curve_shape(stock, values)[0]))
-    numbers, half_survival, earlier, unfished, shape = map(np.array, zip(*rows, strict=True))
-
-    def each(value: Any) -> Any:
-        return np.repeat([value], count, axis=0)
-
-    on_spawning = points.target.basis == "spawning"
-    levels = outcomes.equilibrium_spawning if on_spawning else outcomes.equilibrium_exploitable
-    alike, sexes = points.limit.basis == points.target.basis, stock.recruit_share.size
+    """`surprise` holds the recruitment multipliers. The draws share `weight` evenly."""
+    fishery, points, ones = (
+        model.arrays.fishery,
+        model.settings.reference_points,
+        np.ones(len(surprise)),
+    )
+    draws = Draws(outcomes.values, outcomes.deviation)
+    stock, mix, state = evaluate(_ending, (model.arrays, policy_of(model)), draws)
+    spawning, exploitable = outcomes.equilibrium_spawning, outcomes.equilibrium_exploitable
+    on_spawning, limit = points.target.basis == "spawning", ones * points.limit.depletion
+    levels, alike = (
+        spawning if on_spawning else exploitable,
+        points.limit.basis == points.target.basis,
+    )
+    future = Future(
+        stock,
+        mix,
+        fishery.method,
+        ones * fishery.cap_threshold,
+        spawning[:, UNFISHED],
+        exploitable[:, UNFISHED],
+        ones * on_spawning,
+        ones * (points.limit.basis == "spawning"),
+    )
     return Start(
-        Form(stock.ages, sexes, stock.plus_group, stock.lag, stock.is_ricker, stock.catch_method),
-        weight=each(weight / count),
-        numbers=numbers,
-        half_survival=half_survival,
-        selectivity=outcomes.selectivity,
-        catch_weight=each(stock.catch_weight),
-        mature_weight=each(stock.mature_weight),
-        spawning_weight=each(stock.spawning_weight),
-        recruit_share=each(stock.recruit_share),
-        earlier_spawn=earlier,
-        surprise=surprise,
-        r0=outcomes.values[:, R0],
-        shape=shape,
-        unfished_spawn=unfished,
-        unfished_spawning=outcomes.equilibrium_spawning[:, UNFISHED],
-        unfished_exploitable=outcomes.equilibrium_exploitable[:, UNFISHED],
-        cap_threshold=each(model.arrays.fleets.cap_threshold),
+        weight=ones * weight / ones.size,
+        future=future,
+        state=state,
+        multipliers=np.asarray(surprise, dtype=float),
         rates=outcomes.equilibrium_rate,
-        target=each(points.target.depletion),
-        target_on_spawning=each(on_spawning),
-        limit=each(points.limit.depletion),
-        limit_on_spawning=each(points.limit.basis == "spawning"),
-        limit_on_target_basis=each(points.limit.depletion)
-        if alike
-        else levels[:, LIMIT] / levels[:, UNFISHED],
+        target=ones * points.target.depletion,
+        limit=limit,
+        limit_on_target_basis=limit if alike else levels[:, LIMIT] / levels[:, UNFISHED],
     )
 
 
 def joined(starts: Iterable[Start]) -> list[Start]:
-    """One start for each form, since many small arrays would be slow."""
-    alike: dict[Form, list[Start]] = {}
+    """One start for each structure, since many small arrays would be slow."""
+    alike: dict[Hashable, list[Start]] = {}
     for start in starts:
-        alike.setdefault(start.form, []).append(start)
-    return [
-        Start(form, *(np.concatenate(parts) for parts in list(zip(*group, strict=True))[1:]))
-        for form, group in alike.items()
-    ]
+        alike.setdefault(structure_of(start, [], skipped_axes=1), []).append(start)
+    return [map_leaves(lambda *parts: np.concatenate(parts), *group) for group in alike.values()]

@@ -1,25 +1,25 @@
-"""The stock's future under one option, for all draws at once. It follows `model.population`."""
+"""The stock's future under one option, by the same step that fitted its past.
+
+The fleets keep the proportions that the reference points assume.
+"""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from stockflow.advice.forecast_fishing import (
-    LEAST_BIOMASS,
-    available,
-    fish_at_rate,
-    fish_for_catch,
-    total,
-)
-from stockflow.advice.forecast_start import RATE_POINTS, Start
+from stockflow.advice.forecast_start import RATE_POINTS, Future, Start
+from stockflow.advice.reference_points import exploitable_weight
+from stockflow.autodiff import Array, clip, evaluate, greatest, maximum, where
 from stockflow.compilation import Floats
-from stockflow.model.recruitment import beverton_holt
+from stockflow.model.fishing import Fishing, conditions_of, exposed, rate_of_harvest, take_catch
+from stockflow.model.population import State, step
 from stockflow.settings.advice import HockeyStick
 from stockflow.settings.base import Section
 
 # A catch counts as taken if no more than this share of it is missed.
 TOLERATED_SHORTFALL = 0.01
+BY_FLEET = "catch_by_"
 
 
 class ConstantCatch(Section):
@@ -39,9 +39,17 @@ Paths = dict[str, Any]
 """Arrays by draw and future year: numbers, or whether something happened."""
 
 
-def hockey_stick(depletion: Floats, lower: Floats | float, upper: Floats | float) -> Floats:
+class Rule(NamedTuple):
+    """By draw: the highest harvest rate, and the corners of its hockey stick."""
+
+    rate: Floats
+    lower: Floats
+    upper: Floats
+
+
+def hockey_stick(depletion: Array, lower: Array, upper: Array) -> Array:
     """The share of the highest rate: 0 up to `lower`, and rising in a line to 1 at `upper`."""
-    return np.clip((depletion - lower) / np.maximum(upper - lower, 1e-12), 0.0, 1.0)
+    return clip((depletion - lower) / maximum(upper - lower, 1e-12), 0.0, 1.0)
 
 
 def forecast(
@@ -53,75 +61,86 @@ def forecast(
 ) -> Paths:
     """Take the interim catches and then follow the option. Every option meets the same recruits.
 
-    `share` multiplies the harvest rate of a rate or a rule.
+    `share` multiplies the harvest rate of a rate or a rule. With several fleets, `catch_by_<fleet>`
+    holds each one's catch.
     """
     first = [ConstantCatch(catch=catch) for catch in interim]
-    later = [option] * ((years or starts[0].surprise.shape[1]) - len(first))
+    later = [option] * ((years or starts[0].multipliers.shape[1]) - len(first))
     parts = [_run(start, [*first, *later], share) for start in starts]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    # In a pool, some scenarios may lack a fleet.
+    names = dict.fromkeys(name for part in parts for name in part)
+    if len(fleets := [name for name in names if name.startswith(BY_FLEET)]) == 1:
+        del names[fleets[0]]
+    return {
+        name: np.concatenate([part.get(name, 0 * part["catch"]) for part in parts])
+        for name in names
+    }
+
+
+def future_year(
+    _: None, given: tuple[Future, State, Array, Array | Rule]
+) -> tuple[dict[str, Array], State]:
+    """One draw's year, from its recruitment multiplier, and a catch to seek or a rule to follow."""
+    future, state, multiplier, order = given
+    stock, method, selectivity = future.stock, future.method, future.mix.selectivity
+    natural, weight = stock.natural_survival, stock.biology.catch_weight
+
+    def depletions(numbers: Array) -> tuple[Array, Array]:
+        spawning = (numbers * stock.biology.mature_weight).sum()
+        exploitable = (numbers * exploitable_weight(stock, method, selectivity)).sum()
+        return spawning / future.unfished_spawning, exploitable / future.unfished_exploitable
+
+    def fish(numbers: Array) -> Fishing:
+        if not isinstance(order, Rule):
+            conditions = conditions_of(method, natural, [selectivity], weight)
+            return take_catch(method, future.cap_threshold, conditions, numbers, [order])
+        depletion = where(future.target_on_spawning, *depletions(numbers))
+        rate = rate_of_harvest(
+            method, order.rate * hockey_stick(depletion, order.lower, order.upper)
+        )
+        return Fishing([rate], selectivity * rate)
+
+    year, state = step(stock, method, state, multiplier, natural, fish)
+    allowed, (depletion, exploitable) = year.fishing.allowed, depletions(year.numbers)
+    caught = year.numbers * weight * exposed(method, natural, allowed) * allowed
+    row = {
+        "ssb": depletion * future.unfished_spawning,
+        "depletion": depletion,
+        "exploitable_depletion": exploitable,
+        "recruitment": year.recruits,
+        "harvest_rate": greatest(1 - year.spared.reshape(-1)),
+        "catch": caught.sum(),
+    }
+    for name, part in future.mix.by_fleet.items():
+        row[BY_FLEET + name] = (caught * where(selectivity > 0, part / selectivity, 0.0)).sum()
+    return row, state
 
 
 def _run(start: Start, options: Sequence[Option], share: float) -> Paths:
-    numbers, spawn, rows = start.numbers.copy(), list(start.earlier_spawn.T), []
-    natural = start.half_survival**2
+    future, state, rows = start.future, start.state, []
     for year, option in enumerate(options):
-        # With no lag the first age cannot spawn, so whatever it holds yet counts for nothing.
-        parents = spawn[year] if start.form.lag else total(numbers, start.spawning_weight)
-        recruits = _on_curve(start, parents) * start.surprise[:, year]
-        numbers[:, :: start.form.ages] = recruits[:, None] * start.recruit_share
-        spawn.append(total(numbers, start.spawning_weight))
-        ssb = total(numbers, start.mature_weight)
-        depletion = ssb / start.unfished_spawning
-        exploitable = total(start.selectivity, available(start, numbers))
-        exploitable /= start.unfished_exploitable
-        for_target = np.where(start.target_on_spawning, depletion, exploitable)
-        if isinstance(option, ConstantCatch):
-            survival, catch = fish_for_catch(start, numbers, option.catch)
-            short = catch < (1 - TOLERATED_SHORTFALL) * option.catch
-        else:
-            survival, catch = fish_at_rate(start, numbers, share * _rate(start, option, for_target))
-            short = np.zeros(catch.size, dtype=bool)
-        for_limit = np.where(start.limit_on_spawning, depletion, exploitable)
-        rows.append(
-            {
-                "ssb": ssb,
-                "depletion": depletion,
-                "exploitable_depletion": exploitable,
-                "recruitment": recruits,
-                "harvest_rate": 1 - survival.min(axis=1),
-                "catch": catch,
-                # So that a draw whose arithmetic fails is never counted as safe.
-                "below_limit": ~(for_limit >= start.limit),
-                "above_target": for_target >= start.target,
-                "catch_not_taken": short,
-            }
-        )
-        numbers = _older(start, numbers * natural * survival)
+        given = future, state, start.multipliers[:, year], _order(start, option, share)
+        row, state = evaluate(future_year, None, given)
+        depletions = row["depletion"], row["exploitable_depletion"]
+        sought = option.catch if isinstance(option, ConstantCatch) else 0.0
+        events = {
+            # So that a draw whose arithmetic fails is never counted as safe.
+            "below_limit": ~(np.where(future.limit_on_spawning, *depletions) >= start.limit),
+            "above_target": np.where(future.target_on_spawning, *depletions) >= start.target,
+            "catch_not_taken": row["catch"] < (1 - TOLERATED_SHORTFALL) * sought,
+        }
+        rows.append(row | events)
     return {name: np.column_stack([row[name] for row in rows]) for name in rows[0]}
 
 
-def _on_curve(start: Start, parents: Floats) -> Floats:
-    x: Any = np.maximum(parents / start.unfished_spawn, LEAST_BIOMASS)
-    shape: Any = start.shape
-    share = x * np.exp(shape * (1 - x)) if start.form.is_ricker else beverton_holt(x, shape)
-    return start.r0 * share
-
-
-def _older(start: Start, survivors: Floats) -> Floats:
-    ages, numbers = start.form.ages, np.zeros_like(survivors)
-    numbers[:, 1:] = survivors[:, :-1]
-    numbers[:, ::ages] = 0.0
-    if start.form.plus_group:
-        numbers[:, ages - 1 :: ages] += survivors[:, ages - 1 :: ages]
-    return numbers
-
-
-def _rate(start: Start, option: ConstantRate | HockeyStick, depletion: Floats) -> Floats:
+def _order(start: Start, option: Option, share: float) -> Floats | Rule:
+    ones = np.ones(start.weight.size)
+    if isinstance(option, ConstantCatch):
+        return ones * option.catch
     given = option.harvest_rate
-    is_named = isinstance(given, str)
-    rate = start.rates[:, RATE_POINTS[str(given)]] if is_named else np.full(depletion.size, given)
+    rate = share * (start.rates[:, RATE_POINTS[given]] if isinstance(given, str) else ones * given)
     if isinstance(option, ConstantRate):
-        return rate
-    lower = start.limit_on_target_basis if option.lower is None else option.lower
-    upper = start.target if option.upper is None else option.upper
-    return rate * hockey_stick(depletion, lower, upper)
+        # Corners below every stock.
+        return Rule(rate, -2 * ones, -ones)
+    lower = start.limit_on_target_basis if option.lower is None else ones * option.lower
+    return Rule(rate, lower, start.target if option.upper is None else ones * option.upper)

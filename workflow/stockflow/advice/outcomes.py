@@ -1,174 +1,167 @@
-"""What follows from each set of parameter values. The mode and every draw go through this."""
+"""What follows from each draw: the stock by year, its reference points, and its fit."""
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple, cast
+from collections.abc import Iterable
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from stockflow.advice.equilibrium import equilibrium, exploitable_weight, rate_at_level, rate_at_msy
 from stockflow.advice.reference_points import (
-    CURRENT,
     F_TENTH,
-    MSY,
     POINTS,
-    UNFISHED,
     Policy,
-    mix_selectivity,
+    exploitable_weight,
+    in_year,
+    mix_of,
     policy_of,
-    recruited,
+    reference_rates,
     steady_fishery,
+    steady_state,
 )
-from stockflow.compilation import Floats, copy, entry_point, kernel
-from stockflow.inference.transport import Objective
+from stockflow.autodiff import Array, concatenate, evaluate, greatest, maximum, stack
+from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.objective import objective, unpack_all
-from stockflow.model.removals import fishing_survival
-from stockflow.model.structure import ABSENT, RUN_FROM_VALUES, Workspace
-from stockflow.model.workspace import new_workspace
-from stockflow.references import by_reference, prepared
+from stockflow.model.equilibrium import survivorship
+from stockflow.model.fishing import mean_alive, rate_of_harvest
+from stockflow.model.objective import Fit, run_model, unpack
+from stockflow.model.structure import ModelArrays
 
 
-@by_reference
 class Outcomes(NamedTuple):
     """Arrays with a row for each draw."""
 
-    values: Floats  # by slot
-    deviation: Floats  # this and the next six: by year
+    values: Floats
+    """In the order of the model's parameters."""
+    # By year.
+    deviation: Floats
     spawning: Floats
     relative_spawn: Floats
     exploitable: Floats
     recruits: Floats
     harvest_rate: Floats
     shortfall: Floats
-    selectivity: Floats  # by age: that of the mix of fleets
-    equilibrium_rate: Floats  # this and the next six: by equilibrium
+    selectivity: Floats
+    """That of the mix of fleets: the females' ages, and then any males'."""
+    # By equilibrium.
+    equilibrium_rate: Floats
     equilibrium_spawning: Floats
     equilibrium_exploitable: Floats
     equilibrium_yield: Floats
     equilibrium_fish: Floats
     equilibrium_index: Floats
     spawning_potential: Floats
-    recruited: Floats  # unfished biomass, and next year's catch at F0.1
-    catchability: Floats  # this and the next two: by index
+    recruited: Floats
+    """Unfished selected biomass, and next year's catch at F0.1."""
+    # By index.
+    catchability: Floats
     sigma: Floats
     squares: Floats
-    residual: Floats  # by observation
+    residual: Floats
+    """By observation."""
     composition_sigma: Floats
     recruitment_sd: Floats
-    loss: Floats
+    negative_log_likelihood: Floats
+
+    @property
+    def loss(self) -> Floats:
+        """The released name of the negative log-likelihood."""
+        return self.negative_log_likelihood
 
 
-def new_outcomes(model: StockModel, draws: int) -> Outcomes:
-    """Room for a number of draws."""
-    years, indices = len(model.years), model.arrays.indices
-    by_point = [name for name in Outcomes._fields if name.startswith("equilibrium")]
-    widths = {
-        "values": len(model.parameters.names),
-        **dict.fromkeys(("deviation", "spawning", "exploitable", "recruits"), years + 1),
-        "relative_spawn": years + 1 if model.settings.fecundity else 0,
-        **dict.fromkeys(("harvest_rate", "shortfall"), years),
-        "selectivity": model.arrays.curves.ages.size,
-        **dict.fromkeys((*by_point, "spawning_potential"), POINTS),
-        "recruited": 2,
-        **dict.fromkeys(("catchability", "sigma", "squares"), indices.weight.size),
-        "residual": indices.log_value.size,
-        "composition_sigma": model.arrays.compositions.weight.size,
-        **dict.fromkeys(("recruitment_sd", "loss"), 1),
-    }
-    # One block is quicker to get from the system than many.
-    memory, start, arrays = np.zeros(draws * sum(widths.values())), 0, {}
-    for name, width in widths.items():
-        arrays[name] = memory[start : start + draws * width].reshape(draws, width)
-        start += draws * width
-    return Outcomes(**arrays)
+class Draws(NamedTuple):
+    """What the model is run from, with a row for each draw."""
+
+    values: Floats
+    deviation: Floats
+
+
+def run_draw(model: ModelArrays, draw: Draws) -> Fit:
+    """The model at one draw."""
+    return run_model(
+        model, dict(zip(model.parameters.names, draw.values, strict=True)), draw.deviation
+    )
+
+
+def _draw_at(model: ModelArrays, position: Array) -> Draws:
+    values, deviation = unpack(model, position)
+    return Draws(stack([values[name] for name in model.parameters.names]), deviation)
+
+
+def _listed(numbers: Iterable[Array]) -> Array:
+    return stack([0.0, *numbers])[1:]
+
+
+def _outcomes(data: tuple[ModelArrays, Policy], draw: Draws) -> Outcomes:
+    (model, policy), fit = data, run_draw(data[0], draw)
+    stock, population, method = fit.stock, fit.population, model.fishery.method
+    years, biology, selectivity = (
+        population.years,
+        stock.biology,
+        mix_of(model, policy, fit).selectivity,
+    )
+    removed = 1 - population.others / stock.natural_survival * years.spared
+    harvest_rate = greatest(removed.reshape(len(removed), -1))[:-1]
+    rates = reference_rates(
+        model, policy, stock, selectivity, in_year(harvest_rate, policy.last_year)
+    )
+    steady, fish, index = (
+        steady_state(stock, method, selectivity, rates),
+        np.zeros(POINTS),
+        np.zeros(POINTS),
+    )
+    if policy.rate_series:
+        fish, index = steady_fishery(model, policy.rate_series, fit, selectivity, rates)
+
+    unfished = stock.recruitment.r0 * survivorship(biology, stock.natural_survival)
+    at_f_tenth = selectivity * rate_of_harvest("baranov", rates[F_TENTH])
+    caught = in_year(years.numbers, policy.last_year + 1) * at_f_tenth
+    caught = caught * mean_alive(stock.natural_survival, at_f_tenth)
+    recruited = (
+        (unfished * selectivity * biology.weight).sum(),
+        (caught * biology.catch_weight).sum(),
+    )
+    indices = fit.indices.values()
+    return Outcomes(
+        values=draw.values,
+        deviation=draw.deviation,
+        spawning=(years.numbers * biology.mature_weight).sum((1, 2)),
+        relative_spawn=years.spawn / stock.recruitment.unfished_spawn,
+        exploitable=(years.numbers * exploitable_weight(stock, method, selectivity)).sum((1, 2)),
+        recruits=years.recruits,
+        harvest_rate=harvest_rate,
+        shortfall=population.shortfall,
+        selectivity=selectivity.reshape(-1),
+        equilibrium_rate=rates,
+        equilibrium_spawning=maximum(steady.spawning, 0.0),
+        equilibrium_exploitable=maximum(steady.exploitable, 0.0),
+        equilibrium_yield=maximum(steady.catch, 0.0),
+        equilibrium_fish=fish,
+        equilibrium_index=index,
+        spawning_potential=steady.spawning_potential_ratio,
+        recruited=stack(recruited),
+        catchability=_listed(one.catchability for one in indices),
+        sigma=_listed(one.sigma for one in indices),
+        squares=_listed(one.squares for one in indices),
+        residual=concatenate([np.zeros(0), *(one.residual for one in indices)]),
+        composition_sigma=_listed(one.sigma for one in fit.compositions.values()),
+        recruitment_sd=_listed([fit.deviations.sd]),
+        negative_log_likelihood=_listed([fit.negative_log_likelihood]),
+    )
 
 
 def outcomes_at(model: StockModel, positions: Floats) -> Outcomes:
     """The outcomes of each row of positions."""
-    outcomes = new_outcomes(model, len(positions))
-    work = prepared(new_workspace(model.arrays, task=RUN_FROM_VALUES))
-    unpack_all(np.array(positions, order="C"), work, outcomes.values, outcomes.deviation)
-    _fill(work, prepared(policy_of(model)), prepared(outcomes))
-    return outcomes
+    return outcomes_of(model, evaluate(_draw_at, model.arrays, np.asarray(positions, dtype=float)))
 
 
-def fill_outcomes(work: Workspace, policy: Policy, out: Outcomes) -> None:
-    """Run the model from each row's values and deviations, and fill in the rest of the row."""
-    _fill(*map(prepared, (work._replace(task=RUN_FROM_VALUES), policy, out)))
-
-
-def _fill(*arguments: Any) -> None:
-    _compiled(*map(cast(Any, numba).typeof, arguments))(objective, *arguments)
-
-
-@cache
-def _compiled(work_type: Any, *other_types: Any) -> Callable[..., None]:
-    types = cast(Any, numba).types
-    signature = types.float64(types.float64[::1], types.float64[::1], work_type)
-    cast(Any, objective).compile(signature.args)
-    arguments = (types.FunctionType(signature), work_type, *other_types)
-    return cast(Callable[..., None], cast(Any, fill_rows).compile(arguments))
-
-
-@kernel
-def record_years(work: Workspace, out: Outcomes, d: int) -> None:
-    """Biomass and fishing by year. The harvest rate is that of the age that is fished hardest."""
-    stock, state = work.model.stock, work.state
-    for y in range(state.spawning.size):
-        mature, exploitable, least = 0.0, 0.0, 1.0
-        for a in range(stock.weight.size):
-            mature += state.numbers[y, a] * stock.mature_weight[a]
-            selected = state.numbers[y, a] * out.selectivity[d, a]
-            exploitable += selected * exploitable_weight(stock, state, a)
-        out.spawning[d, y], out.recruits[d, y] = mature, state.recruits[y]
-        out.exploitable[d, y] = exploitable
-        if y < state.shortfall.size:
-            for a in range(stock.weight.size):
-                least = min(least, fishing_survival(state, y, a))
-            out.harvest_rate[d, y], out.shortfall[d, y] = 1 - least, state.shortfall[y]
-    for y in range(out.relative_spawn.shape[1]):
-        out.relative_spawn[d, y] = state.spawning[y] / state.steady_spawning[0]
-
-
-@kernel
-def record_equilibria(work: Workspace, policy: Policy, out: Outcomes, d: int) -> None:
-    """Reference points. Their harvest rates go no higher than the cap's threshold."""
-    stock, state, most = work.model.stock, work.state, work.model.fleets.cap_threshold
-    selectivity, rates = out.selectivity[d], out.equilibrium_rate[d]
-    rates[UNFISHED], rates[CURRENT] = 0.0, out.harvest_rate[d, policy.last_year]
-    rates[MSY] = rate_at_msy(stock, state, selectivity, most)
-    for i in range(policy.point.size):
-        goal, level = policy.goal[i], policy.level[i]
-        rates[policy.point[i]] = rate_at_level(stock, state, selectivity, goal, level, most)
-    for point in range(rates.size):
-        spawning, exploitable, ratio, taken = equilibrium(stock, state, selectivity, rates[point])
-        out.equilibrium_spawning[d, point] = max(spawning, 0.0)
-        out.equilibrium_exploitable[d, point] = max(exploitable, 0.0)
-        out.equilibrium_yield[d, point] = max(taken, 0.0)
-        out.spawning_potential[d, point] = ratio
-        if policy.rate_series != ABSENT:
-            fishery = steady_fishery(work, policy.rate_series, selectivity, rates[point], ratio)
-            out.equilibrium_fish[d, point], out.equilibrium_index[d, point] = fishery
-    next_year = recruited(work, policy.last_year + 1, selectivity, rates[F_TENTH])
-    out.recruited[d, 0], out.recruited[d, 1] = next_year
-
-
-@entry_point
-def fill_rows(run: Objective, work: Workspace, policy: Policy, out: Outcomes) -> None:
-    """The work of `fill_outcomes`. Run from values, the objective reads neither of its arrays."""
-    state, fit = work.state, work.fit
-    for d in range(out.values.shape[0]):
-        copy(out.values[d], state.values)
-        copy(out.deviation[d], state.deviation)
-        out.loss[d, 0] = run(state.values, state.values, work)
-        mix_selectivity(work, policy, out.selectivity[d])
-        record_years(work, out, d)
-        record_equilibria(work, policy, out, d)
-        copy(fit.catchability, out.catchability[d])
-        copy(fit.sigma, out.sigma[d])
-        copy(fit.squares, out.squares[d])
-        copy(fit.index_residual, out.residual[d])
-        copy(fit.composition_sigma, out.composition_sigma[d])
-        copy(fit.recruitment_sd, out.recruitment_sd[d])
+def outcomes_of(
+    model: StockModel, draws: Draws | Outcomes, policy: Policy | None = None
+) -> Outcomes:
+    """The outcomes of each row of values and deviations."""
+    data = model.arrays, policy or policy_of(model)
+    found: Outcomes = evaluate(_outcomes, data, Draws(draws.values, draws.deviation))
+    # A peel's arrays run on past its own years.
+    years = len(model.years)
+    ends = dict.fromkeys(("spawning", "exploitable", "recruits"), years + 1)
+    ends |= dict.fromkeys(("harvest_rate", "shortfall"), years)
+    ends["relative_spawn"] = years + 1 if model.settings.fecundity else 0
+    return found._replace(**{name: getattr(found, name)[:, :end] for name, end in ends.items()})

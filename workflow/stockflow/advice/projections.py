@@ -1,4 +1,4 @@
-"""Constant catch or effort into the future, by the same kernels that fitted the past."""
+"""Constant catch or effort into the future, by the same step that fitted the past."""
 
 import itertools
 from collections.abc import Mapping
@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.outcomes import Outcomes, fill_outcomes, new_outcomes
+from stockflow.advice.outcomes import Draws, Outcomes, outcomes_of
 from stockflow.advice.reference_points import policy_of
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.workspace import new_workspace
 from stockflow.settings.runs import Projections
 
 
@@ -23,28 +22,32 @@ def futures(settings: Projections) -> dict[str, dict[str, float]]:
     return {", ".join(f"{fleet} {one[fleet]:.10g}" for fleet in varied): one for one in chosen}
 
 
-def stored_parameters(
-    model: StockModel, parameters: Mapping[str, Floats] | pd.DataFrame
-) -> Outcomes:
-    """Outcomes that hold just the values and deviations of each draw of the named parameters."""
-    outcomes = new_outcomes(model, len(parameters["r0"]))
-    for slot, name in enumerate(model.parameters.names):
-        outcomes.values[:, slot] = parameters[name]
+def stored_parameters(model: StockModel, parameters: Mapping[str, Floats] | pd.DataFrame) -> Draws:
+    """The values and deviations of each draw of the named parameters."""
+    values = np.column_stack([parameters[name] for name in model.parameters.names]).astype(float)
+    deviation = np.zeros((len(values), model.arrays.deviations.counted.size))
     for year in model.deviation_years:
-        outcomes.deviation[:, year - model.years[0]] = parameters[f"recruitment_deviation_{year}"]
-    return outcomes
+        deviation[:, year - model.years[0]] = parameters[f"recruitment_deviation_{year}"]
+    return Draws(values, deviation)
 
 
 def extended(model: StockModel, amounts: dict[str, float], until: int) -> StockModel:
     """The model with more years, of constant catch or effort and the last year's selectivity."""
-    fleets, extra = model.arrays.fleets, until - model.years[-1]
-    future = np.array([[amounts[name]] * extra for name in model.settings.fleets], dtype=float)
-    longer = fleets._replace(
-        amount=np.hstack([fleets.amount, future]),
-        curve=np.pad(fleets.curve, ((0, 0), (0, extra)), mode="edge"),
+    arrays, extra = model.arrays, until - model.years[-1]
+    fleets = {
+        name: fleet._replace(
+            amount=np.concatenate([fleet.amount[:-1], np.full(extra, amounts[name]), [0.0]]),
+            curves=np.pad(fleet.curves, (0, extra), mode="edge"),
+        )
+        for name, fleet in arrays.fishery.fleets.items()
+    }
+    longer = model.with_arrays(
+        fishery=arrays.fishery._replace(fleets=fleets),
+        deviations=arrays.deviations._replace(
+            counted=np.pad(arrays.deviations.counted, (0, extra))
+        ),
     )
-    arrays = model.arrays._replace(fleets=longer)
-    return replace(model, arrays=arrays, years=range(model.years[0], until + 1))
+    return replace(longer, years=range(model.years[0], until + 1))
 
 
 def project(
@@ -55,6 +58,4 @@ def project(
     Future recruitment lies on the curve.
     """
     longer = extended(model, amounts, until)
-    outcomes = stored_parameters(longer, parameters)
-    fill_outcomes(new_workspace(longer.arrays), policy_of(model), outcomes)
-    return outcomes
+    return outcomes_of(longer, stored_parameters(longer, parameters), policy_of(model))

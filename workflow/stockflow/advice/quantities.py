@@ -6,7 +6,7 @@ from stockflow.advice.outcomes import Outcomes
 from stockflow.advice.reference_points import CURRENT, F_TENTH, LIMIT, MSY, SPR, TARGET, UNFISHED
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.structure import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE, SUM_OF_SQUARES
+from stockflow.model.building.parameters import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE
 from stockflow.settings.reference_points import DEPLETIONS
 from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
@@ -160,19 +160,20 @@ def _requested_points(model: StockModel, outcomes: Outcomes) -> dict[str, Floats
 
 def _other_shape(model: StockModel, shape: Floats) -> dict[str, Floats]:
     """The other way of stating the stock-recruit curve."""
-    stock = model.arrays.stock
-    if stock.shape_is_compensation:
-        return {"steepness": shape**0.8 / 5 if stock.is_ricker else shape / (4 + shape)}
-    if stock.is_ricker:
+    form = model.arrays.recruitment
+    is_ricker = form.curve == "ricker"
+    if form.shape_parameter == "compensation_ratio":
+        return {"steepness": shape**0.8 / 5 if is_ricker else shape / (4 + shape)}
+    if is_ricker:
         return {"compensation_ratio": (5 * shape) ** 1.25}
     return {"compensation_ratio": 4 * shape / (1 - shape)} if (shape < 1).all() else {}
 
 
 def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
     """Closed forms, and what follows from parameters. M by age is given for the oldest females."""
-    named, stock = _other_shape(model, outcomes.values[:, RECRUITMENT_SHAPE]), model.arrays.stock
+    named = _other_shape(model, outcomes.values[:, RECRUITMENT_SHAPE])
     if "natural_mortality" not in model.parameters.names:
-        oldest = stock.relative_mortality[stock.ages - 1]
+        oldest = model.arrays.biology.relative_mortality[0, -1]
         named["natural_mortality"] = oldest * outcomes.values[:, NATURAL_MORTALITY]
     if model.deviation_years:
         named["recruitment_sd"] = outcomes.recruitment_sd[:, 0]
@@ -182,7 +183,8 @@ def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floa
             named[f"q_{name}"] = outcomes.catchability[:, s]
         if name not in with_cv:
             named[f"sigma_{name}"] = outcomes.sigma[:, s]
-    summed = (model.arrays.indices.likelihood == SUM_OF_SQUARES) * model.arrays.indices.weight
+    indices = model.arrays.indices.values()
+    summed = np.array([one.weight * (one.likelihood == "sum_of_squares") for one in indices])
     if summed.any():
         named["sum_of_squares"] = outcomes.squares @ summed
     for s, (kind, name, samples) in enumerate(model.compositions):

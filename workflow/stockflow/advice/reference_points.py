@@ -1,125 +1,178 @@
-"""The equilibria that a scenario's settings ask for, at one set of parameter values."""
+"""The equilibria that a scenario's settings ask for, at one set of parameter values.
+
+A harvest rate u is the share that fishing removes from the hardest-fished age, so F = -log(1 - u).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.advice.equilibrium import (
-    EXPLOITABLE,
-    MARGINAL_YIELD,
-    SPAWNING,
-    SPAWNING_POTENTIAL,
-    fate,
-    intensity_of,
+from stockflow.autodiff import (
+    Array,
+    add,
+    crossing,
+    cumulative,
+    greatest,
+    highest,
+    maximum,
+    stack,
+    value_and_gradient,
 )
-from stockflow.compilation import Floats, Integers, kernel
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.building.context import floats, integers
-from stockflow.model.recruitment import steady_recruits
-from stockflow.model.structure import (
-    ABSENT,
-    AFTER_CATCH,
-    BARANOV,
-    MID_CATCH,
-    R0,
-    START_OF_YEAR,
-    Workspace,
-)
-from stockflow.references import by_reference
+from stockflow.model.equilibrium import Equilibrium, Stock, equilibrium
+from stockflow.model.fishing import alive_at_pulse, rate_of_harvest, spared
+from stockflow.model.objective import Fit
+from stockflow.model.observations import catch_sought, share_present
+from stockflow.model.structure import CatchMethod, ModelArrays
 
-# The equilibria that are found for each draw.
+# The equilibria that are found for each draw, in the order of their columns.
 UNFISHED, MSY, TARGET, LIMIT, CURRENT, SPR, F_TENTH = range(7)
 POINTS = 7
-BASES = {"spawning": SPAWNING, "exploitable": EXPLOITABLE}
+# A year's catch below this share of the mean, as a survey takes in a closure, is no fishery.
+TRIFLING = 0.05
 
 
-@by_reference
 class Policy(NamedTuple):
     """What reference points are asked for, and the mix of fleets that they assume."""
 
-    mix_years: Integers
-    fleet_mix: Floats  # empty where the years decide it
-    last_year: int
-    point: Integers  # this and the next two: for each point that is sought by its level
-    goal: Integers
-    level: Floats
-    rate_series: int  # the series whose catch rates are wanted
+    last_year: float
+    recent_years: float
+    fleet_mix: dict[str, float]
+    """Empty where the recent years decide it."""
+    target: tuple[str, float]
+    limit: tuple[str, float]
+    """These two are a basis and a depletion."""
+    spawning_potential_ratio: float
+    rate_series: str | None
+    """The index whose catch rates are wanted."""
+
+
+class Mix(NamedTuple):
+    """The fleets fishing together, in fixed proportions and with their last selectivities."""
+
+    selectivity: Array
+    """It peaks at 1."""
+    by_fleet: dict[str, Array]
+    """Each fleet's part of it."""
+
+
+class Steady(NamedTuple):
+    """The whole stock at equilibrium. Biomass and yield are tonnes."""
+
+    spawning: Array
+    exploitable: Array
+    spawning_potential_ratio: Array
+    catch: Array
+    per_recruit: Equilibrium
 
 
 def policy_of(model: StockModel) -> Policy:
-    """The model's reference points, as the kernels read them."""
-    points, names = model.settings.reference_points, model.settings.fleets
-    fished = np.flatnonzero(model.arrays.fleets.amount.any(axis=0)).astype(np.int64)
-    sought = {
-        TARGET: (BASES[points.target.basis], points.target.depletion),
-        LIMIT: (BASES[points.limit.basis], points.limit.depletion),
-        SPR: (SPAWNING_POTENTIAL, points.spawning_potential_ratio),
-        F_TENTH: (MARGINAL_YIELD, 0.1),
-    }
+    """The model's reference points, as data for the tape."""
+    points = model.settings.reference_points
     return Policy(
-        mix_years=fished[-points.recent_years :].copy(),
-        fleet_mix=floats(points.fleet_mix.get(name, 0) for name in names if points.fleet_mix),
-        last_year=len(model.years) - 1,
-        point=integers(sought),
-        goal=integers(goal for goal, _ in sought.values()),
-        level=floats(level for _, level in sought.values()),
-        rate_series=model.index_names.index(points.catch_rate.index)
-        if points.catch_rate
-        else ABSENT,
+        last_year=len(model.years) - 1.0,
+        recent_years=float(points.recent_years),
+        fleet_mix={name: float(rate) for name, rate in points.fleet_mix.items()},
+        target=(points.target.basis, points.target.depletion),
+        limit=(points.limit.basis, points.limit.depletion),
+        spawning_potential_ratio=points.spawning_potential_ratio,
+        rate_series=points.catch_rate.index if points.catch_rate else None,
     )
 
 
-@kernel
-def mix_selectivity(work: Workspace, policy: Policy, selectivity: Floats) -> None:
-    """The fleets' last selectivities, weighted by their harvest rates, with a peak of 1."""
-    fleets, state, peak = work.model.fleets, work.state, 0.0
-    for a in range(selectivity.size):
-        selectivity[a] = 0.0
-    for f in range(fleets.by_effort.size):
-        rate = 0.0
-        for y in policy.mix_years:
-            rate += state.rate[f, y]
-        rate = policy.fleet_mix[f] if policy.fleet_mix.size else rate
-        for a in range(selectivity.size):
-            selectivity[a] += rate * state.selectivity[fleets.curve[f, policy.last_year], a]
-    for a in range(selectivity.size):
-        peak = max(peak, selectivity[a])
-    for a in range(selectivity.size):
-        selectivity[a] /= peak
+def in_year(by_year: Array, year: Array) -> Array:
+    """One row of an array. The year is data, so that a peel needs no new trace."""
+    is_year = abs(np.arange(len(by_year)) - year) < 0.5
+    return (by_year * is_year.reshape(-1, *[1] * (by_year.ndim - 1))).sum(0)
 
 
-@kernel
+def mix_of(model: ModelArrays, policy: Policy, fit: Fit) -> Mix:
+    """Each fleet counts by its rates in the last years that had a fishery."""
+    population, rates = fit.population, policy.fleet_mix
+    if not rates:
+        catch: Array = sum(catch_sought(fit.stock, model.fishery, population, fit.values).values())
+        catch = catch * (np.arange(len(catch)) <= policy.last_year)
+        is_fished = 1.0 * (catch > TRIFLING * catch.sum() / (catch > 0).sum())
+        is_recent = is_fished * (cumulative(is_fished[::-1], add)[::-1] <= policy.recent_years)
+        rates = {name: (rate[:-1] * is_recent).sum() for name, rate in population.rates.items()}
+    parts = {
+        name: rates.get(name, 0.0) * in_year(selectivity, policy.last_year)
+        for name, selectivity in population.selectivity.items()
+    }
+    total: Array = sum(parts.values())
+    peak = greatest(total.reshape(-1))
+    return Mix(total / peak, {name: part / peak for name, part in parts.items()})
+
+
+def exploitable_weight(stock: Stock, method: CatchMethod, selectivity: Array) -> Array:
+    """A fish's selected tonnes at mid-year before any catch, or at the start if catch is then."""
+    alive = alive_at_pulse("mid_year" if method == "baranov" else method, stock.natural_survival)
+    return selectivity * stock.biology.catch_weight * alive
+
+
+def steady_state(stock: Stock, method: CatchMethod, selectivity: Array, rate: Array) -> Steady:
+    """At a harvest rate, or at each of several."""
+    each = equilibrium(stock, method, selectivity * rate_of_harvest(method, rate)[..., None, None])
+
+    def tonnes(numbers: Array, weight: Array) -> Array:
+        return each.recruits * (numbers * weight).sum((-2, -1))
+
+    return Steady(
+        tonnes(each.numbers, stock.biology.mature_weight),
+        tonnes(each.numbers, exploitable_weight(stock, method, selectivity)),
+        each.spawning_potential_ratio,
+        tonnes(each.caught, stock.biology.catch_weight),
+        each,
+    )
+
+
+def yield_per_recruit(stock: Stock, selectivity: Array, mortality: Array) -> Array:
+    """Tonnes at each F, by Baranov's equation whatever the model's own method."""
+    each = equilibrium(stock, "baranov", selectivity * mortality[..., None, None])
+    return (each.caught * stock.biology.catch_weight).sum((-2, -1))
+
+
+def reference_rates(
+    model: ModelArrays, policy: Policy, stock: Stock, selectivity: Array, current: Array
+) -> Array:
+    """The harvest rate of each equilibrium. None that is sought passes the cap's threshold."""
+    method, most, zero = model.fishery.method, model.fishery.cap_threshold, np.zeros(())
+
+    def steady(rate: Array) -> Steady:
+        return steady_state(stock, method, selectivity, rate)
+
+    def holding(measure: str, level: Array) -> Array:
+        unfished = getattr(steady(zero), measure)
+        return crossing(lambda rate: getattr(steady(rate), measure) / unfished - level, zero, most)
+
+    def marginal_yield(rate: Array) -> Array:
+        mortality = rate_of_harvest("baranov", rate)
+        return value_and_gradient(lambda f: yield_per_recruit(stock, selectivity, f), mortality)[1]
+
+    at_origin = marginal_yield(zero)
+    rates = {
+        UNFISHED: zero,
+        MSY: highest(lambda rate: steady(rate).catch, most),
+        TARGET: holding(*policy.target),
+        LIMIT: holding(*policy.limit),
+        CURRENT: current,
+        SPR: holding("spawning_potential_ratio", policy.spawning_potential_ratio),
+        F_TENTH: crossing(lambda rate: marginal_yield(rate) / at_origin - 0.1, zero, most),
+    }
+    return stack([rates[point] for point in range(POINTS)])
+
+
 def steady_fishery(
-    work: Workspace, s: int, selectivity: Floats, rate: float, ratio: float
-) -> tuple[float, float]:
-    """The fish caught a year, and index s, at a rate with this spawning potential ratio."""
-    stock, state, indices = work.model.stock, work.state, work.model.indices
-    latest, method = indices.start[s + 1] - 1, stock.catch_method
-    view, curve = indices.sightings.sees[latest], indices.sightings.curve[latest]
-    recruits = max(state.values[R0] * steady_recruits(stock, state.values, ratio), 0.0)
-    fish, seen, intensity = 0.0, 0.0, intensity_of(method, rate)
-    for sex in range(stock.recruit_share.size):
-        alive, last = recruits * stock.recruit_share[sex], (sex + 1) * stock.ages - 1
-        for a in range(sex * stock.ages, last + 1):
-            fishing, caught = fate(stock, state, method, a, selectivity[a], intensity)
-            survival = state.half_survival[a] ** 2 * fishing
-            if a == last and stock.plus_group:
-                alive /= 1 - survival
-            share = 1.0 if view == START_OF_YEAR else state.half_survival[a]
-            share *= fishing if view == AFTER_CATCH else fishing**0.5 if view == MID_CATCH else 1.0
-            fish += alive * caught
-            seen += alive * share * state.selectivity[curve, a] * indices.unit[s, a]
-            alive *= survival
-    return fish, seen * work.fit.catchability[s]
-
-
-@kernel
-def recruited(work: Workspace, y: int, selectivity: Floats, rate: float) -> tuple[float, float]:
-    """Unfished selected biomass as a year starts, and Baranov's catch in year y at a rate."""
-    stock, state = work.model.stock, work.state
-    unfished, catch, mortality = 0.0, 0.0, intensity_of(BARANOV, rate)
-    for a in range(selectivity.size):
-        unfished += state.values[R0] * state.per_recruit[0, a] * selectivity[a] * stock.weight[a]
-        caught = fate(stock, state, BARANOV, a, selectivity[a], mortality)[1]
-        catch += state.numbers[y, a] * caught * stock.catch_weight[a]
-    return unfished, catch
+    model: ModelArrays, series: str, fit: Fit, selectivity: Array, rates: Array
+) -> tuple[Array, Array]:
+    """The fish caught a year, and an index with its last selectivity, at each harvest rate."""
+    stock, method, index = fit.stock, model.fishery.method, model.indices[series]
+    each, natural = (
+        steady_state(stock, method, selectivity, rates).per_recruit,
+        stock.natural_survival,
+    )
+    left = spared(method, selectivity * rate_of_harvest(method, rates)[:, None, None])
+    present = each.numbers * share_present(index.view.timing, natural, natural, left)
+    selected = fit.selected[index.view.curves[-1]].at_age
+    recruits, seen = maximum(each.recruits, 0.0), (present * (selected * index.unit)).sum((1, 2))
+    return recruits * each.caught.sum((1, 2)), recruits * seen * fit.indices[series].catchability

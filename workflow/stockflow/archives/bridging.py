@@ -14,7 +14,7 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import catch_check
 from stockflow.errors import InputError
 from stockflow.inference.fitting import FitError, free_coordinates, target_of
-from stockflow.inference.mode import MOST_GRADIENT, largest_gradient, search
+from stockflow.inference.mode import MOST_GRADIENT, gradient_left, search
 from stockflow.inference.weighting import find_weighted_mode
 from stockflow.tables.bundles import TableSet, stack
 from stockflow.tables.notes import Notes
@@ -101,7 +101,7 @@ def _fit(state: State, known: list[Result], starts: int, random: np.random.Gener
     outcomes = outcomes_at(model, best.position[None])
     catch, named = catch_check(model, outcomes, "mode"), quantities(model, outcomes)
     status = "ok" if catch.passed else catch.problem
-    if largest_gradient(target, best.position, free) > MOST_GRADIENT:
+    if gradient_left(target, best.position, free) > MOST_GRADIENT:
         status = "the search for the mode did not converge"
     paths = stack(
         pd.DataFrame(

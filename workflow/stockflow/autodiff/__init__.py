@@ -15,11 +15,13 @@ from stockflow.autodiff.arrays import (
     sigmoid,
     softplus,
     stack,
+    sums_by_group,
 )
 from stockflow.autodiff.operations import (
     add,
     exp,
     expm1,
+    floor,
     log,
     log1p,
     log_gamma,
@@ -48,6 +50,7 @@ __all__ = [
     "evaluate",
     "exp",
     "expm1",
+    "floor",
     "greatest",
     "highest",
     "log",
@@ -66,6 +69,7 @@ __all__ = [
     "softplus",
     "sqrt",
     "stack",
+    "sums_by_group",
     "value_and_gradient",
     "where",
 ]

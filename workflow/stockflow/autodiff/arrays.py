@@ -83,3 +83,14 @@ def rows_from(table: Array, first: Array, count: int) -> Array:
     result = tape.new(stored[:count].shape)
     tape.record(look_up, result, [Traced(tape, stored[:count], False), first * stored[0].size])
     return result
+
+
+def sums_by_group(array: Array, groups: Any, count: int) -> Array:
+    """Along the last axis, whose elements each have a group's number. An empty group sums to 0."""
+    if not isinstance(array, Traced):
+        return array @ (groups[:, None] == np.arange(count))
+    tape = array.tape
+    result = tape.new((*array.shape[:-1], count), array.varies)
+    tape.add_product(result[..., groups], *(array.factors or (array, 1.0)))
+    slots = np.where(np.isin(np.arange(count), groups), result.slots, tape.traced(0.0).slots)
+    return Traced(tape, slots, array.varies)

@@ -94,6 +94,11 @@ def sqrt(x: Lanes) -> Lanes:
     return _intrinsic("sqrt", x)
 
 
+def floor(x: Lanes) -> Lanes:
+    """Of each lane."""
+    return _intrinsic("floor", x)
+
+
 def where(condition: Lanes, if_true: Lanes | float, if_false: Lanes | float) -> Lanes:
     """For each lane, one of two numbers."""
     chosen = condition.builder.select(condition.value, _value(if_true), _value(if_false))
@@ -143,7 +148,9 @@ def log(x: Lanes) -> Lanes:
     s = (m - 1) / (m + 1)
     series = _polynomial(s * s, [2 / i for i in range(1, 22, 2)])
     is_normal = (x >= sys.float_info.min) & (x <= sys.float_info.max)
-    return usually(is_normal, multiply_add(s, series, k * math.log(2)), lambda: _intrinsic("log", x))
+    return usually(
+        is_normal, multiply_add(s, series, k * math.log(2)), lambda: _intrinsic("log", x)
+    )
 
 
 def log_gamma(x: Lanes) -> Lanes:

@@ -1,135 +1,211 @@
-"""The machine code that replays rows, at four points at once. It is the same for every model.
+"""The machine code that replays rows, at four points at once. All models share it.
 
-A row holds a code, a count, and then an offset and a stride in bytes for the result and for each
-operand. Each code has a function that loops over the run, and then jumps to the next row's.
+A row holds a code, the offsets in bytes of its result and operands, and whatever of its count and
+strides the code does not imply. Each code has a small function that works along the run, and then
+jumps to the next row's. A function is compiled when a process first needs it.
 """
 
 import ctypes
 import inspect
-import threading
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from llvmlite import binding, ir
+from numba.core.compiler_lock import global_compiler_lock
 
-from stockflow.autodiff import lanes, operations
+from stockflow.autodiff import lanes
 from stockflow.autodiff.lanes import DOUBLE, VECTOR, WIDTH, WORD, Lanes
-from stockflow.autodiff.tape import MOST_OPERANDS, OPERATIONS
+from stockflow.autodiff.tape import OPERATIONS
 
-FIELDS = 2 + 2 * (1 + MOST_OPERANDS)
+VECTOR_BYTES = 8 * WIDTH
 # A product is stored, added to its result, or summed along the run into one number.
-NAMES = (operations.multiply.name, "add_product", "sum", "add_sum")
-MULTIPLY, ADD_PRODUCT, SUM, ADD_SUM = range(4)
-CODES = {name: code for code, name in enumerate(dict.fromkeys((*NAMES, *OPERATIONS)))}
-
+PRODUCTS = ("multiply", "add_product", "sum", "add_sum")
+# Short runs of these are written out, since a loop would cost as much as they do.
+UNROLLED = {
+    *PRODUCTS,
+    "add",
+    "subtract",
+    "divide",
+    "copy",
+    "hold",
+    "soft_cap",
+    "soft_cap_derivative",
+}
+MOST_UNROLLED = 16
+MOST_CODES = 2**16
 FIELD, BYTE = ir.IntType(32), ir.IntType(8)
 SIGNATURE = ir.FunctionType(ir.VoidType(), [FIELD.as_pointer(), BYTE.as_pointer()])
-_LOCK = threading.Lock()
+
+_FUNCTIONS = np.zeros(MOST_CODES, np.int64)
+_CODES: dict["Kind", int] = {}
 
 
-class _Handler:
-    """Writes the function of one code."""
+class Kind(NamedTuple):
+    """What a code implies. A row has a field for each None."""
 
-    def __init__(self, function: Any, table: Any) -> None:
-        self.builder = ir.IRBuilder(function.append_basic_block())
-        self.table, (self.row, self.memory) = table, function.args
+    name: str
+    length: int | None
+    strides: tuple[int | None, ...]
+    """Of the result, and then of each operand."""
 
-    def field(self, number: int, row: Any = None) -> Any:
-        place = self.builder.gep(row or self.row, [FIELD(number)])
-        return self.builder.sext(self.builder.load(place), WORD)
+    @property
+    def fields(self) -> int:
+        """How many each of its rows has."""
+        return 1 + len(self.strides) + (self.length, *self.strides).count(None)
 
-    def start(self, array: int) -> Any:
-        return self.builder.gep(self.memory, [self.field(2 + 2 * array)])
 
-    def load(self, place: Any, kind: Any = VECTOR) -> Lanes:
-        return Lanes(self.builder, self.builder.load(self.builder.bitcast(place, kind.as_pointer())))
+def arrays_of(name: str) -> int:
+    """How many arrays a row names, with its result."""
+    if name in PRODUCTS or name == "look_up":
+        return 3
+    function = OPERATIONS[name].on_lanes
+    return 1 + len(inspect.signature(function).parameters) if function else 2
+
+
+class _Writer:
+    """Writes the function of one kind of row."""
+
+    def __init__(self, function: Any, kind: Kind) -> None:
+        self.builder, self.kind = ir.IRBuilder(function.append_basic_block()), kind
+        self.row, memory = function.args
+        fields = (self.field(self.row, i) for i in range(1, kind.fields))
+        self.starts = [self.builder.gep(memory, [next(fields)]) for _ in kind.strides]
+        given = (kind.length, *kind.strides)
+        self.count, *self.strides = (next(fields) if x is None else WORD(x) for x in given)
+        self.memory = memory
+
+    def field(self, row: Any, number: int) -> Any:
+        return self.builder.sext(self.builder.load(self.builder.gep(row, [WORD(number)])), WORD)
+
+    def load(self, place: Any) -> Lanes:
+        vector = self.builder.bitcast(place, VECTOR.as_pointer())
+        return Lanes(self.builder, self.builder.load(vector))
 
     def store(self, number: Lanes, place: Any) -> None:
         self.builder.store(number.value, self.builder.bitcast(place, VECTOR.as_pointer()))
 
-    def each(self, arrays: Sequence[int], body: Callable[..., Any], *carried: Any) -> list[Any]:
-        """Call `body` with each array's place and with what it returned last, along the run."""
-        builder = self.builder
-        strides = [self.field(3 + 2 * array) for array in arrays]
-        firsts, before = [self.field(1), *map(self.start, arrays), *carried], builder.block
+    def reader(self, array: int) -> Callable[[Sequence[Any]], Lanes]:
+        """An operand that stays the same along the run is loaded once."""
+        if array and self.kind.strides[array] == 0:
+            single = self.load(self.starts[array])
+            return lambda places: single
+        return lambda places: self.load(places[array])
+
+    def each(self, body: Callable[..., Any], *carried: Any) -> Sequence[Any]:
+        """Call `body` along the run, with each array's place and with what it returned last."""
+        builder, pairs = self.builder, list(zip(self.starts, self.strides, strict=True))
+        if self.kind.length is not None:
+            for i in range(self.kind.length):
+                places = [builder.gep(start, [_times(builder, step, i)]) for start, step in pairs]
+                carried = body(places, *carried)
+            return carried
+        before, firsts = builder.block, (WORD(0), *carried)
         builder.branch(loop := builder.append_basic_block())
         builder.position_at_end(loop)
-        left, *state = phis = [builder.phi(first.type) for first in firsts]
-        passed = list(body(*state) or ())
-        moved = [builder.gep(*pair) for pair in zip(state, ([s] for s in strides), strict=False)]
-        nexts = [builder.sub(left, WORD(1)), *moved, *passed]
-        for phi, first, following in zip(phis, firsts, nexts, strict=True):
+        i, *state = phis = [builder.phi(first.type) for first in firsts]
+        carried = body(
+            [builder.gep(start, [builder.mul(step, i)]) for start, step in pairs], *state
+        )
+        following = builder.add(i, WORD(1))
+        for phi, first, later in zip(phis, firsts, (following, *carried), strict=True):
             phi.add_incoming(first, before)
-            phi.add_incoming(following, builder.block)
+            phi.add_incoming(later, builder.block)
         after = builder.append_basic_block()
-        builder.cbranch(builder.icmp_signed("!=", nexts[0], WORD(0)), loop, after)
+        builder.cbranch(builder.icmp_signed("!=", following, self.count), loop, after)
         builder.position_at_end(after)
-        return passed
+        return carried
 
-    def go_on(self, rows: Any) -> None:
-        """Jump to the function of the row that is this many rows further."""
-        builder = self.builder
-        row = builder.gep(self.row, [builder.mul(rows, WORD(FIELDS))])
-        function = builder.load(builder.gep(self.table, [WORD(0), self.field(0, row)]))
-        builder.call(function, [row, self.memory], tail="musttail")
-        builder.ret_void()
-
-    def write(self, name: str) -> None:
+    def write(self) -> None:
+        name, builder, distance = self.kind.name, self.builder, WORD(self.kind.fields)
         if name == "stop":
-            self.builder.ret_void()
+            builder.ret_void()
             return
-        rows = WORD(1)
         if name == "repeat_if":
-            again = lanes.count_true(self.load(self.start(1)) > 0, "!=", 0)
-            rows = self.builder.select(again, self.builder.neg(self.field(1)), rows)
+            # Its count is the distance back to the loop's beginning.
+            again = lanes.count_true(self.load(self.starts[1]) > 0, "!=", 0)
+            distance = builder.select(again, builder.neg(self.count), distance)
         elif name in ("sum", "add_sum"):
             self.summed(adds=name == "add_sum")
         elif name == "add_product":
-            self.element_by_element(lambda y, a, b: lanes.multiply_add(a, b, y), (0, 1, 2))
+            self.element_by_element(lanes.multiply_add, (1, 2, 0))
         elif name in ("spread", "look_up"):
             self.gathered(has_offset=name == "look_up")
-        elif function := OPERATIONS[name].on_lanes:
-            self.element_by_element(function, range(1, 1 + len(inspect.signature(function).parameters)))
-        self.go_on(rows)
+        elif name in OPERATIONS and (function := OPERATIONS[name].on_lanes):
+            self.element_by_element(function, range(1, len(self.starts)))
+        row = self.row if name == "replay" else builder.gep(self.row, [distance])
+        table = WORD(_FUNCTIONS.ctypes.data).inttoptr(SIGNATURE.as_pointer().as_pointer())
+        following = builder.load(builder.gep(table, [self.field(row, 0)]))
+        builder.call(following, [row, self.memory], tail="musttail")
+        builder.ret_void()
 
-    def element_by_element(self, function: Callable[..., Lanes], read: Sequence[int]) -> None:
-        def body(*places: Any) -> None:
-            self.store(function(*(self.load(places[array]) for array in read)), places[0])
+    def element_by_element(self, function: Callable[..., Lanes], operands: Sequence[int]) -> None:
+        readers = [self.reader(array) for array in operands]
 
-        self.each(range(max(read) + 1), body)
+        def body(places: Sequence[Any]) -> tuple[()]:
+            self.store(function(*(read(places) for read in readers)), places[0])
+            return ()
+
+        self.each(body)
 
     def summed(self, adds: bool) -> None:
         """Two sums take turns, so that neither waits for its last addition."""
+        builder, first, second = self.builder, self.reader(1), self.reader(2)
 
-        def body(a: Any, b: Any, this: Any, other: Any) -> tuple[Any, Any]:
-            return other, lanes.multiply_add(self.load(a), self.load(b), Lanes(self.builder, this)).value
+        def body(places: Sequence[Any], this: Any, other: Any) -> tuple[Any, Any]:
+            return other, lanes.multiply_add(
+                first(places), second(places), Lanes(builder, this)
+            ).value
 
-        result = self.start(0)
-        sums = self.each((1, 2), body, VECTOR(0.0), self.load(result).value if adds else VECTOR(0.0))
-        self.store(Lanes(self.builder, self.builder.fadd(*sums)), result)
+        sums = self.each(
+            body, VECTOR(0.0), self.load(self.starts[0]).value if adds else VECTOR(0.0)
+        )
+        self.store(Lanes(builder, builder.fadd(*sums)), self.starts[0])
 
     def gathered(self, has_offset: bool) -> None:
         """From numbers that are stored once. Each lane may look its own distance further on."""
         builder, offsets = self.builder, [WORD(0)] * WIDTH
         if has_offset:
-            whole = builder.fptosi(self.load(self.start(2)).value, lanes.WORDS)
+            whole = builder.fptosi(self.load(self.starts[2]).value, lanes.WORDS)
             offsets = [builder.extract_element(whole, WORD(lane)) for lane in range(WIDTH)]
 
-        def body(result: Any, source: Any) -> None:
-            numbers, first = VECTOR(0.0), builder.bitcast(source, DOUBLE.as_pointer())
+        def body(places: Sequence[Any]) -> tuple[()]:
+            numbers, first = VECTOR(0.0), builder.bitcast(places[1], DOUBLE.as_pointer())
             for lane, offset in enumerate(offsets):
                 number = builder.load(builder.gep(first, [offset]))
                 numbers = builder.insert_element(numbers, number, WORD(lane))
-            self.store(Lanes(builder, numbers), result)
+            self.store(Lanes(builder, numbers), places[0])
+            return ()
 
-        self.each((0, 1), body)
+        self.each(body)
 
 
+def _times(builder: Any, stride: Any, count: int) -> Any:
+    is_known = isinstance(stride, ir.Constant)
+    return WORD(stride.constant * count) if is_known else builder.mul(stride, WORD(count))
+
+
+def codes_of(kinds: Sequence[Kind]) -> list[int]:
+    """Each kind's code. Those that are new to this process are compiled."""
+    # LLVM is not safe to enter while another thread compiles, here or in numba.
+    with global_compiler_lock:
+        module, first = ir.Module(), len(_CODES)
+        new = dict(enumerate((kind for kind in dict.fromkeys(kinds) if kind not in _CODES), first))
+        for code, kind in new.items():
+            _Writer(ir.Function(module, SIGNATURE, f"row_{code}"), kind).write()
+        if new:
+            _engine().add_module(binding.parse_assembly(str(module)))
+            _engine().finalize_object()
+        for code, kind in new.items():
+            _FUNCTIONS[code], _CODES[kind] = _engine().get_function_address(f"row_{code}"), code
+        return [_CODES[kind] for kind in kinds]
+
+
+@cache
 def replay_address() -> int:
-    """Of the C function replay(rows, memory). Compiling it takes a fraction of a second."""
-    with _LOCK:
-        return int(_engine().get_function_address("replay"))
+    """Of the C function replay(rows, memory)."""
+    return int(_FUNCTIONS[codes_of([Kind("replay", 1, ())])[0]])
 
 
 def replay_from_python(rows: int, memory: int) -> None:
@@ -139,23 +215,9 @@ def replay_from_python(rows: int, memory: int) -> None:
 
 @cache
 def _engine() -> Any:
-    from numba.core.compiler_lock import global_compiler_lock
-
-    module = ir.Module("tape")
-    functions = [ir.Function(module, SIGNATURE, f"row_{name}") for name in CODES]
-    form = ir.ArrayType(SIGNATURE.as_pointer(), len(functions))
-    table = ir.GlobalVariable(module, form, "handlers")
-    table.initializer, table.global_constant, table.linkage = form(functions), True, "internal"
-    for name, function in zip(CODES, functions, strict=True):
-        _Handler(function, table).write(name)
-    _Handler(ir.Function(module, SIGNATURE, "replay"), table).go_on(WORD(0))
-    # LLVM is not safe to enter while another thread compiles with numba.
-    with global_compiler_lock:
-        binding.initialize_native_target()
-        binding.initialize_native_asmprinter()
-        features = binding.get_host_cpu_features().flatten()
-        target = binding.Target.from_triple(binding.get_process_triple())
-        processor = target.create_target_machine(binding.get_host_cpu_name(), features, jit=True)
-        engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), processor)
-        engine.finalize_object()
-    return engine
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    features = binding.get_host_cpu_features().flatten()
+    target = binding.Target.from_triple(binding.get_process_triple())
+    processor = target.create_target_machine(binding.get_host_cpu_name(), features, jit=True)
+    return binding.create_mcjit_compiler(binding.parse_assembly(""), processor)

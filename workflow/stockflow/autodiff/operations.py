@@ -47,6 +47,7 @@ log1p = Operation(
     "log1p", np.log1p, lanes.from_library("log1p"), [lambda g, y, x: (g / (1 + x), 1.0)]
 )
 sqrt = Operation("sqrt", np.sqrt, lanes.sqrt, [lambda g, y, x: (g / y, 0.5)])
+floor = Operation("floor", np.floor, lanes.floor)
 digamma = Operation("digamma", _special("digamma"), lanes.digamma, None)
 log_gamma = Operation(
     "log_gamma", _special("gammaln"), lanes.log_gamma, [lambda g, y, x: (g, digamma(x))]
@@ -58,7 +59,7 @@ normal_cdf = Operation(
     [lambda g, y, x: (g, exp(-0.5 * (x * x + math.log(2 * math.pi))))],
 )
 
-# A comparison gives 1 or 0. If the first operand of `maximum` or `minimum` is NaN, so is the result.
+# A comparison gives 1 or 0. `maximum` and `minimum` pass on a NaN in their first operand.
 less = Operation("less", np.less, lambda a, b: lanes.where(a < b, 1, 0))
 less_or_equal = Operation("less_or_equal", np.less_equal, lambda a, b: lanes.where(a <= b, 1, 0))
 where = Operation(

@@ -57,9 +57,10 @@ class Program(NamedTuple):
 
 def _trace(function: Function, data: Hashable, point: Hashable) -> Program:
     with recording() as tape, np.errstate(all="ignore"):
-        traced_data, shapes = filled(data, tape.data), []
+        shapes: list[tuple[int, ...]] = []
+        traced_data = filled(data, tape.data)
         filled(point, shapes.append)
-        inputs = tape.new([sum(map(math.prod, shapes))])
+        inputs = tape.new([sum(math.prod(shape) for shape in shapes)])
         results: list[Any] = []
         result = structure_of(function(traced_data, _split(point, inputs)), results)
         parts = [tape.traced(one).slots for one in results]
@@ -148,6 +149,13 @@ def replay(machine: Machine) -> None:
 def output(machine: Machine, lane: int, number: int) -> float:
     """One number of a lane's results, counted through their leaves in order."""
     return float(machine.memory[machine.outputs[number] + lane])
+
+
+@kernel
+def read_gradient(machine: Machine, lane: int, gradient: Floats) -> None:
+    """Of a function whose results are a value and its gradient."""
+    for i in range(gradient.size):
+        gradient[i] = output(machine, lane, 1 + i)
 
 
 @entry_point

@@ -40,7 +40,7 @@ def _with_gradients(
 
 
 class _Sweep:
-    """One pass back. Each slot of the pass forwards has its gradient a fixed distance further on."""
+    """One pass back. Each slot's gradient is in the slot a fixed distance further on."""
 
     def __init__(self, tape: Tape, slots: range) -> None:
         self.tape, self.first, self.shift = tape, slots.start, tape.size - slots.start
@@ -63,8 +63,8 @@ class _Sweep:
         if operation.gradients == ():
             return
         is_reached = self.is_reached[slots[0] - self.first]
-        if not is_reached.all():
-            if not is_reached.any():
+        if (reached := np.count_nonzero(is_reached)) < is_reached.size:
+            if not reached:
                 return
             slots = slots[:, is_reached]
         if operation.gradients is None:
@@ -72,13 +72,12 @@ class _Sweep:
         gradient = Traced(self.tape, slots[0] + self.shift, True)
         arrays = [Traced(self.tape, *pair) for pair in zip(slots, (True, *varies), strict=True)]
         for rule, operand in zip(operation.gradients, arrays[1:], strict=True):
-            if rule and operand.varies and operand.slots.max() >= self.first:
+            if rule and operand.varies and np.count_nonzero(operand.slots >= self.first):
                 self.add(operand.slots, *map(self.tape.traced, rule(gradient, *arrays)))
 
     def add(self, slots: np.ndarray, first: Traced, second: Traced) -> None:
         """Add a product to the gradients of those slots that were made after x."""
-        if slots.min(initial=self.first) < self.first:
-            inside = slots >= self.first
+        if np.count_nonzero(inside := slots >= self.first) < slots.size:
             first, second = (
                 Traced(self.tape, np.broadcast_to(one.slots, slots.shape)[inside], one.varies)
                 for one in (first, second)

@@ -12,13 +12,25 @@ from numpy.typing import NDArray
 
 from stockflow.autodiff import operations
 from stockflow.autodiff.lanes import WIDTH
-from stockflow.autodiff.machine import ADD_PRODUCT, ADD_SUM, CODES, FIELDS, MULTIPLY, SUM
-from stockflow.autodiff.tape import MOST_OPERANDS, Instruction, Slots, Tape
+from stockflow.autodiff.machine import (
+    MOST_UNROLLED,
+    PRODUCTS,
+    UNROLLED,
+    VECTOR_BYTES,
+    Kind,
+    arrays_of,
+    codes_of,
+)
+from stockflow.autodiff.tape import MOST_OPERANDS, OPERATIONS, Instruction, Slots, Tape
 from stockflow.compilation import entry_point
 
 DOUBLE_BYTES = 8
 CONTROLS = (operations.begin_loop, operations.repeat_if, operations.stop)
 ARRAYS = 1 + MOST_OPERANDS
+CODES = {name: code for code, name in enumerate(dict.fromkeys((*PRODUCTS, *OPERATIONS)))}
+MULTIPLY, ADD_PRODUCT, SUM, ADD_SUM = range(len(PRODUCTS))
+# A run's columns: its operation, each array's offset, its count, and each array's stride.
+OFFSETS, COUNT, STRIDES = 1, 1 + ARRAYS, 2 + ARRAYS
 
 
 class Layout(NamedTuple):
@@ -46,14 +58,40 @@ def lay_out(tape: Tape, inputs: Slots, outputs: Slots) -> Layout:
     places, size = _places(tape, codes, slots, owner, lasting)
     if size * DOUBLE_BYTES > np.iinfo(np.int32).max:
         raise MemoryError("The model needs over 2 GB for one evaluation.")
-    rows = np.empty((owner.size, FIELDS), np.int32)
+    runs = np.empty((owner.size, STRIDES + ARRAYS), np.int32)
     addresses = np.ascontiguousarray((places * DOUBLE_BYTES).astype(np.int32)[slots].T)
     is_written = np.zeros(tape.size, dtype=bool)
-    rows = rows[: _write_rows(codes, owner, slots[0].copy(), addresses, is_written, rows)].copy()
-    for begin, end in _loops(rows[:, 0]):
-        rows[end, 1] = end - begin
-    setup = int(np.argmax(rows[:, 0] == CODES["stop"])) + 1
-    return Layout(rows[:setup], rows[setup:], places[source], size)
+    runs = runs[: _find_runs(codes, owner, slots[0].copy(), addresses, is_written, runs)]
+    setup, rows = np.split(runs, [np.argmax(runs[:, 0] == CODES["stop"]) + 1])
+    return Layout(
+        _encoded(setup, is_tuned=False), _encoded(rows, is_tuned=True), places[source], size
+    )
+
+
+def _encoded(runs: NDArray[np.int32], is_tuned: bool) -> NDArray[np.int32]:
+    """The rows end to end. If tuned, short counts and usual strides are part of the codes."""
+    names, (operation, count), strides = list(CODES), runs[:, [0, COUNT]].T, runs[:, STRIDES:]
+    longest = np.array([MOST_UNROLLED if name in UNROLLED else 1 for name in names])
+    longest[CODES["repeat_if"]] = 0
+    is_usual = ((strides == 0) | (strides == VECTOR_BYTES)) & is_tuned
+    is_implied = np.column_stack(
+        [count <= np.where(is_usual.all(1), longest[operation], 0), is_usual]
+    )
+    implied = np.where(is_implied, runs[:, COUNT:], -1)
+    keys = np.ravel_multi_index((operation, *(implied.T + 1)), [len(names), *[64] * (1 + ARRAYS)])
+    _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
+    kinds = []
+    for row in firsts:
+        name, known = names[operation[row]], [None if x < 0 else x for x in implied[row].tolist()]
+        kinds.append(Kind(name, known[0], tuple(known[1 : 1 + arrays_of(name)])))
+    has_array = np.arange(ARRAYS) < np.array([len(kind.strides) for kind in kinds])[which, None]
+    is_field = np.column_stack([operation >= 0, has_array, ~is_implied])
+    is_field[:, STRIDES:] &= has_array
+    starts = np.cumsum(is_field.sum(axis=1)) - is_field.sum(axis=1)
+    for begin, end in _loops(operation):
+        runs[end, COUNT] = starts[end] - starts[begin]
+    runs[:, 0] = np.array(codes_of(kinds))[which]
+    return runs[is_field]
 
 
 def _needed(
@@ -65,7 +103,7 @@ def _needed(
     for operation, slots, _ in reversed(instructions):
         slots = _in_long_runs(slots)
         wanted = is_needed[slots[0]]
-        if operation not in CONTROLS and not wanted.all():
+        if operation not in CONTROLS and np.count_nonzero(wanted) < wanted.size:
             slots = slots[:, wanted]
         if slots.size:
             is_needed[slots[1:]] = True
@@ -77,7 +115,7 @@ def _needed(
 def _in_long_runs(slots: Slots) -> Slots:
     """The elements in a row. The last axis runs fastest, unless another makes far fewer runs."""
     best = slots.reshape(len(slots), -1)
-    if best.shape[1] <= max(slots.shape[1:], default=1):
+    if slots.ndim < 3 or best.shape[1] <= max(max(slots.shape[1:]), 4 * MOST_UNROLLED):
         return best
     fewest = _breaks(best) / 2
     for axis in range(1, slots.ndim - 1):
@@ -120,7 +158,7 @@ def _places(tape: Tape, codes: Any, slots: Slots, owner: Any, lasting: Slots) ->
     starts = np.array(tape.block_starts)
     sizes = np.diff(starts, append=tape.size)
     block_of = np.repeat(np.arange(starts.size), sizes)
-    born, dies = np.full(starts.size, codes.size), np.full(starts.size, -1)
+    born, dies = (np.full(starts.size, x, owner.dtype) for x in (codes.size, -1))
     for blocks in block_of[slots]:
         np.minimum.at(born, blocks, owner)
         np.maximum.at(dies, blocks, owner)
@@ -128,7 +166,6 @@ def _places(tape: Tape, codes: Any, slots: Slots, owner: Any, lasting: Slots) ->
         dies[(born < begin) & (begin <= dies) & (dies < end)] = end
     born[born < np.argmax(codes == CODES["stop"])] = -1
     dies[block_of[lasting]] = codes.size
-    born[block_of[lasting]] = np.minimum(born[block_of[lasting]], codes.size - 1)
     is_input = np.ones(starts.size, dtype=bool)
     is_input[block_of[slots[0]]] = False
     born[is_input] = -1
@@ -154,8 +191,8 @@ def _places(tape: Tape, codes: Any, slots: Slots, owner: Any, lasting: Slots) ->
 
 
 @entry_point
-def _write_rows(
-    codes: Any, owner: Any, results: Slots, addresses: Any, is_written: Any, rows: Any
+def _find_runs(
+    codes: Any, owner: Any, results: Slots, addresses: Any, is_written: Any, runs: Any
 ) -> int:
     """Join elements into runs, and return how many there are.
 
@@ -163,26 +200,26 @@ def _write_rows(
     """
     count, start = 0, 0
     while start < owner.size:
-        row, code, adds = rows[count], codes[owner[start]], is_written[results[start]]
+        row, code, adds = runs[count], codes[owner[start]], is_written[results[start]]
         end = start + 1
         is_written[results[start]] = True
         for array in range(ARRAYS):
-            row[2 + 2 * array], row[3 + 2 * array] = addresses[start, array], 0
+            row[OFFSETS + array], row[STRIDES + array] = addresses[start, array], 0
         while end < owner.size and owner[end] == owner[start]:
             is_sum = results[end] == results[start]
             fits = code != MULTIPLY or is_sum or is_written[results[end]] == adds
             for array in range(ARRAYS if end > start + 1 else 0):
-                fits &= addresses[end, array] - addresses[end - 1, array] == row[3 + 2 * array]
+                fits &= addresses[end, array] - addresses[end - 1, array] == row[STRIDES + array]
             if not fits:
                 break
             for array in range(ARRAYS):
-                row[3 + 2 * array] = addresses[end, array] - addresses[end - 1, array]
+                row[STRIDES + array] = addresses[end, array] - addresses[end - 1, array]
             is_written[results[end]] = True
             end += 1
-        if code == MULTIPLY and end > start + 1 and row[3] == 0:
+        if code == MULTIPLY and end > start + 1 and row[STRIDES] == 0:
             code = ADD_SUM if adds else SUM
         elif code == MULTIPLY and adds:
             code = ADD_PRODUCT
-        row[0], row[1] = code, end - start
+        row[0], row[COUNT] = code, end - start
         count, start = count + 1, end
     return count

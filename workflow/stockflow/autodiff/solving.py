@@ -40,7 +40,10 @@ def repeat(step: Callable[..., tuple[Array, Sequence[Array]]], start: Sequence[A
     again = tape.traced(goes_on).sum() * (steps < MOST_STEPS - 1)
     # Copies first, since one part's next value may be another's present one.
     copies = [tape.new(one.shape) for one in carried]
-    for pairs in (zip(copies, (steps + 1, *following), strict=True), zip(carried, copies, strict=True)):
+    for pairs in (
+        zip(copies, (steps + 1, *following), strict=True),
+        zip(carried, copies, strict=True),
+    ):
         for target, source in pairs:
             tape.record(hold, target, [tape.traced(source)])
     tape.record(repeat_if, tape.new(()), [again])

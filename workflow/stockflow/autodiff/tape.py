@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -230,8 +231,10 @@ class Tape:
 
 
 def _joint_shape(arrays: Sequence[Traced]) -> tuple[int, ...]:
-    shapes = {one.slots.shape for one in arrays} - {()}
-    return np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
+    return _broadcast_shapes(*[one.slots.shape for one in arrays])
+
+
+_broadcast_shapes = lru_cache(2**12)(np.broadcast_shapes)
 
 
 def _distinct(slots: Slots) -> Slots:

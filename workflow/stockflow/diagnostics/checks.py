@@ -15,7 +15,7 @@ from stockflow.inference.mode import MOST_GRADIENT
 from stockflow.inference.sampling import Posterior
 from stockflow.inference.weighting import Weighted
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.structure import CLOSED_FORM, R0
+from stockflow.model.building.parameters import R0
 
 # A test of significance fails below this chance.
 LEAST_P = 0.05
@@ -74,12 +74,11 @@ def catch_check(model: StockModel, outcomes: Outcomes, subject: str) -> Check:
 
 def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes) -> list[Check]:
     """The catch, the gradient, the Hessian, the bounds, the starts and the cap."""
-    gradient, definite = mode.max_gradient, mode.covariance_factor is not None
+    at_bounds, definite = [*mode.at_bounds, *_held_sigmas(model, at_mode)], not mode.flat.size
     capped, agreeing = np.array(model.years)[at_mode.shortfall[0] != 0], mode.agreeing_starts
     catch = catch_check(model, at_mode, "mode")
-    stalled = f"the search for the mode stopped at a gradient of {gradient:.2g}"
     flat = f"the Hessian is not positive definite, along {listed(mode.undetermined)}"
-    bounded = f"the mode is on a bound of {listed(mode.at_bounds)}"
+    bounded = f"the mode is on a bound of {listed(at_bounds)}"
     size_is_free = "r0" not in mode.at_bounds
     held = (
         f"the harvest cap acts at the mode in {listed(capped)}, "
@@ -87,11 +86,9 @@ def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes) -> list[Check]
     )
     return [
         catch,
-        Check("gradient", "mode", gradient, gradient <= MOST_GRADIENT, stalled, decisive=True),
+        *_gradient_checks(mode),
         Check("hessian", "mode", float(definite), definite, flat),
-        Check(
-            "bounds", "mode", len(mode.at_bounds), not mode.at_bounds, bounded, remark=size_is_free
-        ),
+        Check("bounds", "mode", len(at_bounds), not at_bounds, bounded, remark=size_is_free),
         Check(
             "starts",
             "mode",
@@ -101,6 +98,48 @@ def mode_checks(model: StockModel, mode: Mode, at_mode: Outcomes) -> list[Check]
             remark=True,
         ),
         Check("harvest_cap", "mode", capped.size, capped.size == 0, held),
+    ]
+
+
+def _gradient_checks(mode: Mode) -> list[Check]:
+    """In a crease no gradient is zero. There the gradient along the crease decides."""
+    name = (
+        "gradient"
+        if mode.max_gradient <= MOST_GRADIENT or not mode.converged
+        else "crease_gradient"
+    )
+    value = mode.max_gradient if name == "gradient" else mode.gradient_left
+    stalled = f"the search for the mode stopped at a gradient of {value:.2g}"
+    deciding = Check(name, "mode", value, mode.converged, stalled, decisive=True)
+    if name == "gradient":
+        return [deciding]
+    return [Check("gradient", "mode", mode.max_gradient, None, ""), deciding]
+
+
+def _held_sigmas(model: StockModel, at_mode: Outcomes) -> list[str]:
+    """Standard deviations in closed form that their min or max holds."""
+    arrays, spreads = model.arrays, {}
+    for (name, index), sigma in zip(arrays.indices.items(), at_mode.sigma[0], strict=True):
+        spreads[f"sigma_{name}"] = index.spread, sigma, index.weight
+    for (name, one), sigma in zip(
+        arrays.compositions.items(), at_mode.composition_sigma[0], strict=True
+    ):
+        spreads[f"sigma_{name}"] = (
+            one.spread,
+            sigma,
+            one.weight * (one.likelihood == "punt_kennedy"),
+        )
+    spreads["recruitment_sd"] = (
+        arrays.deviations.spread,
+        at_mode.recruitment_sd[0, 0],
+        len(model.deviation_years),
+    )
+    return [
+        f"{name} (its {end} of {bound:g})"
+        for name, (spread, sigma, is_fitted) in spreads.items()
+        if is_fitted and spread.parameter is None and spread.low < spread.high
+        for end, bound in (("min", spread.low), ("max", spread.high))
+        if np.isclose(sigma, bound, rtol=1e-9, atol=0)
     ]
 
 
@@ -131,7 +170,7 @@ def posterior_checks(
 
 def reference_checks(model: StockModel, draws: Outcomes) -> list[Check]:
     """Whether MSY or the target would need a harvest rate above the cap's threshold."""
-    checks, highest = [], model.arrays.fleets.cap_threshold - 1e-6
+    checks, highest = [], model.arrays.fishery.cap_threshold - 1e-6
     for subject, name, point in (("msy", "MSY", MSY), ("target", "the target", TARGET)):
         share = float((draws.equilibrium_rate[:, point] > highest).mean())
         problem = f"the harvest rate for {name} is held at the cap in {share:.0%} of draws"
@@ -145,12 +184,10 @@ def scale_checks(model: StockModel, draws: Outcomes) -> list[Check]:
 
     An estimated sigma lets a fit explain a series away as noise, however far off it lies.
     """
-    checks, indices = [], model.arrays.indices
-    for s, name in enumerate(model.index_names):
-        if indices.weight[s] > 0 and indices.catchability_slot[s] != CLOSED_FORM:
-            ratios = np.exp(
-                -draws.residual[:, indices.start[s] : indices.start[s + 1]].mean(axis=1)
-            )
+    checks, residuals = [], model.by_index(draws.residual)
+    for name, index in model.arrays.indices.items():
+        if index.weight > 0 and index.catchability is not None:
+            ratios = np.exp(-residuals[name].mean(axis=1))
             share = float((np.fmax(ratios, 1 / ratios) > FAR_OFF).mean())
             problem = (
                 f"the model misses the level of {name} by over {FAR_OFF} times in {share:.0%} of "
@@ -200,6 +237,7 @@ def weighting_checks(weighted: Weighted) -> list[Check]:
 
 def verdict(checks: list[Check]) -> tuple[str, str]:
     """The status, and the warnings."""
+    checks = [check for check in checks if check.problem]
     failed = {check.check: check for check in reversed(checks) if not check.passed}
     ordered = [check for check in checks if failed.get(check.check) is check]
     status = "; ".join(check.problem for check in ordered if check.decisive)

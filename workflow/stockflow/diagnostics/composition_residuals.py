@@ -14,7 +14,7 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import LEAST_P, Check
 from stockflow.diagnostics.samples import Samples, fitted_samples, spread_chance
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.structure import Workspace
+from stockflow.model.objective import Fit
 
 COLUMNS = ["kind", "composition", "year", "bin", "residual"]
 LEAST_TAIL = 1e-12
@@ -53,12 +53,10 @@ def _beta_binomial_step(count: float, fish: float, a: float, b: float) -> tuple[
     return chances[:-1].sum(), chances.sum()
 
 
-def composition_residuals(
-    model: StockModel, work: Workspace, random: np.random.Generator
-) -> pd.DataFrame:
+def composition_residuals(model: StockModel, fit: Fit, random: np.random.Generator) -> pd.DataFrame:
     """A row for each fitted sample and bin. Bins after a sample's last fish tell nothing."""
     tables = []
-    for one in fitted_samples(model, work):
+    for one in fitted_samples(model, fit):
         for i, year in enumerate(one.years):
             counts = whole_fish(one.observed[i], one.fish[i])
             jitter = random.random(one.bins.size - 1)

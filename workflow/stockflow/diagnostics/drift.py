@@ -11,7 +11,6 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import LEAST_P, Check
 from stockflow.diagnostics.refitting import Refit
 from stockflow.diagnostics.revisions import STEP, around_peak, covariance
-from stockflow.model.structure import SUM_OF_SQUARES
 
 LEAST_YEARS = 8
 TOGETHER = "all indices"
@@ -57,23 +56,28 @@ def with_sigmas_known(residuals: Floats, sigmas: Floats) -> Floats:
 def drift_checks(mode: Refit) -> list[Check]:
     """Of each fitted index or observed catch that is long enough, and of those together."""
     model, indices = mode.model, mode.model.arrays.indices
-    tested = np.flatnonzero((indices.weight > 0) & (np.diff(indices.start) >= LEAST_YEARS))
-    if not tested.size:
+    tested = [
+        name for name, one in indices.items() if one.weight > 0 and len(one.counted) >= LEAST_YEARS
+    ]
+    if not tested:
         return []
     near, columns, series = around_peak(mode), model.observation_columns, {}
-    weights = np.repeat(indices.weight, np.diff(indices.start))
-    sigmas = np.repeat(near.sigma, np.diff(indices.start), axis=1)
+    lengths = [len(one.counted) for one in indices.values()]
+    weights = np.repeat([one.weight for one in indices.values()], lengths)
+    sigmas = np.repeat(near.sigma, lengths, axis=1)
     # A series that is not fitted has no say in the peak.
     residuals = with_sigmas_known(np.nan_to_num(near.residual), np.where(weights > 0, sigmas, 1))
-    for s in tested:
-        rows = slice(*indices.start[s : s + 2])
-        residual = residuals[:, rows]
-        sigma = sigmas[0, rows] / np.sqrt(indices.precision[rows] * weights[rows])
-        if indices.likelihood[s] == SUM_OF_SQUARES:
+    for name in tested:
+        index, rows = indices[name], columns["index"] == name
+        residual, sigma = (
+            residuals[:, rows],
+            sigmas[0, rows] / np.sqrt(index.precision * index.weight),
+        )
+        if index.likelihood == "sum_of_squares":
             # These errors are normal on the index's own scale, so take them over the prediction.
             sigma /= columns["observed"][rows] * np.exp(-residual[0])
             residual = np.exp(residual[0]) - np.exp(residual[0] - residual)
-        series[model.index_names[s]] = columns["year"][rows], residual, sigma
+        series[name] = columns["year"][rows], residual, sigma
     groups = [(name, [one]) for name, one in series.items()]
     if len(series) > 1:
         groups.append((TOGETHER, list(series.values())))

@@ -5,23 +5,16 @@ import pandas as pd
 
 from stockflow.advice.outcomes import Outcomes
 from stockflow.advice.quantiles import quantiles
-from stockflow.advice.reference_points import mix_selectivity, policy_of
+from stockflow.advice.reference_points import mix_of, policy_of
 from stockflow.advice.yield_curves import yield_curves
 from stockflow.inference.fitting import Mode
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.objective import objective
-from stockflow.model.observation import presence
-from stockflow.model.structure import (
-    ABSENT,
-    CLOSED_FORM,
-    EFFORT_CATCH,
-    PUNT_KENNEDY,
-    R0,
-    SUM_OF_SQUARES,
-    Workspace,
-)
-from stockflow.model.workspace import new_workspace
-from stockflow.tables.rows import Columns, as_columns
+from stockflow.model.equilibrium import survivorship
+from stockflow.model.indices import yearly_sigma
+from stockflow.model.objective import Fit, fit_at
+from stockflow.model.observations import catch_sought
+from stockflow.model.structure import Spread
+from stockflow.tables.rows import Columns, as_columns, joined
 from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
 CURVE: dict[str, type] = {"selectivity": object, "from_year": int}
@@ -34,41 +27,38 @@ def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.D
 
 def fit_columns(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, Columns]:
     """Fits to the data, selectivity, each fleet's catch, and the objective by component."""
-    work = new_workspace(model.arrays)
-    objective(mode.position, np.zeros(model.size), work)
-    index_fits, mix = _index_fits(model, work, draws), np.zeros(model.arrays.curves.ages.size)
-    mix_selectivity(work, policy_of(model), mix)
+    fit = fit_at(model.arrays, mode.position)
+    index_fits, mix = _index_fits(model, fit, draws), mix_of(model.arrays, policy_of(model), fit)
     return {
         "index_fits": index_fits,
         "index_correlations": _correlations(index_fits),
-        "age_fits": _composition_fits(model, work, "ages"),
-        "length_fits": _composition_fits(model, work, "lengths"),
-        "length_selectivity": _length_selectivity(model, work),
-        "biology": _biology(model, work),
-        "selectivity": _selectivity(model, work),
-        "yield_curves": yield_curves(work, mix),
-        "removals": _removals(model, work),
-        "likelihood": likelihood_table(model, work, mode.objective),
+        "age_fits": _composition_fits(model, fit, "ages"),
+        "length_fits": _composition_fits(model, fit, "lengths"),
+        "length_selectivity": _length_selectivity(model, fit),
+        "biology": _biology(model, fit),
+        "selectivity": _selectivity(model, fit),
+        "yield_curves": yield_curves(fit.stock, model.arrays.fishery, mix.selectivity),
+        "removals": _removals(model, fit),
+        "likelihood": likelihood_table(model, fit, mode.objective),
     }
 
 
 def parameter_count(model: StockModel, mode: Mode) -> int:
     """For AIC: what the search estimates, and the closed forms of the series that are fitted."""
-    indices, deviations = model.arrays.indices, model.arrays.deviations
-    fitted = indices.weight > 0
-    sigmas = (indices.spread.slot == CLOSED_FORM) & (indices.spread.low < indices.spread.high)
-    spread = deviations.spread
-    recruitment = (
-        deviations.years and spread.slot[0] == CLOSED_FORM and spread.low[0] < spread.high[0]
-    )
-    closed = (fitted & sigmas).sum() + (fitted & (indices.catchability_slot == CLOSED_FORM)).sum()
-    closed -= max(indices.shares_sigma.sum() - 1, 0)
-    samples = model.arrays.compositions
-    by_sigma = (samples.weight > 0) & (samples.likelihood == PUNT_KENNEDY)
-    closed += (
-        by_sigma & (samples.spread.slot == CLOSED_FORM) & (samples.spread.low < samples.spread.high)
-    ).sum()
-    return int(model.size - mode.held + closed + bool(recruitment))
+
+    def is_estimated(spread: Spread) -> bool:
+        return spread.parameter is None and spread.low < spread.high
+
+    indices = [one for one in model.arrays.indices.values() if one.weight > 0]
+    samples = [one for one in model.arrays.compositions.values() if one.weight > 0]
+    closed_forms = [
+        *(one.catchability is None for one in indices),
+        *(is_estimated(one.spread) and not one.shares_sigma for one in indices),
+        any(one.shares_sigma for one in indices),
+        *(is_estimated(one.spread) and one.likelihood == "punt_kennedy" for one in samples),
+        bool(model.deviation_years) and is_estimated(model.arrays.deviations.spread),
+    ]
+    return model.size - mode.held + sum(closed_forms)
 
 
 def index_correlations(fits: pd.DataFrame) -> pd.DataFrame:
@@ -92,38 +82,48 @@ def _correlations(fits: Columns) -> Columns:
     return as_columns(rows, {"index": object, "measures": object, "years": int} | numbers)
 
 
-def _index_fits(model: StockModel, work: Workspace, draws: Outcomes) -> Columns:
-    rows, indices = model.observation_columns, model.arrays.indices
-    observed, lengths = rows["observed"], np.diff(indices.start)
+def _index_fits(model: StockModel, fit: Fit, draws: Outcomes) -> Columns:
+    rows, parts = model.observation_columns, []
+    for name, index in model.arrays.indices.items():
+        count, error = (
+            len(index.counted),
+            "normal" if index.likelihood == "sum_of_squares" else "lognormal",
+        )
+        own = {
+            "residual": fit.indices[name].residual,
+            "sigma": yearly_sigma(index, fit.indices[name]),
+        }
+        parts.append(own | {"weight": np.full(count, index.weight), "error": np.full(count, error)})
+    columns = joined(
+        parts, dict.fromkeys(("residual", "sigma", "weight"), float) | {"error": object}
+    )
     is_known = ~np.isnan(draws.residual).any(axis=0)
     high, low = np.where(is_known, quantiles([draws.residual], [0.975, 0.025]), np.nan)
-    errors = np.where(indices.likelihood == SUM_OF_SQUARES, "normal", "lognormal")
-    columns = {
-        "predicted": observed * np.exp(-work.fit.index_residual),
-        "lower": observed * np.exp(-high),
-        "upper": observed * np.exp(-low),
-        "sigma": np.repeat(work.fit.sigma, lengths) / np.sqrt(indices.precision),
-        "weight": np.repeat(indices.weight, lengths),
-        "error": np.repeat(errors, lengths),
-    }
+    residuals = {"predicted": columns.pop("residual"), "lower": high, "upper": low}
     given = {name: rows[name] for name in ("index", "measures", "year", "observed")}
-    return given | columns
+    return given | {name: rows["observed"] * np.exp(-x) for name, x in residuals.items()} | columns
 
 
-def _composition_fits(model: StockModel, work: Workspace, kind: str) -> Columns:
-    arrays, samples = model.arrays.compositions, model.sample_columns
-    bins = {name: edges for (own, name), edges in model.bins.items() if own == kind}
-    widths = np.repeat(arrays.bins, np.diff(arrays.start)) * (samples["kind"] == kind)
-    sample, place = np.nonzero(np.arange(arrays.proportion.shape[1]) < widths[:, None])
-    values = np.concatenate([[], *(bins[name] for name in samples["composition"][widths > 0])])
-    columns = {
-        "effective_size": work.fit.effective_size[sample],
-        kind.removesuffix("s"): values.astype(int if kind == "ages" else float),
-        "observed": arrays.proportion[sample, place],
-        "predicted": work.fit.predicted[sample, place],
-    }
-    given = {name: samples[name][sample] for name in ("composition", "year", "sample_size")}
-    return given | columns
+def _composition_fits(model: StockModel, fit: Fit, kind: str) -> Columns:
+    rows, key, parts = model.sample_columns, kind.removesuffix("s"), []
+    for name in (name for own, name, _ in model.compositions if own == kind):
+        samples, own = (
+            model.arrays.compositions[f"{kind}_{name}"],
+            fit.compositions[f"{kind}_{name}"],
+        )
+        is_own = (rows["kind"] == kind) & (rows["composition"] == name)
+        by_sample = {
+            column: rows[column][is_own] for column in ("composition", "year", "sample_size")
+        }
+        by_sample["effective_size"] = own.effective_size
+        part = {column: np.repeat(x, samples.bins.size) for column, x in by_sample.items()}
+        part[key] = np.tile(samples.bins, is_own.sum()).astype(int if kind == "ages" else float)
+        parts.append(
+            part | {"observed": samples.proportion.ravel(), "predicted": own.predicted.ravel()}
+        )
+    kinds: dict[str, type] = {"composition": object, "year": int, "sample_size": float}
+    kinds |= {"effective_size": float, key: int if kind == "ages" else float}
+    return joined(parts, kinds | dict.fromkeys(("observed", "predicted"), float))
 
 
 def _by_age(model: StockModel) -> Columns:
@@ -131,66 +131,61 @@ def _by_age(model: StockModel) -> Columns:
     return {"age": np.tile(model.ages, len(sexes)), "sex": np.repeat(sexes, len(model.ages))}
 
 
-def _selectivity(model: StockModel, work: Workspace) -> Columns:
+def _selectivity(model: StockModel, fit: Fit) -> Columns:
     ages, sexes = _by_age(model).values()
     rows = [
         (name, year, *row)
         for c, (name, year) in enumerate(model.curves)
-        for row in zip(ages, work.state.selectivity[c], sexes, strict=True)
+        for row in zip(ages, fit.selected[c].at_age.ravel(), sexes, strict=True)
     ]
     return as_columns(rows, CURVE | {"age": int, "value": float, "sex": object})
 
 
-def _length_selectivity(model: StockModel, work: Workspace) -> Columns:
-    curves = model.arrays.curves
+def _length_selectivity(model: StockModel, fit: Fit) -> Columns:
+    lengths = model.arrays.selectivities.lengths
     rows = [
         (name, year, *row)
         for c, (name, year) in enumerate(model.curves)
-        if curves.season[c] != ABSENT
-        for row in zip(curves.lengths, work.state.length_selectivity[c], strict=True)
+        if (at_length := fit.selected[c].at_length) is not None
+        for row in zip(lengths, at_length, strict=True)
     ]
     return as_columns(rows, CURVE | {"length": float, "value": float})
 
 
-def _biology(model: StockModel, work: Workspace) -> Columns:
-    stock, state = model.arrays.stock, work.state
-    unfished = state.values[R0] * state.per_recruit[0]
+def _biology(model: StockModel, fit: Fit) -> Columns:
+    biology, survival, curve = fit.stock
+    unfished = curve.r0 * survivorship(biology, survival)
     columns = {
-        "natural_mortality": -2 * np.log(state.half_survival),
-        "weight": stock.weight * KILOGRAMS_PER_TONNE,
-        "share_of_spawn": unfished * stock.spawning_weight / state.steady_spawning[0],
+        "natural_mortality": -np.log(survival),
+        "weight": biology.weight * KILOGRAMS_PER_TONNE,
+        "share_of_spawn": unfished * biology.spawning_weight / curve.unfished_spawn,
         "unfished_numbers": unfished,
-        "unfished_biomass": unfished * stock.weight,
+        "unfished_biomass": unfished * biology.weight,
     }
-    return _by_age(model) | columns
+    return _by_age(model) | {name: values.ravel() for name, values in columns.items()}
 
 
-def _removals(model: StockModel, work: Workspace) -> Columns:
-    fleets, state, weight = model.arrays.fleets, work.state, model.arrays.stock.catch_weight
-    catch, share = fleets.amount * np.exp(-state.shortfall), np.zeros(weight.size)
-    for f in np.flatnonzero(fleets.by_effort):
-        for y, effort in enumerate(fleets.amount[f]):
-            presence(state, EFFORT_CATCH, y, share)
-            exposed = state.numbers[y] * state.selectivity[fleets.curve[f, y]] * share @ weight
-            catch[f, y] = state.values[fleets.catchability_slot[f]] * effort * exposed
+def _removals(model: StockModel, fit: Fit) -> Columns:
+    fishery, taken = model.arrays.fishery, np.exp(-fit.population.shortfall)
+    sought = catch_sought(fit.stock, fishery, fit.population, fit.values)
+    catches = [
+        x * (1 if fishery.fleets[name].catchability else taken) for name, x in sought.items()
+    ]
     return {
-        "fleet": np.repeat(list(model.settings.fleets), len(model.years)),
-        "year": np.tile(model.years, len(catch)),
-        "catch": catch.ravel(),
+        "fleet": np.repeat(list(sought), len(model.years)),
+        "year": np.tile(model.years, len(sought)),
+        "catch": np.concatenate(catches),
     }
 
 
-def likelihood_table(model: StockModel, work: Workspace, total: float) -> Columns:
-    """The objective by component, from a workspace that has been run."""
-    fit, sigma = work.fit, model.arrays.fleets.catch_sigma
+def likelihood_table(model: StockModel, fit: Fit, total: float) -> Columns:
+    """The objective by component."""
+    samples = zip(model.compositions, fit.compositions.values(), strict=True)
     rows = [
-        *(("index", *pair) for pair in zip(model.index_names, fit.index_loss, strict=True)),
-        *(
-            (kind, name, loss)
-            for (kind, name, _), loss in zip(model.compositions, fit.composition_loss, strict=True)
-        ),
-        ("recruitment", "deviations", fit.recruitment_loss[0]),
-        ("catch", "shortfall", 0.5 * np.sum((work.state.shortfall / sigma) ** 2)),
+        *(("index", name, one.negative_log_likelihood) for name, one in fit.indices.items()),
+        *((kind, name, one.negative_log_likelihood) for (kind, name, _), one in samples),
+        ("recruitment", "deviations", fit.deviations.negative_log_likelihood),
+        ("catch", "shortfall", fit.catch_penalty),
     ]
     rows.append(("priors", "all", round(total - sum(row[2] for row in rows), 9)))
     return as_columns(rows, {"component": object, "subject": object, "value": float})

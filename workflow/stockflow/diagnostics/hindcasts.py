@@ -31,36 +31,31 @@ class Hindcast(NamedTuple):
 
 def hindcasts(model: StockModel, peels: list[Peel]) -> list[Hindcast]:
     """For each usable peel, of each series that it fits and that has a value in the next year."""
-    indices, found = model.arrays.indices, []
-    names, years, observed, effort = (
-        model.observation_columns[key] for key in ("index", "year", "observed", "effort")
-    )
+    columns = (model.observation_columns[key] for key in ("year", "observed", "effort"))
+    (years, observed, effort), found = map(model.by_index, columns), []
     for peel in peels:
         if peel.fit is None or not peel.usable:
             continue
-        fitted = peel.catchability
-        seen = _carried_on(model, peel.fit).workspace().fit.index_total
-        is_fitted = np.repeat(indices.weight > 0, np.diff(indices.start))
-        for i in np.flatnonzero((years == peel.last_year + 1) & is_fitted):
-            if names[i] in fitted:
-                earlier = np.flatnonzero((names == names[i]) & (years < years[i]))
-                forecast = fitted[names[i]] * seen[i] * effort[i]
-                naive = observed[earlier[years[earlier].argmax()]]
-                found.append(
-                    Hindcast(names[i], peel.number, years[i], observed[i], forecast, naive)
-                )
+        fits = _carried_on(model, peel.fit).run().indices
+        for name, catchability in peel.catchability.items():
+            own, values = years[name], observed[name]
+            for i in np.flatnonzero(own == peel.last_year + 1):
+                forecast = catchability * fits[name].modelled[i] * effort[name][i]
+                naive = values[own == own[own < own[i]].max()].item()
+                found.append(Hindcast(name, peel.number, own[i], values[i], forecast, naive))
     return found
 
 
 def _carried_on(model: StockModel, peel: Refit) -> Refit:
     """The peel under the later catch and effort, with its last selectivity and no new deviation."""
-    arrays, own = model.arrays, peel.model.arrays
-    known, seen = curves_known_in(model, peel.model.years[-1]), arrays.indices.sightings
-    longer = own._replace(
-        fleets=arrays.fleets._replace(curve=known[arrays.fleets.curve]),
-        indices=arrays.indices._replace(sightings=seen._replace(curve=known[seen.curve])),
-    )
-    return replace(peel, model=replace(peel.model, arrays=longer))
+    known, fishery = curves_known_in(model, peel.model.years[-1]), model.arrays.fishery
+    fleets = {name: one._replace(curves=known[one.curves]) for name, one in fishery.fleets.items()}
+    indices = {
+        name: one._replace(view=one.view._replace(curves=known[one.view.curves]))
+        for name, one in peel.model.arrays.indices.items()
+    }
+    longer = peel.model.with_arrays(fishery=fishery._replace(fleets=fleets), indices=indices)
+    return replace(peel, model=longer)
 
 
 def mase(observed: Floats, forecast: Floats, naive: Floats) -> float:
@@ -88,8 +83,8 @@ def mase_chance(observed: Floats, forecast: Floats, naive: Floats) -> float:
 def mase_checks(model: StockModel, found: list[Hindcast]) -> list[Check]:
     """Of each fitted series. One forecast gives a value, but no verdict."""
     checks = []
-    for name, weight in zip(model.index_names, model.arrays.indices.weight, strict=True):
-        if weight == 0:
+    for name, index in model.arrays.indices.items():
+        if index.weight == 0:
             continue
         rows = [(one.observed, one.forecast, one.naive) for one in found if one.series == name]
         value = mase(*np.array(rows).T) if rows else np.nan

@@ -15,6 +15,7 @@ from stockflow.diagnostics.refitting import (
     refit,
     source_names,
     starts_across,
+    weights_of,
     why_unconverged,
     with_weights,
 )
@@ -32,11 +33,11 @@ def without_each_source(mode: Refit, hessian: Floats) -> dict[str, Refit]:
     """Named without_<source>. With only one source there is nothing left to fit."""
     model, arrays = mode.model, mode.model.arrays
     names = source_names(model)
-    weights = np.append(arrays.indices.weight, arrays.compositions.weight)
+    weights = np.append(*weights_of(model))
     fitted, refits = np.flatnonzero(weights), {}
     for left_out in fitted if fitted.size > 1 else ():
         kept = np.where(np.arange(weights.size) == left_out, 0.0, weights)
-        fewer = with_weights(model, *np.split(kept, [arrays.indices.weight.size]))
+        fewer = with_weights(model, *np.split(kept, [len(arrays.indices)]))
         starts = starts_across(fewer, mode.position)
         refits[f"without_{names[left_out]}"] = refit(fewer, starts, hessian)
     return refits
@@ -48,17 +49,17 @@ def production_model(mode: Refit) -> dict[str, Refit]:
     It is the fit itself, and so is left out, where there are no deviations and no samples.
     """
     model, arrays = mode.model, mode.model.arrays
-    is_simpler = model.deviation_years or arrays.compositions.weight.any()
-    if not (is_simpler and arrays.indices.weight.any() and "r0" in model.estimated_names):
+    of_indices, of_samples = weights_of(model)
+    is_simpler = model.deviation_years or of_samples.any()
+    if not (is_simpler and of_indices.any() and "r0" in model.estimated_names):
         return {}
     sigmas = {f"sigma_{name}" for name in model.index_names}
     own = [name.startswith(SCALE_PARAMETERS) or name in sigmas for name in model.estimated_names]
     free = np.pad(own, (0, model.size - len(own)))
     start = np.where(np.arange(model.size) < len(own), mode.position, 0.0)
-    simpler = with_weights(model, arrays.indices.weight, 0 * arrays.compositions.weight)
+    simpler = with_weights(model, of_indices, 0 * of_samples)
     # With no deviations there is no bias to correct, and recruits lie on the curve.
-    on_curve = simpler.arrays._replace(deviations=arrays.deviations._replace(bias=0.0))
-    simpler = replace(simpler, arrays=on_curve)
+    simpler = simpler.with_arrays(deviations=arrays.deviations._replace(bias=0.0))
     # What is held must stay at the mode, even on a bound.
     starts = [np.where(free, one, start) for one in starts_across(simpler, start)]
     return {PRODUCTION_MODEL: refit(simpler, starts, free=free)}
@@ -129,7 +130,7 @@ def _production_depletions(mode: Refit, random: np.random.Generator) -> Floats:
 
     Where recruitment drives the stock, they miss its depletion although nothing is wrong.
     """
-    work = mode.workspace()
-    made = (replace(mode, model=replicate(mode.model, work, random)) for _ in range(REPLICATES))
+    fit = mode.run()
+    made = (replace(mode, model=replicate(mode.model, fit, random)) for _ in range(REPLICATES))
     fits = (production_model(one)[PRODUCTION_MODEL] for one in made)
     return np.array([_depletion(fit) for fit in fits if fit.converged])

@@ -1,17 +1,19 @@
 """Posterior predictive checks: whether data drawn from the model stray as far as the real do."""
 
+from operator import itemgetter
+
 import numpy as np
 
-from stockflow.advice.outcomes import Outcomes
+from stockflow.advice.outcomes import Draws, Outcomes, run_draw
+from stockflow.autodiff import evaluate, map_leaves
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import LEAST_P, Check
-from stockflow.diagnostics.replicates import drawn_shares, new_log_values
 from stockflow.diagnostics.samples import Samples, fitted_samples
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.objective import objective
-from stockflow.model.structure import CLOSED_FORM, RUN_FROM_VALUES, SUM_OF_SQUARES, Workspace
-from stockflow.model.workspace import new_workspace
-from stockflow.references import prepared
+from stockflow.model.indices import simulate_index
+from stockflow.model.likelihoods import draw_sample
+from stockflow.model.objective import Comparison
+from stockflow.model.structure import Index, ModelArrays
 
 DRAWS = 300
 LEAST_YEARS = 4
@@ -23,23 +25,23 @@ PROBLEMS = {
 
 
 def predictive_checks(
-    model: StockModel, draws: Outcomes, random: np.random.Generator
+    model: StockModel, draws: Draws | Outcomes, random: np.random.Generator
 ) -> list[Check]:
     """The value is the share of draws whose own data are at least as far off as the real data."""
-    work, nothing = new_workspace(model.arrays, task=RUN_FROM_VALUES), np.zeros(0)
+    chosen = random.choice(len(draws.values), DRAWS)
+    fits = evaluate(_comparison, model.arrays, Draws(draws.values[chosen], draws.deviation[chosen]))
     further: dict[tuple[str, str], list[bool]] = {}
-    ready = prepared(work)
-    for d in random.choice(len(draws.values), DRAWS):
-        work.state.values[:], work.state.deviation[:] = draws.values[d], draws.deviation[d]
-        objective(nothing, nothing, ready)
-        real = discrepancies(model, work, model.arrays.indices.log_value)
-        made = discrepancies(model, work, new_log_values(work, random))
-        for one in fitted_samples(model, work):
-            key = "predictive_mean", one.subject
-            drawn = drawn_shares(one.predicted, one.fish, one.concentration, random)
-            real[key], made[key] = mean_misses(one, one.observed), mean_misses(one, drawn)
-        for key, value in real.items():
-            further.setdefault(key, []).append(made[key] >= value)
+    for fit in (map_leaves(itemgetter(d), fits) for d in range(DRAWS)):
+        for name, index in model.arrays.indices.items():
+            if index.weight > 0:
+                expected = index.log_value - fit.indices[name].residual
+                made = discrepancies(simulate_index(index, fit.indices[name], random), expected)
+                for check, real in discrepancies(index, expected).items():
+                    further.setdefault((check, name), []).append(made[check] >= real)
+        for one in fitted_samples(model, fit):
+            drawn = draw_sample(one.predicted, one.fish, one.concentration, random)
+            is_further = mean_misses(one, drawn) >= mean_misses(one, one.observed)
+            further.setdefault(("predictive_mean", one.subject), []).append(is_further)
     checks = []
     for (check, name), found in further.items():
         # The real data are one more set, so that no chance is 0.
@@ -49,6 +51,11 @@ def predictive_checks(
     return checks
 
 
+def _comparison(model: ModelArrays, draw: Draws) -> Comparison:
+    fit = run_draw(model, draw)
+    return Comparison(fit.indices, fit.compositions)
+
+
 def mean_misses(series: Samples, shares: Floats) -> float:
     """The sum of squares of the yearly misses in mean age or length, in standard errors."""
     predicted, bins = series.predicted, series.bins
@@ -56,27 +63,21 @@ def mean_misses(series: Samples, shares: Floats) -> float:
     return float(((shares - predicted) @ bins) ** 2 / variances @ series.size)
 
 
-def discrepancies(
-    model: StockModel, work: Workspace, log_values: Floats
-) -> dict[tuple[str, str], float]:
-    """How far some indices lie from a run of the model, by check and series."""
-    indices, found = model.arrays.indices, {}
-    expected = indices.log_value - work.fit.index_residual
-    for s in np.flatnonzero(indices.weight):
-        rows, name = slice(*indices.start[s : s + 2]), model.index_names[s]
-        misses = log_values[rows] - expected[rows]
-        # A closed-form catchability has followed the real data, so it must follow the others too.
-        if indices.by_median[s]:
-            misses -= np.median(misses)
-        elif indices.catchability_slot[s] == CLOSED_FORM:
-            misses -= np.average(misses, weights=indices.precision[rows])
-        errors = misses * np.sqrt(indices.precision[rows])
-        if indices.likelihood[s] == SUM_OF_SQUARES:
-            errors = -np.exp(log_values[rows]) * np.expm1(-misses)
-        # A sigma that is free to follow the residuals fits any spread.
-        if indices.spread.slot[s] != CLOSED_FORM or np.isfinite(indices.spread.high[s]):
-            found["predictive_spread", name] = float(errors @ errors)
-        if errors.size >= LEAST_YEARS:
-            years = indices.sightings.year[rows]
-            found["predictive_trend", name] = abs(float((years - years.mean()) @ errors))
+def discrepancies(index: Index, expected: Floats) -> dict[str, float]:
+    """How far an index lies from the logs that a run of the model expects, by check."""
+    misses, found = index.log_value - expected, {}
+    # A closed-form catchability has followed the real data, so it must follow the others too.
+    if index.by_median:
+        misses -= np.median(misses)
+    elif index.catchability is None:
+        misses -= np.average(misses, weights=index.precision)
+    errors = misses * np.sqrt(index.precision)
+    if index.likelihood == "sum_of_squares":
+        errors = -np.exp(index.log_value) * np.expm1(-misses)
+    # A sigma that is free to follow the residuals fits any spread.
+    if index.spread.parameter is not None or np.isfinite(index.spread.high):
+        found["predictive_spread"] = float(errors @ errors)
+    if errors.size >= LEAST_YEARS:
+        years = index.view.years
+        found["predictive_trend"] = abs(float((years - years.mean()) @ errors))
     return found

@@ -7,9 +7,7 @@ import numpy as np
 from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.building.parameters import NamedScale
-from stockflow.model.parameters import set_values
-from stockflow.model.structure import BETA, NORMAL
+from stockflow.model.parameters import NamedScale, values_at
 
 QUANTILES = {"prior_median": 0.5, "prior_lower": 0.025, "prior_upper": 0.975}
 # A normal prior is summed over this many standard deviations from its peak, in this many steps.
@@ -19,9 +17,8 @@ REACH, STEPS = 8, 2000
 def prior_quantiles(model: StockModel, probability: float) -> Floats:
     """By slot. A fixed parameter has its value."""
     position = np.array([one.coordinate(probability) for one in model.parameters.priors.values()])
-    values = np.zeros(len(model.parameters.names))
-    set_values(model.arrays.parameters, position, values)
-    return values
+    values = values_at(model.arrays.parameters, position)
+    return np.array([values[name] for name in model.parameters.names])
 
 
 def prior_columns(model: StockModel, quantities: Iterable[str]) -> dict[str, Floats]:
@@ -36,8 +33,8 @@ def prior_columns(model: StockModel, quantities: Iterable[str]) -> dict[str, Flo
 
 def moments(prior: NamedScale) -> tuple[float, float]:
     """The mean and variance within its bounds, on the scale that it names."""
-    if prior.density != NORMAL:
-        a, b = (prior.first, prior.second) if prior.density == BETA else (1, 1)
+    if prior.density != "normal":
+        a, b = (prior.first, prior.second) if prior.density == "beta" else (1, 1)
         width, share = prior.high - prior.low, a / (a + b)
         return prior.low + width * share, width**2 * share * (1 - share) / (a + b + 1)
     # The closed form loses every digit when the bounds lie far out in a tail.

@@ -9,7 +9,7 @@ from stockflow.compilation import Floats
 from stockflow.diagnostics.checks import Check
 from stockflow.diagnostics.fits import likelihood_table
 from stockflow.diagnostics.refitting import Refit, holding, refit, starts_near
-from stockflow.model.structure import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE
+from stockflow.model.building.parameters import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE
 
 STEPS_EACH_WAY = 7
 # Half the 95 % point of chi-squared with one degree of freedom.
@@ -57,7 +57,7 @@ def profile(mode: Refit, hessian: Floats, slot: int, walks: list[Floats]) -> pd.
 
 def _rows(found: Refit, name: str) -> pd.DataFrame:
     named = quantities(found.model, found.outcomes())
-    parts = pd.DataFrame(likelihood_table(found.model, found.workspace(), found.objective))
+    parts = pd.DataFrame(likelihood_table(found.model, found.run(), found.objective))
     parts.loc[len(parts)] = ("total", "all", found.objective)
     parts = parts.rename(columns={"value": "loss"})
     parts.insert(0, "value", named[name][0])
@@ -69,15 +69,15 @@ def _rows(found: Refit, name: str) -> pd.DataFrame:
 
 def _sides(mode: Refit, slot: int, centre: float, draws: Floats) -> tuple[Floats, Floats]:
     """Values below the mode and above it, each from the nearest outwards."""
-    stock = mode.model.arrays.stock
+    form = mode.model.arrays.recruitment
     low = min(draws.min() / MARGIN, centre / LEAST_REACH)
     high = max(draws.max() * MARGIN, centre * LEAST_REACH)
     if slot == RECRUITMENT_SHAPE:
         ends = np.array(STEEPNESS_RANGE)
-        if stock.shape_is_compensation:
-            ends = (5 * ends) ** 1.25 if stock.is_ricker else 4 * ends / (1 - ends)
+        if form.shape_parameter == "compensation_ratio":
+            ends = (5 * ends) ** 1.25 if form.curve == "ricker" else 4 * ends / (1 - ends)
         low = min(ends[0], centre)
-        high = max(ends[1], high if stock.is_ricker else centre)
+        high = max(ends[1], high if form.curve == "ricker" else centre)
     below, above = (np.geomspace(centre, end, STEPS_EACH_WAY + 1)[1:] for end in (low, high))
     return below[below < centre * (1 - 1e-6)], above[above > centre * (1 + 1e-6)]
 

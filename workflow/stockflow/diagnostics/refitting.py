@@ -10,17 +10,22 @@ import numpy as np
 from stockflow.advice.outcomes import Outcomes, outcomes_at
 from stockflow.compilation import Flags, Floats
 from stockflow.errors import listed
-from stockflow.inference.fitting import free_coordinates, target_of
-from stockflow.inference.mode import descend, descents, largest_gradient, polish
+from stockflow.inference.fitting import (
+    FitError,
+    Mode,
+    coordinate_names,
+    free_coordinates,
+    target_of,
+)
+from stockflow.inference.mode import descend, descents, gradient_left, polish
 from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.objective import objective
-from stockflow.model.structure import CLOSED_FORM, R0, Workspace
-from stockflow.model.workspace import new_workspace
+from stockflow.model.building.parameters import R0
+from stockflow.model.objective import Fit, fit_at
 
 # A refit is for comparing, so it need not be as exact as the mode that is reported.
 ROUGH_GRADIENT = 0.05
-# A coordinate further out than this is so near its bound that a search would hardly feel a slope.
+# A coordinate further out than this is so near its bound that its gradient all but vanishes.
 NEAR_BOUND = 3.0
 STARTS = 4
 TIE = 1e-6
@@ -41,15 +46,15 @@ class Refit:
         """With one row."""
         return outcomes_at(self.model, self.position[None])
 
-    def workspace(self) -> Workspace:
-        """The model, run. Every caller gets the same one, and so must only read it."""
-        return self._workspace
+    def run(self) -> Fit:
+        """The model, run. Every caller gets the same arrays, and so must only read them."""
+        return self._run
+
+    workspace = run
 
     @cached_property
-    def _workspace(self) -> Workspace:
-        work = new_workspace(self.model.arrays)
-        objective(self.position, np.zeros(self.model.size), work)
-        return work
+    def _run(self) -> Fit:
+        return fit_at(self.model.arrays, self.position)
 
 
 def refit(
@@ -75,39 +80,59 @@ def refit(
     converged = np.abs(target(best.position)[1] * free).max(initial=0) <= tolerance
     if not converged:
         best = polish(target, best, free)
-        if largest_gradient(target, best.position, free) > tolerance:
+        if gradient_left(target, best.position, free) > tolerance:
             best = polish(target, descend(target, best.position, free), free)
-        converged = largest_gradient(target, best.position, free) <= tolerance
+        converged = gradient_left(target, best.position, free) <= tolerance
     found = Refit(model, best.position, best.value, bool(converged))
-    return replace(found, converged=False) if _collapsed_onto(found) else found
+    return replace(found, converged=False) if collapsed_onto(found) else found
 
 
-def _collapsed_onto(fit: Refit) -> list[str]:
+def collapsed_onto(fit: Refit) -> list[str]:
     """Series with no floor on their sigma that the deviations follow exactly.
 
     The likelihood is infinite there, so it is no mode, whatever the gradient.
     """
-    indices = fit.model.arrays.indices
-    unfloored = (indices.weight > 0) & (indices.spread.slot == CLOSED_FORM)
-    unfloored &= indices.spread.low == 0
-    if not (unfloored.any() and fit.model.deviation_years and np.isfinite(fit.objective)):
+    if not (fit.model.deviation_years and np.isfinite(fit.objective)):
         return []
-    misses = np.maximum.reduceat(np.abs(fit.workspace().fit.index_residual), indices.start[:-1])
-    return [fit.model.index_names[s] for s in np.flatnonzero(unfloored & (misses < EXACT))]
+    return [
+        name
+        for name, index in fit.model.arrays.indices.items()
+        if index.weight > 0 and index.spread.parameter is None and index.spread.low == 0
+        if np.abs(index.counted * fit.run().indices[name].residual).max() < EXACT
+    ]
 
 
 def why_unconverged(fits: Iterable[Refit]) -> str:
     """Words to follow "did not converge", where the cause is known."""
-    names = {name: None for fit in fits if not fit.converged for name in _collapsed_onto(fit)}
+    names = {name: None for fit in fits if not fit.converged for name in collapsed_onto(fit)}
     return f", by fitting {listed(names)} exactly (give its sigma a min)" if names else ""
+
+
+def require_peak(model: StockModel, mode: Mode) -> None:
+    """Stop a fit whose search found nothing like a mode, since sampling would be wasted."""
+    fit = Refit(model, mode.position, mode.objective, mode.converged)
+    if exact := collapsed_onto(fit):
+        raise FitError(
+            f"no mode was found, since the recruitment deviations can fit {listed(exact)} exactly "
+            f"(give a min to {listed(f'sigma_{name}' for name in exact)})"
+        )
+    if not mode.gradient_left <= ROUGH_GRADIENT:
+        gradient = np.abs(
+            target_of(model, jacobian=False)(mode.position)[1] * free_coordinates(model)
+        )
+        steepest = np.array(coordinate_names(model))[gradient >= gradient.max() / 2]
+        raise FitError(
+            f"no mode was found: the search stopped at a gradient of {mode.max_gradient:.2g} in "
+            f"{listed(dict.fromkeys(steepest))} (fix it, or narrow its prior)"
+        )
 
 
 def starts_near(model: StockModel, position: Floats) -> list[Floats]:
     """The position and, if a search from it would stick to a bound, one drawn back from there."""
-    priors, inside = model.arrays.parameters, position.copy()
-    low = np.where(np.isfinite(priors.low), -NEAR_BOUND, -np.inf)
-    high = np.where(np.isfinite(priors.high), NEAR_BOUND, np.inf)
-    inside[: low.size] = position[: low.size].clip(low, high)
+    inside = position.copy()
+    for i, prior in enumerate(model.parameters.priors.values()):
+        if np.isfinite(prior.high if position[i] > 0 else prior.low):
+            inside[i] = np.clip(position[i], -NEAR_BOUND, NEAR_BOUND)
     return [position] if (inside == position).all() else [position, inside]
 
 
@@ -122,7 +147,7 @@ def starts_across(model: StockModel, position: Floats, count: int = STARTS) -> l
 
 def source_names(model: StockModel) -> list[str]:
     """The indices and observed catches, and then the samples, as in ages_trawl."""
-    return [*model.index_names, *(f"{kind}_{name}" for kind, name, _ in model.compositions)]
+    return [name for name, _ in model.arrays.series]
 
 
 def holding(model: StockModel, slot: int, value: float) -> StockModel:
@@ -130,17 +155,20 @@ def holding(model: StockModel, slot: int, value: float) -> StockModel:
     parameters = copy.deepcopy(model.parameters)
     parameters.priors.pop(slot, None)
     parameters.fixed[slot] = value
-    arrays = model.arrays._replace(parameters=parameters.arrays())
-    return replace(model, parameters=parameters, arrays=arrays)
+    return replace(model, parameters=parameters).with_arrays(parameters=parameters.arrays())
 
 
 def with_weights(model: StockModel, of_indices: Floats, of_compositions: Floats) -> StockModel:
     """The model with new weights on its data."""
-    indices = model.arrays.indices
-    arrays = model.arrays._replace(
-        indices=indices._replace(
-            weight=of_indices, shares_sigma=indices.shares_sigma & (of_indices > 0)
-        ),
-        compositions=model.arrays.compositions._replace(weight=of_compositions),
+    indices = zip(model.arrays.indices.items(), of_indices, strict=True)
+    samples = zip(model.arrays.compositions.items(), of_compositions, strict=True)
+    return model.with_arrays(
+        indices={name: one._replace(weight=float(x)) for (name, one), x in indices},
+        compositions={name: one._replace(weight=float(x)) for (name, one), x in samples},
     )
-    return replace(model, arrays=arrays)
+
+
+def weights_of(model: StockModel) -> tuple[Floats, Floats]:
+    """Those of the indices, and those of the compositions."""
+    indices, samples = model.arrays.indices.values(), model.arrays.compositions.values()
+    return np.array([one.weight for one in indices]), np.array([one.weight for one in samples])

@@ -40,14 +40,12 @@ def runs_check(subject: str, described: str, residuals: Floats) -> Check:
 
 def runs_checks(mode: Refit) -> list[Check]:
     """Of each fitted index, and of the yearly mean of each fitted series of ages or lengths."""
-    model, fit, checks = mode.model, mode.workspace().fit, []
-    indices = model.arrays.indices
-    for s, name in enumerate(model.index_names):
-        if indices.weight[s] > 0:
-            rows = slice(*indices.start[s : s + 2])
-            in_order = np.argsort(indices.sightings.year[rows])
-            checks.append(runs_check(name, name, fit.index_residual[rows][in_order]))
-    for one in fitted_samples(model, mode.workspace()):
+    model, fit, checks = mode.model, mode.run(), []
+    for name, index in model.arrays.indices.items():
+        if index.weight > 0:
+            in_order = np.argsort(index.view.years)
+            checks.append(runs_check(name, name, fit.indices[name].residual[in_order]))
+    for one in fitted_samples(model, mode.run()):
         misses = (one.observed - one.predicted) @ one.bins
         checks.append(runs_check(one.subject, f"the mean {one.kind} of {one.name}", misses))
     return checks
@@ -60,7 +58,7 @@ def francis_checks(mode: Refit) -> list[Check]:
     likelihoods are judged by the sizes that they estimate.
     """
     checks = []
-    for one in fitted_samples(mode.model, mode.workspace()):
+    for one in fitted_samples(mode.model, mode.run()):
         weight, judged = (
             francis_weight(one.observed, one.predicted, size, one.bins) / one.weight
             for size in (one.stated_size, one.size)

@@ -11,7 +11,6 @@ from stockflow.diagnostics.peeling import peeled
 from stockflow.diagnostics.refitting import (
     Refit,
     refit,
-    source_names,
     starts_across,
     why_unconverged,
 )
@@ -22,7 +21,7 @@ from stockflow.inference.mode import LEAST_CURVATURE, MOST_GRADIENT, descend
 from stockflow.inference.target import DIFFERENCE, Target
 from stockflow.inference.weighting import reweighted
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.structure import R0
+from stockflow.model.building.parameters import R0
 from stockflow.tables.rows import Columns, as_columns
 
 # Hurtado-Ferro and others (2015).
@@ -56,8 +55,9 @@ def peel_of(number: int, fit: Refit) -> Peel:
     """A fit, with its paths."""
     outcomes, years = fit.outcomes(), fit.model.years
     paths = trajectories(outcomes, slice(len(years)))
-    catchability = dict(zip(fit.model.index_names, outcomes.catchability[0], strict=True))
-    return Peel(number, years[-1], fit, {name: paths[name][0] for name in TABLED}, catchability)
+    pairs = zip(fit.model.arrays.indices.items(), outcomes.catchability[0], strict=True)
+    kept = {name: q for (name, index), q in pairs if index.weight > 0}
+    return Peel(number, years[-1], fit, {name: paths[name][0] for name in TABLED}, kept)
 
 
 def fit_peels(unweighted: StockModel, count: int, starts: int) -> list[Peel]:
@@ -74,10 +74,11 @@ def fit_peels(unweighted: StockModel, count: int, starts: int) -> list[Peel]:
 
 
 def _fit_peel(full: StockModel, last_year: int, starts: int) -> Refit | None:
-    if not full.arrays.fleets.amount[:, : max(last_year - full.years[0] + 1, 0)].any():
+    count = max(last_year - full.years[0] + 1, 0)
+    if not any(fleet.amount[:count].any() for fleet in full.arrays.fishery.fleets.values()):
         return None
     model = peeled(full, last_year)
-    if not (model.arrays.indices.weight.any() or model.arrays.compositions.weight.any()):
+    if not model.fitted_sources:
         return None
     fit, target = _weighted_fit(model, starts)
     return None if fit.converged and _size_is_arbitrary(fit, target) else fit
@@ -115,9 +116,9 @@ def _size_is_arbitrary(fit: Refit, target: Target) -> bool:
     if R0 not in fit.model.parameters.priors or _size_is_on_a_bound(fit):
         return False
     step = DIFFERENCE * np.eye(fit.model.size)[0]
-    slopes = target.at_rows(fit.position + np.array([-step, 0 * step, step]))[1][:, 0]
+    gradients = target.at_rows(fit.position + np.array([-step, 0 * step, step]))[1][:, 0]
     # Three gradients settle most cases. The Hessian takes many more, but allows for a crease.
-    if (np.diff(slopes) > PLAIN_CURVATURE * DIFFERENCE).all():
+    if (np.diff(gradients) > PLAIN_CURVATURE * DIFFERENCE).all():
         return False
     return bool(abs(target.hessian(fit.position)[0, 0]) < LEAST_CURVATURE)
 
@@ -182,8 +183,7 @@ def rho_checks(full: Peel, peels: list[Peel], short_lived: bool) -> list[Check]:
 def _last_observed(model: StockModel) -> int:
     """The last year in which a fitted series has a value."""
     years = np.append(model.observation_columns["year"], model.sample_columns["year"])
-    data = model.arrays.indices, model.arrays.compositions
-    weights = np.concatenate([np.repeat(one.weight, np.diff(one.start)) for one in data])
+    weights = np.concatenate([[], *(one.weight * one.counted for _, one in model.arrays.series)])
     return int(years[weights > 0].max(initial=0))
 
 
@@ -195,12 +195,12 @@ def _paths_around_peak(peel: Peel) -> dict[str, Floats]:
 def retrospective_table(full: Peel, peels: list[Peel]) -> Columns:
     """The late years of the full fit and of each peel, with the series that a peel lost whole."""
     assert full.fit is not None
-    years, everything, rows = full.fit.model.years, source_names(full.fit.model), []
+    years, rows = full.fit.model.years, []
     first = max(len(years) - len(peels) - YEARS_BEFORE_PEELS, 0)
     for peel in (full, *peels):
         if peel.fit is not None:
-            left = source_names(peel.fit.model)
-            lost = ", ".join(name for name in everything if name not in left)
+            series = peel.fit.model.arrays.series
+            lost = ", ".join(name for name, one in series if not one.counted.any())
             rows += [
                 (peel.number, years[y], *(peel.paths[key][y] for key in TABLED), peel.usable, lost)
                 for y in range(first, len(peel.fit.model.years))

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from stockflow.compilation import Floats, Integers
-from stockflow.diagnostics.replicates import sample_models
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.structure import Workspace
+from stockflow.model.compositions import MOST_FISH, sampling_of
+from stockflow.model.objective import Comparison, Fit
 
 # A lower quartile of chi-squared values is about as precise as the mean of this share of them.
 QUARTILE_EFFICIENCY = 1 / 3
@@ -40,20 +40,23 @@ class Samples(NamedTuple):
         return f"{self.kind}_{self.name}"
 
 
-def fitted_samples(model: StockModel, work: Workspace) -> list[Samples]:
-    """Each series with a weight, from a workspace that has been run."""
-    arrays, (all_fish, concentration), found = model.arrays.compositions, sample_models(work), []
-    for s, (kind, name, setting) in enumerate(model.compositions):
-        if weight := float(arrays.weight[s]):
-            bins, rows = model.bins[kind, name], slice(*arrays.start[s : s + 2])
-            shares = arrays.proportion[rows, : bins.size], work.fit.predicted[rows, : bins.size]
-            stated, size = arrays.sample_size[rows], work.fit.effective_size[rows]
-            freedom, fish = np.inf, all_fish[rows]
-            if setting.likelihood == "effective_sample_size":
+def fitted_samples(model: StockModel, fit: Fit | Comparison) -> list[Samples]:
+    """Each series with a weight."""
+    found = []
+    for kind, name, _ in model.compositions:
+        data, own = model.arrays.compositions[f"{kind}_{name}"], fit.compositions[f"{kind}_{name}"]
+        if data.weight:
+            shares, stated = (data.proportion, own.predicted), data.sample_size
+            size, freedom, (fish, concentration) = (
+                own.effective_size,
+                np.inf,
+                sampling_of(data, own),
+            )
+            if data.likelihood == "effective_sample_size":
                 size, freedom = supported_sizes(*shares, stated)
-                fish = np.clip(np.round(size), 1, 1e9).astype(np.int64)
-            about = kind, name, weight, model.sample_columns["year"][rows], bins
-            found.append(Samples(*about, *shares, stated, size, freedom, fish, concentration[rows]))
+                fish = np.clip(np.round(size), 1, MOST_FISH).astype(np.int64)
+            about = kind, name, data.weight, model.years[0] + data.view.years, data.bins
+            found.append(Samples(*about, *shares, stated, size, freedom, fish, concentration))
     return found
 
 

@@ -23,9 +23,9 @@ def self_tests(
     mode: Refit, hessian: Floats, count: int, random: np.random.Generator
 ) -> tuple[pd.DataFrame, list[Check]]:
     """Each refit's relative errors, and checks. The truth is the mode, with its deviations."""
-    truth, work, rows = quantities(mode.model, mode.outcomes()), mode.workspace(), []
+    truth, fit, rows = quantities(mode.model, mode.outcomes()), mode.run(), []
     starts = starts_across(mode.model, mode.position)
-    fits = [refit(replicate(mode.model, work, random), starts, hessian) for _ in range(count)]
+    fits = [refit(replicate(mode.model, fit, random), starts, hessian) for _ in range(count)]
     for number, found in enumerate(fits, 1):
         named = quantities(found.model, found.outcomes())
         rows += [

@@ -1,6 +1,6 @@
 """Simulated annealing, then Metropolis-Hastings until the chains converge or the budget is spent.
 
-It checks NUTS, so it learns the posterior's shape from its own draws, with no slope or Hessian.
+It checks NUTS, so it learns the posterior's shape from its own draws, with no gradient or Hessian.
 """
 
 import time
@@ -28,7 +28,7 @@ class AnnealedChains:
     """Four chains that share their directions, each with its own lengths of jump."""
 
     def __init__(self, walker: Walker, start: Floats, random: np.random.Generator) -> None:
-        self.walker, self.randoms = walker, random.spawn(CHAINS)
+        self.walker, self.random = walker, random
         self.positions = np.tile(start, (CHAINS, 1)).astype(float)
         self.directions, self.lengths = np.eye(start.size), np.ones((CHAINS, start.size))
 
@@ -36,11 +36,8 @@ class AnnealedChains:
         self, draws: int, thinning: int = 1, scaling: float = 1.0, gain: float = 0.0
     ) -> Floats:
         """Run every chain on. The result is an array of chain, draw and coordinate."""
-        chains = []
-        for start, lengths, random in zip(self.positions, self.lengths, self.randoms, strict=True):
-            jumps = Jumps(self.directions, lengths, scaling, gain)
-            chains.append(self.walker.walk(start, jumps, draws, thinning, random))
-        drawn = np.array(chains)
+        jumps = Jumps(self.directions, self.lengths, scaling, gain)
+        drawn = self.walker.walk(self.positions, jumps, draws, thinning, self.random)
         self.positions = drawn[:, -1].copy()
         return drawn
 
@@ -54,12 +51,12 @@ class AnnealedChains:
         size, windows = peaks[0].size, [int(share * sweeps) for share in WINDOWS]
         for window in windows:
             drawn = self.advance(window, gain=GAIN)[:, window // 4 :]
-            losses = np.array([self.walker(position) for position in self.positions])
+            values = self.walker(self.positions)
             # Heat can strand a chain far along a curved ridge, where it would spoil the directions
-            # for all. Within one peak, two chains' losses differ with a variance of about `size`.
-            stranded = losses > losses.min() + RIVAL_DROP + 3 * size**0.5
+            # for all. Within one peak, two chains' values differ with a variance of about `size`.
+            stranded = values > values.min() + RIVAL_DROP + 3 * size**0.5
             self.renew_directions(drawn[~stranded])
-            self.positions[stranded] = self.positions[losses.argmin()]
+            self.positions[stranded] = self.positions[values.argmin()]
         self.advance(sweeps - sum(windows), gain=LAST_GAIN)
         self.lengths[:] = np.median(self.lengths, axis=0)
 

@@ -9,19 +9,18 @@ from stockflow.compilation import Flags, Floats
 from stockflow.inference.annealing import anneal_and_sample
 from stockflow.inference.metropolis import Walker
 from stockflow.inference.mode import (
+    MOST_GRADIENT,
     Optimum,
-    covariance_factor,
     descents,
-    largest_gradient,
+    gradient_left,
     polish,
     search,
+    split_directions,
 )
 from stockflow.inference.sampling import Posterior, sample
 from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.objective import objective
-from stockflow.model.structure import VALUE_ALONE
-from stockflow.model.workspace import new_workspace
+from stockflow.model.objective import Weights, objective
 from stockflow.settings.runs import Sampling
 
 # A coordinate this far out is within a thousandth of its bound.
@@ -44,8 +43,12 @@ class Mode:
     position: Floats
     objective: float
     max_gradient: float
-    covariance_factor: Floats | None
-    """Columns are steps of one standard error. None if the Hessian is not positive definite."""
+    gradient_left: float
+    """The same, unless the mode is in a crease. Then it is the largest along the crease."""
+    steps: Floats
+    """Columns of one standard error, in each direction in which the Hessian curves up."""
+    flat: Floats
+    """Columns of length 1, in each direction in which it does not."""
     at_bounds: list[str]
     undetermined: list[str]
     agreeing_starts: int
@@ -53,13 +56,23 @@ class Mode:
     peaks: list[Floats]
     """Peaks of the density that is sampled, which has the Jacobian."""
 
+    @property
+    def converged(self) -> bool:
+        """Whether the search ended at a peak."""
+        return self.gradient_left <= MOST_GRADIENT
+
+    @property
+    def covariance_factor(self) -> Floats | None:
+        """L with L L' the inverse Hessian. None if the Hessian is not positive definite."""
+        return None if self.flat.size else self.steps
+
 
 def find_mode(model: StockModel, starts: int, random: np.random.Generator) -> Mode:
     """Maximise likelihood times priors, from the priors' medians and from draws around them."""
     free = free_coordinates(model)
     quantiles = np.where(free, random.uniform(0.1, 0.9, (starts, model.size)), 0.5)
     quantiles[0] = 0.5
-    # The Jacobian keeps a search off the bounds, where slopes vanish and it would stall.
+    # The Jacobian keeps a search off the bounds, where gradients vanish and it would stall.
     found = search(
         target_of(model, jacobian=True), list(map(model.prior_position, quantiles)), free
     )
@@ -92,25 +105,35 @@ def free_coordinates(model: StockModel) -> Flags:
     names = model.estimated_names
     free = np.ones(model.size, dtype=bool)
     free[: len(names)] = [name != "recruitment_sd" for name in names]
+    free[list(model.held)] = False
     return free
+
+
+def coordinate_names(model: StockModel) -> list[str]:
+    """The parameter that each coordinate belongs to."""
+    names = model.estimated_names
+    return names + ["recruitment deviations"] * (model.size - len(names))
 
 
 def _describe(
     model: StockModel, target: Target, best: Optimum, agreeing: int, peaks: list[Floats]
 ) -> Mode:
-    names, free = model.estimated_names, free_coordinates(model)
+    labels, free = np.array(coordinate_names(model), dtype=str), free_coordinates(model)
     bounded = _at_bounds(model, best.position) & free
     inside = free & ~bounded
     hessian = target.hessian(best.position)[np.ix_(inside, inside)]
-    factor = covariance_factor(hessian)
-    labels = np.array(names + ["recruitment deviations"] * (model.size - len(names)), dtype=str)
+    steps, flat = (np.eye(model.size)[:, inside] @ part for part in split_directions(hessian))
+    share_in_flat = np.linalg.norm(flat, axis=1)
+    is_undetermined = share_in_flat > share_in_flat.max(initial=0) / 2
     return Mode(
         position=best.position,
         objective=best.value,
-        max_gradient=largest_gradient(target, best.position, free),
-        covariance_factor=None if factor is None else np.eye(model.size)[:, inside] @ factor,
+        max_gradient=float(np.abs(target(best.position)[1] * free).max(initial=0)),
+        gradient_left=gradient_left(target, best.position, free),
+        steps=steps,
+        flat=flat,
         at_bounds=labels[bounded].tolist(),
-        undetermined=[] if factor is not None else _flattest(hessian, labels[inside].tolist()),
+        undetermined=list(dict.fromkeys(labels[is_undetermined].tolist())),
         agreeing_starts=agreeing,
         held=int((~free).sum()),
         peaks=peaks,
@@ -126,14 +149,14 @@ def sample_posterior(
 ) -> Posterior:
     """By the sampler that the settings choose, from around the posterior's peaks."""
     if settings.sampler == "metropolis":
-        walker = Walker(objective, new_workspace(model.arrays, jacobian=True, task=VALUE_ALONE))
+        walker = Walker(objective, (model.arrays, Weights(priors=1.0, jacobian=1.0)))
         return anneal_and_sample(walker, mode.peaks, monitor, settings, random)
     return sample(target_of(model, jacobian=True), mode.peaks, monitor, settings, random)
 
 
 def target_of(model: StockModel, jacobian: bool) -> Target:
     """The density to sample, or without the Jacobian to maximise."""
-    return Target(objective, new_workspace(model.arrays, jacobian))
+    return Target(objective, (model.arrays, Weights(1.0, float(jacobian))), model.size)
 
 
 def _distinct(found: list[Optimum]) -> list[Optimum]:
@@ -145,15 +168,8 @@ def _distinct(found: list[Optimum]) -> list[Optimum]:
 
 
 def _at_bounds(model: StockModel, position: Floats) -> Flags:
-    priors = model.arrays.parameters
-    own = position[: priors.slot.size]
-    near = (np.isfinite(priors.low) & (own < -AT_BOUND)) | (
-        np.isfinite(priors.high) & (own > AT_BOUND)
-    )
-    return np.pad(near, (0, position.size - own.size))
-
-
-def _flattest(hessian: Floats, labels: list[str]) -> list[str]:
-    """The parameters that make up the direction of least curvature."""
-    direction = np.abs(np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))[1][:, 0])
-    return list(dict.fromkeys(labels[i] for i in np.flatnonzero(direction > direction.max() / 2)))
+    near = [
+        abs(z) > AT_BOUND and np.isfinite(prior.high if z > 0 else prior.low)
+        for prior, z in zip(model.parameters.priors.values(), position, strict=False)
+    ]
+    return np.pad(np.array(near, dtype=bool), (0, position.size - len(near)))

@@ -1,89 +1,81 @@
 """Metropolis-Hastings jumps, in one direction at a time (Gelman and others, 2004)."""
 
 import math
-from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
+from stockflow.autodiff import evaluate
+from stockflow.autodiff.lanes import WIDTH
+from stockflow.autodiff.program import Machine, machine_for, output, replay, set_point
 from stockflow.compilation import Floats, copy, entry_point
-from stockflow.references import prepared
+from stockflow.inference.target import Objective
 
-Loss = Callable[[Floats, Floats, Any], float]
 # The best rate of acceptance for a normal jump in one dimension.
 ACCEPTANCE = 0.44
 
 
 class Jumps(NamedTuple):
-    """How a chain moves."""
+    """How the four chains move."""
 
     directions: Floats
     """A row each."""
     lengths: Floats
-    """The standard deviation of the jump in each direction."""
+    """By chain and direction: the standard deviation of the jump."""
     scaling: float
-    """Divides the loss, so that a chain with a large one roams."""
+    """Divides the objective, so that a chain with a large one roams."""
     gain: float
     """How fast the lengths are tuned, in place. Only with 0 are draws from the density."""
 
 
 @entry_point
 def run_sweeps(
-    loss: Loss,
-    data: Any,
+    machine: Machine,
     jumps: Jumps,
     thinning: int,
     work: Floats,
+    current: Floats,
     kept: Floats,
     random: np.random.Generator,
 ) -> None:
-    """Fill each row of `kept` after `thinning` sweeps, from the first of three rows of `work`."""
-    position, proposal, scratch = work[0], work[1], work[2]
-    current = loss(position, scratch, data)
-    for draw in range(kept.shape[0]):
-        for _ in range(thinning):
-            for k in range(position.size):
-                length = jumps.lengths[k] * random.standard_normal()
-                for i in range(position.size):
-                    proposal[i] = position[i] + length * jumps.directions[k, i]
-                proposed, chance = loss(proposal, scratch, data), 0.0
-                if proposed < math.inf:
-                    chance = math.exp(min(0.0, (current - proposed) / jumps.scaling))
+    """Keep a draw after every `thinning` sweeps. `work` holds positions, and room for proposals."""
+    position, proposal, size = work[0], work[1], kept.shape[2]
+    for sweep in range(kept.shape[1] * thinning):
+        for k in range(size):
+            for c in range(WIDTH):
+                length = jumps.lengths[c, k] * random.standard_normal()
+                for i in range(size):
+                    proposal[c, i] = position[c, i] + length * jumps.directions[k, i]
+                set_point(machine, c, proposal[c])
+            replay(machine)
+            for c in range(WIDTH):
+                proposed, chance = output(machine, c, 0), 0.0
+                if abs(proposed) < math.inf:
+                    chance = math.exp(min(0.0, (current[c] - proposed) / jumps.scaling))
                 if random.random() < chance:
-                    copy(proposal, position)
-                    current = proposed
-                jumps.lengths[k] *= math.exp(jumps.gain * (chance - ACCEPTANCE))
-        copy(position, kept[draw])
+                    copy(proposal[c], position[c])
+                    current[c] = proposed
+                jumps.lengths[c, k] *= math.exp(jumps.gain * (chance - ACCEPTANCE))
+        for c in range(WIDTH):
+            copy(position[c], kept[c, sweep // thinning])
 
 
 class Walker:
-    """Minus a log density, compiled with the jumps. `loss` takes a position, scratch and data."""
+    """Minus a log density, which is evaluated with no gradient."""
 
-    def __init__(self, loss: Loss, data: Any) -> None:
-        self.loss, self.data = loss, prepared(data)
-        self._loss, self._run = _compile(loss, cast(Any, numba).typeof(self.data))
+    def __init__(self, objective: Objective, data: Any) -> None:
+        self.objective, self.data = objective, data
 
-    def __call__(self, position: Floats) -> float:
-        """The loss."""
-        return self._loss(np.array(position, dtype=float), np.zeros(position.size), self.data)
+    def __call__(self, positions: Floats) -> Floats:
+        """Its value at each row."""
+        values = evaluate(self.objective, self.data, np.asarray(positions, dtype=float))
+        return np.where(np.isfinite(values), values, np.inf)
 
     def walk(
-        self, start: Floats, jumps: Jumps, draws: int, thinning: int, random: np.random.Generator
+        self, starts: Floats, jumps: Jumps, draws: int, thinning: int, random: np.random.Generator
     ) -> Floats:
-        """A row a draw."""
-        work, kept = np.tile(start.astype(float), (3, 1)), np.zeros((draws, start.size))
-        self._run(self.loss, self.data, jumps, thinning, work, kept, random)
+        """An array of chain, draw and coordinate, from a row for each of the four chains."""
+        work, kept = np.array([starts, starts], float), np.zeros((WIDTH, draws, starts.shape[1]))
+        machine = machine_for(self.objective, self.data, work[0, 0])
+        run_sweeps(machine, jumps, thinning, work, self(starts), kept, random)
         return kept
-
-
-@cache
-def _compile(loss: Any, data_type: Any) -> tuple[Loss, Callable[..., None]]:
-    """The loss is typed by its signature: typed by its identity, it would defeat the cache."""
-    types, typeof = cast(Any, numba).types, cast(Any, numba).typeof
-    signature = types.float64(types.float64[::1], types.float64[::1], data_type)
-    square = np.eye(2)
-    rest = (Jumps(square, np.ones(2), 1.0, 0.0), 1, square, square, np.random.default_rng(0))
-    arguments = (types.FunctionType(signature), data_type, *map(typeof, rest))
-    return loss.compile(signature.args), cast(Any, run_sweeps).compile(arguments)

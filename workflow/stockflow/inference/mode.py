@@ -42,7 +42,7 @@ def descents(
     steps = np.eye(free.size)[:, free]
     if near is not None and free.any():
         steps = steps @ normal_steps(near[np.ix_(free, free)])
-    return [Optimum(*target.descend(start, steps)) for start in starts]
+    return [Optimum(*end) for end in target.descents(np.array(list(starts)), steps)]
 
 
 def normal_steps(hessian: Floats) -> Floats:
@@ -64,19 +64,27 @@ def polish(target: Target, optimum: Optimum, free: Flags) -> Optimum:
         step = np.zeros(free.size)
         step[free] = -axes @ (axes.T @ gradient / np.maximum(np.abs(curvature), 1e-9))
         step /= max(1.0, np.abs(step).max() / 2)
-        trials = (optimum.position + step / 2**halvings for halvings in range(20))
-        better = next((x for x in trials if target(x)[0] <= optimum.value + 1e-11), None)
-        if better is None:
+        if (better := _shortened(target, optimum, step)) is None:
             break
-        gain, optimum = optimum.value - target(better)[0], Optimum(better, target(better)[0])
+        gain, optimum = optimum.value - better.value, better
         if gain < STALLED * -(step[free] @ gradient) and np.abs(gradient).max() > MOST_GRADIENT:
             break
-    if largest_gradient(target, optimum.position, free) > MOST_GRADIENT / 10:
+    if gradient_left(target, optimum.position, free) > MOST_GRADIENT / 10:
         hessian = target.hessian(optimum.position)[np.ix_(free, free)]
         steps = np.eye(free.size)[:, free] @ normal_steps(hessian)
         end = follow_crease(target, optimum.position, steps)
         optimum = min(optimum, Optimum(end, target(end)[0]), key=lambda one: one.value)
     return optimum
+
+
+def _shortened(target: Target, start: Optimum, step: Floats) -> Optimum | None:
+    """The longest of a step and its halves that does not climb."""
+    for halvings in np.arange(20).reshape(-1, 4, 1):
+        trials = start.position + step / 2.0**halvings
+        for trial, value in zip(trials, target.at_rows(trials)[0].tolist(), strict=True):
+            if value <= start.value + 1e-11:
+                return Optimum(trial, value)
+    return None
 
 
 def search(target: Target, starts: Sequence[Floats], free: Flags) -> list[Optimum]:
@@ -87,8 +95,8 @@ def search(target: Target, starts: Sequence[Floats], free: Flags) -> list[Optimu
     return found
 
 
-def largest_gradient(target: Target, position: Floats, free: Flags) -> float:
-    """The steepest slope left. In a crease, it is the slope along it."""
+def gradient_left(target: Target, position: Floats, free: Flags) -> float:
+    """The largest gradient or, in a crease, the largest along it, which is what a mode lacks."""
     steepest = float(np.abs(target(position)[1] * free).max(initial=0))
     if steepest > MOST_GRADIENT / 10:
         steepest = min(steepest, float(np.abs(crease_gradient(target, position, free)).max()))
@@ -97,7 +105,13 @@ def largest_gradient(target: Target, position: Floats, free: Flags) -> float:
 
 def covariance_factor(hessian: Floats) -> Floats | None:
     """A matrix L with L L' the inverse Hessian, or None if that is not positive definite."""
-    if not np.isfinite(hessian).all():
-        return None
-    curvature, axes = np.linalg.eigh(hessian)
-    return axes / np.sqrt(curvature) if (curvature > LEAST_CURVATURE).all() else None
+    determined, flat = split_directions(hessian)
+    return None if flat.size else determined
+
+
+def split_directions(hessian: Floats) -> tuple[Floats, Floats]:
+    """Columns of one standard error where the objective curves up, and of length 1 where not."""
+    is_finite = np.isfinite(hessian).all()
+    curvature, axes = np.linalg.eigh(hessian if is_finite else np.zeros(hessian.shape))
+    is_curved = curvature > LEAST_CURVATURE
+    return axes[:, is_curved] / np.sqrt(curvature[is_curved]), axes[:, ~is_curved]

@@ -14,8 +14,7 @@ from scipy import interpolate, special
 from stockflow.compilation import Floats
 from stockflow.inference.mode import normal_steps
 from stockflow.inference.target import Target
-from stockflow.inference.transport import Transport
-from stockflow.padding import with_padding
+from stockflow.inference.transport import Transport, triangle
 
 # Slices go on until the log density is this far below its best.
 DEPTH = 12.0
@@ -73,7 +72,7 @@ def _fit_slice(target: Target, centre: Floats, factor: Floats, probes: Floats, m
     if not len(probes):
         return Slice(centre, factor, target(centre)[0])
     for _ in range(most):
-        height, slope, sharpness = _probe(target, centre, factor, probes)
+        height, gradient, sharpness = _probe(target, centre, factor, probes)
         if not height < best.height + SETTLED:
             centre = (centre + best.centre) / 2
             factor = (factor + best.factor) / 2 if best.height < np.inf else factor / 2
@@ -82,7 +81,7 @@ def _fit_slice(target: Target, centre: Floats, factor: Floats, probes: Floats, m
         # For a normal density, the covariance of the gradients is the Hessian squared.
         squares, axes = np.linalg.eigh(sharpness)
         curvature = np.sqrt(np.abs(squares))
-        step = -slope @ axes / np.maximum(curvature, 0.5)
+        step = -gradient @ axes / np.maximum(curvature, 0.5)
         step /= max(1.0, float(np.linalg.norm(step)) / 3)
         misfit = np.log(np.clip(curvature, 1 / 2, 9))
         centre = centre + np.append(0, axes @ step @ factor)
@@ -119,8 +118,8 @@ def _march(
         guess = last.centre + step
         new = _fit_slice(target, guess, last.factor, probes, MOST_REFITS)
         miss = np.linalg.norm(np.linalg.solve(new.factor.T, (new.centre - guess)[1:]))
-        surprise = max(miss / USUAL_MISS, abs(new.height - last.height) / USUAL_CLIMB)
-        if not surprise < 2 and abs(step[0]) > abs(heading[0]) / 20:
+        strain = max(miss / USUAL_MISS, abs(new.height - last.height) / USUAL_CLIMB)
+        if not strain < 2 and abs(step[0]) > abs(heading[0]) / 20:
             step = step / 2
             continue
         if not np.isfinite(new.height):
@@ -129,7 +128,7 @@ def _march(
         best = min(best, new.height)
         if new.height > best + DEPTH and np.sign(heading[0]) * new.centre[0] > reach:
             break
-        step = (new.centre - last.centre) * np.clip(1 / np.sqrt(surprise + 1e-9), 0.6, 1.6)
+        step = (new.centre - last.centre) * np.clip(1 / np.sqrt(strain + 1e-9), 0.6, 1.6)
         last = new
     return found
 
@@ -155,12 +154,5 @@ def _transport(slices: list[Slice], heading: Floats) -> Transport:
     centres[0], centres[-1] = 2 * centres[1] - centres[2], 2 * centres[-2] - centres[-3]
     factors = np.pad(factors, ((2, 2), (0, 0), (0, 0)), mode="edge")
     spacing = float(KNOTS[1] - KNOTS[0])
-    transport = Transport(
-        np.eye(size),
-        np.eye(size),
-        float(KNOTS[0] - 2 * spacing),
-        spacing,
-        centres,
-        factors.transpose(1, 0, 2),
-    )
-    return with_padding(transport)
+    packed = factors[:, *triangle(size)]
+    return Transport(np.eye(size), float(KNOTS[0] - 2 * spacing), spacing, centres, packed)

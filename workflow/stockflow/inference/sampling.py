@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stockflow.autodiff import evaluate
 from stockflow.compilation import Floats
 from stockflow.inference.convergence import CHAINS, Convergence, assess_chains
-from stockflow.inference.nuts import POSITION, Record, new_record, new_scratch
+from stockflow.inference.nuts import Record, new_record, new_scratch, run_chains
 from stockflow.inference.ridge import trace_ridge
 from stockflow.inference.target import Target
-from stockflow.inference.transport import locate, new_mapped
-from stockflow.padding import with_padding
+from stockflow.inference.transport import map_point, potential, straightened
 from stockflow.settings.runs import Sampling
 
 FIRST_REJECTION = 0.12
@@ -39,7 +39,7 @@ class Chains:
     ) -> None:
         self.target, self.size = target, peaks[0].size
         self.transport = trace_ridge(target, peaks, random)
-        self.randoms = random.spawn(CHAINS)
+        self.random = random
         self.whitened = self._starts(peaks, random)
         self.step = 0.5
 
@@ -47,45 +47,32 @@ class Chains:
         """Spread along the ridge and put on rival peaks, so that R-hat can tell chains apart."""
         offsets = random.standard_normal((CHAINS, self.size))
         offsets[:, 0] = np.linspace(-2, 2, CHAINS)
-        centres, mapped = np.zeros((CHAINS, self.size)), new_mapped(self.size)
+        centres = np.zeros((CHAINS, self.size))
         for chain, peak in enumerate(peaks[1:CHAINS], start=1):
-            centres[chain], offsets[chain, 0] = self._whiten(peak), 0
+            centres[chain], offsets[chain, 0] = straightened(self.transport, peak), 0
         ceiling = self.target(peaks[0])[0] + 20 + 4 * self.size
-        for centre, offset in zip(centres, offsets, strict=True):
-            for _ in range(10):
-                locate(self.transport, centre + offset, mapped)
-                if self.target(mapped.position)[0] < ceiling:
-                    break
-                offset /= 2
+        for _ in range(10):
+            is_far = self.target.at_rows(self.positions(centres + offsets))[0] >= ceiling
+            if not is_far.any():
+                break
+            offsets[is_far] /= 2
         return centres + offsets
 
-    def _whiten(self, position: Floats) -> Floats:
-        """About where a position lies before the metric is tuned."""
-        bend, mapped = self.transport, new_mapped(self.size)
-        knot = np.interp(position[0], bend.centres[:, 0], range(len(bend.centres)))
-        whitened = np.zeros(self.size)
-        whitened[0] = bend.first_knot + knot * bend.spacing
-        locate(bend, whitened, mapped)
-        whitened[1:] = np.linalg.solve(mapped.factor[1:, 1:].T, (position - mapped.position)[1:])
-        return whitened
+    def positions(self, whitened: Floats) -> Floats:
+        """The same points in the target's own coordinates."""
+        mapped = evaluate(map_point, self.transport, whitened.reshape(-1, self.size))[0]
+        return np.asarray(mapped.reshape(whitened.shape))
 
     def advance(self, iterations: int, acceptance: float = 0.0) -> Record:
         """Run every chain on, tuning the step if an acceptance rate is given."""
-        target, records, steps = self.target, [], []
-        for start, random in zip(self.whitened, self.randoms, strict=True):
-            work, record = new_scratch(self.size), new_record(iterations, self.size)
-            work.current[POSITION] = start
-            tuning = (self.transport, self.step, acceptance)
-            steps.append(
-                target.compiled.run_chain(
-                    target.objective, target.data, *tuning, work, record, random
-                )
-            )
-            records.append(record)
-        self.step = float(np.exp(np.mean(np.log(steps))))
-        joined = Record(*(np.array(parts) for parts in zip(*records, strict=True)))
-        self.whitened = joined.whitened[:, -1]
-        return joined
+        data = self.target.objective, self.target.data, self.transport
+        work, record = new_scratch(self.whitened, self.step), new_record(iterations, self.size)
+        run_chains(
+            Target(potential, data, self.size).machine, acceptance, work, record, self.random
+        )
+        self.step = float(np.exp(work.status["log_tuned"].mean()))
+        self.whitened = record.whitened[:, -1]
+        return record
 
     def warm_up(self, iterations: int, acceptance: float) -> None:
         """Tune the metric and the step."""
@@ -110,10 +97,7 @@ class Chains:
             # The first coordinate stays apart, so that a jump in it follows the ridge.
             covariance[0, 1:] = covariance[1:, 0] = 0
             change = _power(covariance, 0.5)
-            metric = change @ self.transport.metric
-            self.transport = with_padding(
-                self.transport._replace(metric=metric, metric_transposed=metric.T)
-            )
+            self.transport = self.transport._replace(metric=change @ self.transport.metric)
             self.whitened = np.asarray(np.linalg.solve(change, self.whitened.T).T, dtype=float)
 
 
@@ -146,7 +130,7 @@ def sample(
             divergences += int(record.divergent.sum())
             if divergences and attempt < settings.attempts:
                 break
-            positions = np.concatenate([positions, record.position], axis=1)
+            positions = np.concatenate([positions, chains.positions(record.whitened)], axis=1)
             length, drawn = positions.shape[1], time.thread_time()
             convergence = assess_chains(positions, monitor)
             checking += time.thread_time() - drawn

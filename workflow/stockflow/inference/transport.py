@@ -2,145 +2,89 @@
 
 A linear map comes first. A bend follows, along the first coordinate s:
 
-    position = centre(s) + factor(s) x the other coordinates
+    position = centre(s) + the other coordinates x factor(s)
 
 so that a curved ridge is straight to the sampler, and a funnel is even. Any such map leaves the
 posterior exact, because its Jacobian is part of the density. A poor one only costs time.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from stockflow.compilation import Floats, entry_point, kernel
-from stockflow.lanes import Lanes, block_size, blocks, log, total, zeros
-from stockflow.padding import ByCoordinate, allocate
-from stockflow.references import by_reference
+import numpy as np
 
-Objective = Callable[[Floats, Floats, Any], float]
-"""Takes a position, a gradient to fill in and its data, and returns minus the log density."""
+from stockflow.autodiff import (
+    Array,
+    clip,
+    floor,
+    log,
+    rows_from,
+    stack,
+    sums_by_group,
+    value_and_gradient,
+)
+from stockflow.compilation import Floats
+from stockflow.inference.target import Objective
+
+# The weights of four knots in a cubic B-spline, as polynomials: a row for each power of t.
+B_SPLINE = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 
 
-@by_reference
 class Transport(NamedTuple):
     """straight = whitened x metric, and then the bend, as cubic B-splines in s."""
 
-    metric: ByCoordinate
-    metric_transposed: ByCoordinate
+    metric: Floats
     first_knot: float
     spacing: float
-    centres: ByCoordinate  # knot, coordinate. The first coordinate rises with the knot.
-    factors: ByCoordinate  # row, knot, column: upper triangles, whose first row and column are 0
+    centres: Floats
+    """By knot and coordinate. The first coordinate rises with the knot."""
+    factors: Floats
+    """By knot: an upper triangle whose first row is 0, in the order of `triangle`."""
 
 
-@by_reference
-class Mapped(NamedTuple):
-    """Work arrays, for the point that was last mapped."""
-
-    straight: ByCoordinate
-    position: ByCoordinate
-    velocity: ByCoordinate  # the slope of the position in s
-    gradient: ByCoordinate
-    straight_gradient: ByCoordinate
-    factor: ByCoordinate
-    diagonal: ByCoordinate  # the factor's, and first the velocity of the first coordinate
-    diagonal_slope: ByCoordinate
+def triangle(size: int) -> tuple[Any, Any]:
+    """The rows and columns of an upper triangle, a column at a time."""
+    columns, rows = np.tril_indices(size)
+    return rows, columns
 
 
-def new_mapped(size: int) -> Mapped:
-    """Work arrays for a target with this many coordinates."""
-    shapes = {name: (size, size) if name == "factor" else (size,) for name in Mapped._fields}
-    return Mapped(**allocate(Mapped, shapes, {"diagonal": 1.0})[0])
+def _spline(knots: Array, place: Array) -> Array:
+    """Between the middle two of four knots, as `place` goes from 0 to 1, and straight on beyond."""
+    t = clip(place, 0.0, 1.0)
+    weights = stack([1.0, t, t**2, t**3]) @ B_SPLINE
+    return weights @ knots + (place - t) * (knots[2] - knots[1])
 
 
-@kernel
-def multiply(vector: Floats, matrix: ByCoordinate, product: ByCoordinate) -> None:
-    """product = vector x matrix. Even and odd rows are summed apart, so that neither waits."""
-    last = vector.size - 1
-    for j in blocks(product.size):
-        even, odd = vector[last] * matrix[last, j] * (vector.size % 2), zeros()
-        for i in range(0, last, 2):
-            even += vector[i] * matrix[i, j]
-            odd += vector[i + 1] * matrix[i + 1, j]
-        product[j] = even + odd
+def _knots_around(transport: Transport, s: Array) -> tuple[Array, Array, Array]:
+    """The four nearest centres and factors, and the place of s among them."""
+    place = (s - transport.first_knot) / transport.spacing
+    first = clip(floor(place) - 1, 0.0, len(transport.centres) - 4.0)
+    centres, factors = (rows_from(one, first, 4) for one in (transport.centres, transport.factors))
+    return centres, factors, place - first - 1
 
 
-@kernel
-def blend(knots: ByCoordinate, k: int, weights: tuple[float, ...], j: Any) -> Lanes:
-    """Column j of four knots from k on, weighted."""
-    return (weights[0] * knots[k, j] + weights[1] * knots[k + 1, j]) + (
-        weights[2] * knots[k + 2, j] + weights[3] * knots[k + 3, j]
-    )
+def map_point(transport: Transport, whitened: Array) -> tuple[Array, Array]:
+    """The position, and the log Jacobian of the bend less a constant."""
+    straight, (rows, columns) = whitened @ transport.metric, triangle(len(whitened))
+    centres, factors, place = _knots_around(transport, straight[0])
+    at_knots = centres + sums_by_group(factors * straight[rows], columns, len(whitened))
+    # The first coordinate depends on s alone, so the Jacobian matrix is triangular.
+    stretch = value_and_gradient(lambda own: _spline(centres[:, 0], own), place)[1]
+    diagonal = _spline(factors[:, (rows == columns) & (rows > 0)], place)
+    return _spline(at_knots, place), log(stretch) + log(diagonal).sum()
 
 
-@kernel
-def bend(transport: Transport, work: Mapped) -> tuple[float, float]:
-    """Fill in position, velocity and factor. Returns the log Jacobian and its slope in s."""
-    size, spacing = work.position.size, transport.spacing
-    place = (work.straight[0] - transport.first_knot) / spacing
-    last = transport.centres.shape[0] - 2
-    inside = min(place, last) if place > 1 else 1.0
-    k = min(int(inside), last - 1) - 1
-    t = inside - k - 1
-    u = 1 - t
-    weights = (u**3 / 6, (4 - 6 * t * t + 3 * t**3) / 6, (4 - 6 * u * u + 3 * u**3) / 6, t**3 / 6)
-    half = 0.5 / spacing
-    slopes = (-u * u * half, t * (3 * t - 4) * half, u * (4 - 3 * u) * half, t * t * half)
-    reached = 0
-    for j in blocks(size):
-        velocity = blend(transport.centres, k, slopes, j)
-        position = blend(transport.centres, k, weights, j) + (place - inside) * spacing * velocity
-        # Later rows of the triangle are zero in these columns.
-        reached = min(reached + block_size(size), size)
-        for i in range(1, reached):
-            entries = blend(transport.factors[i], k, weights, j)
-            position += work.straight[i] * entries
-            velocity += work.straight[i] * blend(transport.factors[i], k, slopes, j)
-            work.factor[i, j] = entries
-        work.position[j], work.velocity[j] = position, velocity
-    curvature = blend(transport.centres, k, (u, 3 * t - 2, 3 * u - 2, t), 0) / spacing**2
-    work.diagonal[0], work.diagonal_slope[0] = work.velocity[0], curvature
-    for i in range(1, size):
-        work.diagonal[i] = work.factor[i, i]
-        work.diagonal_slope[i] = blend(transport.factors[i], k, slopes, i)
-    log_jacobian, jacobian_slope = zeros(), zeros()
-    for j in blocks(size):
-        log_jacobian += log(work.diagonal[j])
-        jacobian_slope += work.diagonal_slope[j] / work.diagonal[j]
-    return total(log_jacobian), total(jacobian_slope)
+def potential(given: tuple[Objective, Any, Transport], whitened: Array) -> Array:
+    """Minus the log density of a whitened point."""
+    objective, data, transport = given
+    position, log_jacobian = map_point(transport, whitened)
+    return objective(data, position) - log_jacobian
 
 
-@kernel
-def map_point(transport: Transport, whitened: Floats, work: Mapped) -> tuple[float, float]:
-    """Both maps. Returns what `bend` does."""
-    multiply(whitened, transport.metric, work.straight)
-    return bend(transport, work)
-
-
-@entry_point
-def locate(transport: Transport, whitened: Floats, work: Mapped) -> None:
-    """`map_point`, for Python to call."""
-    map_point(transport, whitened, work)
-
-
-@kernel
-def potential(
-    objective: Objective,
-    data: Any,
-    transport: Transport,
-    whitened: ByCoordinate,
-    gradient: ByCoordinate,
-    work: Mapped,
-) -> float:
-    """Minus the log density of a whitened point, whose gradient is filled in."""
-    log_jacobian, jacobian_slope = map_point(transport, whitened, work)
-    energy, size, along = objective(work.position, work.gradient, data), gradient.size, zeros()
-    for j in blocks(size):
-        along += work.velocity[j] * work.gradient[j]
-    work.straight_gradient[0] = total(along) - jacobian_slope
-    for i in range(1, size):
-        across = zeros()
-        for j in blocks(size, i):
-            across += work.factor[i, j] * work.gradient[j]
-        work.straight_gradient[i] = total(across)
-    multiply(work.straight_gradient, transport.metric_transposed, gradient)
-    return energy - log_jacobian
+def straightened(transport: Transport, position: Floats) -> Floats:
+    """About where a position lies before the bend."""
+    knots = transport.first_knot + transport.spacing * np.arange(len(transport.centres))
+    s = np.interp(position[0], transport.centres[:, 0], knots)
+    centres, factors, place = _knots_around(transport, s)
+    factor = np.zeros((position.size, position.size))
+    factor[triangle(position.size)] = _spline(factors, place)
+    return np.append(s, np.linalg.solve(factor[1:, 1:].T, (position - _spline(centres, place))[1:]))

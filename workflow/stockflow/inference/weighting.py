@@ -1,7 +1,7 @@
 """Francis's (2011) weights: sample sizes that suit how far yearly mean ages or lengths miss."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -9,9 +9,7 @@ import numpy as np
 from stockflow.compilation import Floats
 from stockflow.inference.fitting import Mode, find_mode
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.objective import objective
-from stockflow.model.structure import Workspace
-from stockflow.model.workspace import new_workspace
+from stockflow.model.objective import Fit, fit_at
 
 MOST_ROUNDS = 30
 SETTLED = 0.01
@@ -38,28 +36,24 @@ def francis_weight(observed: Floats, predicted: Floats, size: Floats, bins: Floa
 
 def francis_weights(model: StockModel, position: Floats) -> Floats:
     """What each series' sample sizes would have to be multiplied by. One year gives NaN."""
-    work = new_workspace(model.arrays)
-    objective(position, np.zeros(model.size), work)
-    return francis_weights_from(model, work)
+    return francis_weights_from(model, fit_at(model.arrays, position))
 
 
-def francis_weights_from(model: StockModel, work: Workspace) -> Floats:
-    """The same from a workspace that has been run."""
-    samples, weights = model.arrays.compositions, []
-    for s, (kind, name, _) in enumerate(model.compositions):
-        bins, rows = model.bins[kind, name], slice(*samples.start[s : s + 2])
-        pair = samples.proportion[rows, : bins.size], work.fit.predicted[rows, : bins.size]
-        weights.append(francis_weight(*pair, samples.sample_size[rows], bins))
+def francis_weights_from(model: StockModel, fit: Fit) -> Floats:
+    """The same from a model that has been run."""
+    weights = []
+    for name, samples in model.arrays.compositions.items():
+        parts = samples.proportion, fit.compositions[name].predicted, samples.sample_size
+        observed, predicted, size = (part[samples.counted > 0] for part in parts)
+        weights.append(francis_weight(observed, predicted, size, samples.bins))
     return np.array(weights)
 
 
 def with_multipliers(model: StockModel, multipliers: Floats) -> StockModel:
     """The model with each series' sample sizes multiplied."""
-    samples = model.arrays.compositions
-    sizes = samples.sample_size * np.repeat(multipliers, np.diff(samples.start))
-    return replace(
-        model, arrays=model.arrays._replace(compositions=samples._replace(sample_size=sizes))
-    )
+    pairs = zip(model.arrays.compositions.items(), multipliers, strict=True)
+    series = {name: one._replace(sample_size=x * one.sample_size) for (name, one), x in pairs}
+    return model.with_arrays(compositions=series)
 
 
 def reweighted(

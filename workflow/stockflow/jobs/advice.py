@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.forecast_start import Start, future_surprises, joined, start_of
-from stockflow.advice.outcomes import fill_outcomes
+from stockflow.advice.forecast_start import Start, future_multipliers, joined, start_of
+from stockflow.advice.outcomes import outcomes_of
 from stockflow.advice.pooling import spread_sample, weighted_quantiles
 from stockflow.advice.projections import stored_parameters
 from stockflow.advice.quantities import HEADLINES, kobe_ratios, poolable, trajectories
-from stockflow.advice.reference_points import policy_of
 from stockflow.compilation import Floats
 from stockflow.errors import InputError, listed
 from stockflow.jobs.decisions import Outlook, advice_table, decision_tables, shortfall_warnings
@@ -21,7 +20,6 @@ from stockflow.jobs.models import MOST_PROJECTED_YEARS, read_sources
 from stockflow.jobs.pooling import size_warning
 from stockflow.jobs.summaries import weighted_summary
 from stockflow.model.building.assembly import StockModel, build_model
-from stockflow.model.workspace import new_workspace
 from stockflow.settings.advice import NO_WEIGHT, WHOLE_GRID, Advice
 from stockflow.settings.model import Model
 from stockflow.settings.years import year_of
@@ -140,11 +138,12 @@ def _sample(
     count = max(round(weight * settings.draws), 1)
     rows = spread_sample(posterior["depletion"].to_numpy(float), count, random)
     chosen = dict(zip(posterior.columns, posterior.to_numpy(float)[rows].T, strict=True))
-    outcomes = stored_parameters(model, chosen)
-    fill_outcomes(new_workspace(model.arrays), policy_of(model), outcomes)
+    outcomes = outcomes_of(model, stored_parameters(model, chosen))
     # Year by year, so that a later end changes no earlier year.
     normals = random.standard_normal((len(years), count)).T
-    start = start_of(model, outcomes, future_surprises(model, outcomes, settings, normals), weight)
+    start = start_of(
+        model, outcomes, future_multipliers(model, outcomes, settings, normals), weight
+    )
     paths = trajectories(outcomes) | kobe_ratios(model, outcomes)
     history = {name: path[:, : len(model.years)] for name, path in paths.items()}
     return Sample(start, poolable(model, outcomes), history)

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.outcomes import Outcomes
+from stockflow.advice.outcomes import Draws, Outcomes
 from stockflow.advice.projections import stored_parameters
 from stockflow.diagnostics.checks import Check, guarded
 from stockflow.diagnostics.composition_residuals import composition_residuals, residual_checks
@@ -37,13 +37,13 @@ from stockflow.tables.posteriors import read_posterior
 
 def examine(
     mode: Refit,
-    draws: Outcomes,
+    draws: Draws | Outcomes,
     interval: tuple[float, float],
     replicates: int,
     random: np.random.Generator,
 ) -> TableSet:
     """The tables, and rows for diagnostics.csv. `interval` is the posterior's of depletion."""
-    model, arrays = mode.model, mode.model.arrays
+    model = mode.model
     hessian = cache(lambda: target_of(model, jacobian=False).hessian(mode.position))
     checks: list[Check] = []
     tables: TableSet = {}
@@ -51,16 +51,16 @@ def examine(
         tables["profiles"] = profiles(mode, hessian(), draws.values)
         checks += profile_checks(tables["profiles"], mode)
     with guarded("the residuals of samples", checks):
-        residuals = composition_residuals(model, mode.workspace(), random)
+        residuals = composition_residuals(model, mode.run(), random)
         tables["composition_residuals"] = residuals
-        checks += residual_checks(residuals, fitted_samples(model, mode.workspace()))
+        checks += residual_checks(residuals, fitted_samples(model, mode.run()))
     with guarded("the refits to fewer data", checks):
         refits = without_each_source(mode, hessian()) | production_model(mode)
         tables["refits"] = refit_table({"all_data": mode} | refits)
         checks += refit_checks(refits, mode, interval, random)
     with guarded("the predictive checks", checks):
         checks += predictive_checks(model, draws, random)
-    if model.size and (arrays.indices.weight.any() or arrays.compositions.weight.any()):
+    if model.size and model.fitted_sources:
         with guarded("the self-test", checks):
             tables["self_tests"], of_self = self_tests(mode, hessian(), replicates, random)
             checks += of_self

@@ -33,7 +33,7 @@ from stockflow.diagnostics.checks import (
 )
 from stockflow.diagnostics.fits import fit_columns, parameter_count
 from stockflow.diagnostics.priors import prior_columns
-from stockflow.diagnostics.refitting import Refit
+from stockflow.diagnostics.refitting import Refit, require_peak
 from stockflow.diagnostics.verdicts import (
     adequacy_checks,
     check_table,
@@ -43,7 +43,6 @@ from stockflow.diagnostics.verdicts import (
 )
 from stockflow.inference.convergence import CHAINS
 from stockflow.inference.fitting import FitError, Mode, confirm_mode, sample_posterior
-from stockflow.inference.mode import MOST_GRADIENT
 from stockflow.inference.sampling import Posterior
 from stockflow.inference.weighting import find_weighted_mode
 from stockflow.jobs.failed_indices import lack_of_index
@@ -95,6 +94,7 @@ def fit_model(
     if model.size == 0:
         draws = outcomes_at(model, np.zeros((CHAINS, 0)))
     else:
+        require_peak(model, mode)
         posterior, draws = _sample(model, mode, sampling, random)
         mode = confirm_mode(model, mode, posterior)
         checks = posterior_checks(model, posterior, draws, monitored_names(model))
@@ -103,19 +103,19 @@ def fit_model(
             "ess_min": posterior.convergence.ess_min,
             "divergences": posterior.divergences,
             "sampling_seconds": posterior.seconds,
-            "draws": len(draws.loss),
+            "draws": len(draws.values),
             "attempts": posterior.attempts,
         }
         with guarded("the check of stock size", checks):
             checks += size_checks(model, posterior)
         if sampling.sampler != "nuts":
             checks = [one for one in checks if one.check not in NUTS_CHECKS]
-    near = outcomes_at(model, around(mode.position, mode.covariance_factor))
+    near = outcomes_at(model, around(mode.position, np.hstack([mode.steps, mode.flat])))
     checks, count = mode_checks(model, mode, near) + checks, parameter_count(model, mode)
     summary |= {
         "objective": mode.objective,
         "max_gradient": mode.max_gradient,
-        "aic": 2 * (near.loss[0, 0] + count),
+        "aic": 2 * (near.negative_log_likelihood[0, 0] + count),
         "parameters": count,
     }
     with guarded("the checks of reference points", checks):
@@ -124,11 +124,11 @@ def fit_model(
         checks += scale_checks(model, draws)
     checks += weighting_checks(weighted)
     status, warnings = verdict(checks)
-    named = quantities(model, draws)
-    paths = summary_columns(trajectories(near), trajectories(draws), model.years[0])
-    estimates = summary_columns(quantities(model, near), named)
+    named, flat = quantities(model, draws), mode.flat.shape[1]
+    paths = summary_columns(trajectories(near), trajectories(draws), model.years[0], flat)
+    estimates = summary_columns(quantities(model, near), named, flat=flat)
     priors, fits = prior_columns(model, estimates["quantity"]), fit_columns(model, mode, draws)
-    at_mode = Refit(model, mode.position, mode.objective, mode.max_gradient <= MOST_GRADIENT)
+    at_mode = Refit(model, mode.position, mode.objective, mode.converged)
     asked = diagnostics or Diagnostics()
     more, peels = adequacy_checks(unweighted, at_mode, draws.values, asked, sampling.starts)
     checks += more + likelihood_checks(fits["likelihood"])
@@ -143,7 +143,7 @@ def fit_model(
         **fits,
         **peels,
     }
-    stored = {"negative_log_likelihood": draws.loss[:, 0]} | {
+    stored = {"negative_log_likelihood": draws.negative_log_likelihood[:, 0]} | {
         name: named[name] for name in HEADLINES
     }
     summary |= {"status": status, "warnings": warnings, "verdict": overall.subject}
@@ -153,7 +153,8 @@ def fit_model(
 def _sample(
     model: StockModel, mode: Mode, sampling: Sampling, random: np.random.Generator
 ) -> tuple[Posterior, Outcomes]:
-    if not catch_check(model, outcomes_at(model, mode.position[None]), "mode").passed:
+    takes_catch = catch_check(model, outcomes_at(model, mode.position[None]), "mode").passed
+    if not (takes_catch and mode.converged):
         # No amount of sampling would make it ok.
         sampling = sampling.model_copy(update={"attempts": 1, "max_draws": sampling.draws})
     monitor = Monitor(model, CHAINS)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from stockflow.errors import InputError, listed
 from stockflow.jobs.failed_indices import has_failed, lack_of_index
@@ -18,7 +18,7 @@ from stockflow.settings.years import year_of
 from stockflow.tables.bundles import reread_bundle
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
-from stockflow.tables.series import LAYOUTS, made_series
+from stockflow.tables.series import LAYOUTS
 
 MOST_PROJECTED_YEARS = 500
 
@@ -77,29 +77,19 @@ def check_horizon(model: StockModel, projections: Projections | None) -> None:
 
 
 def compile_kernels(job: Job, marker: str, sampler: str = "nuts") -> None:
-    """Fill the cache from a toy stock, so that the grid's jobs do not each compile."""
-    from stockflow.advice.outcomes import outcomes_at
-    from stockflow.inference.metropolis import Walker
+    """Fill the cache by sampling a toy density, so that the grid's jobs do not each compile."""
+    from stockflow.inference.metropolis import Jumps, Walker
+    from stockflow.inference.nuts import new_record, new_scratch, run_chains
     from stockflow.inference.target import Target
     from stockflow.kernel_cache import cache_folder
-    from stockflow.model.objective import objective
-    from stockflow.model.workspace import new_workspace
 
-    settings = {
-        "ages": {"first": 1, "last": 3, "plus_group": True},
-        "natural_mortality": 0.2,
-        "growth": {"asymptotic_length": 50, "rate": 0.5},
-        "weight": {"coefficient": 1e-5, "exponent": 3},
-        "maturity": {"intercept": -3, "slope": 0.1},
-        "recruitment": {"r0": 1e6, "steepness": 0.7, "lag": 1},
-        "selectivity": {"all": {"form": "logistic", "age_50": 1, "width": 1}},
-        "fleets": {"all": {"catch": "all", "selectivity": "all"}},
-    }
-    catch = made_series("all", "toy", pd.DataFrame({"year": [2000, 2001], "catch": 1.0}))
-    model = build_model(Model.model_validate(settings), {"catch": [catch]}, Notes("toy"))
-    Target(objective, new_workspace(model.arrays))
-    outcomes_at(model, np.zeros((1, 0)))
+    def normal(_: None, position: Any) -> Any:
+        return 0.5 * (position**2).sum()
+
+    target, starts, random = Target(normal, None, 2), np.ones((4, 2)), np.random.default_rng(0)
+    target.descend(target(starts[0])[1], np.eye(2))
+    run_chains(target.machine, 0.0, new_scratch(starts, 0.5), new_record(1, 2), random)
     if sampler == "metropolis":
-        Walker(objective, new_workspace(model.arrays))
+        Walker(normal, None).walk(starts, Jumps(np.eye(2), starts.copy(), 1.0, 0.0), 1, 1, random)
     job.log.append(f"the kernels are in {cache_folder()}")
     Path(marker).touch()

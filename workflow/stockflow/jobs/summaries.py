@@ -19,6 +19,8 @@ QUANTILES = {
 }
 # The delta method's difference, in standard errors.
 DELTA = 1e-3
+# A change along a flat direction, in standard errors, that is only the rounding of the Hessian.
+NEGLIGIBLE = 1e-3
 
 
 def around(position: Floats, covariance_factor: Floats | None) -> Floats:
@@ -40,9 +42,16 @@ def summary_table(
 
 
 def summary_columns(
-    near_mode: Mapping[str, Floats], draws: Mapping[str, Floats], first_year: int | None = None
+    near_mode: Mapping[str, Floats],
+    draws: Mapping[str, Floats],
+    first_year: int | None = None,
+    flat: int = 0,
 ) -> Columns:
-    """The columns of `summary_table`."""
+    """The columns of `summary_table`.
+
+    The last `flat` steps of `around` were along directions in which the objective does not curve.
+    A quantity that changes along one has no standard error.
+    """
     names = [name for name in near_mode if name in draws]
     near = np.column_stack([near_mode[name] for name in names])
     table = _labels({name: near_mode[name] for name in names}, first_year)
@@ -51,11 +60,10 @@ def summary_columns(
     table |= zip(QUANTILES, found, strict=True)
     with np.errstate(invalid="ignore"):
         up, down = np.split(near[1:], 2)
-        table["standard_error"] = (
-            np.linalg.norm(up - down, axis=0) / (2 * DELTA)
-            if len(up)
-            else np.full(near.shape[1], np.nan)
-        )
+        errors, along_flat = np.split((up - down) / (2 * DELTA), [len(up) - flat])
+        error = np.linalg.norm(errors, axis=0)
+        is_undetermined = np.linalg.norm(along_flat, axis=0) > NEGLIGIBLE * error
+        table["standard_error"] = np.where(is_undetermined | (not len(up)), np.nan, error)
     return table
 
 

@@ -1,93 +1,62 @@
 """Recruitment deviations, which sum to zero."""
 
-import math
+from typing import NamedTuple
 
-from stockflow.compilation import Floats, kernel
-from stockflow.lanes import blocks, exp
-from stockflow.model.likelihood import HALF_LOG_TWO_PI, sigma_of
-from stockflow.model.structure import CLOSED_FORM, Deviations, Fit, Population
+import numpy as np
 
-
-@kernel
-def deviation_scale(deviations: Deviations, values: Floats) -> float:
-    """The standard deviation, so that coordinates have unit variance whatever it is."""
-    slot = deviations.spread.slot[0]
-    return float(deviations.spread.low[0] if slot == CLOSED_FORM else values[slot])
+from stockflow.autodiff import Array, add, concatenate, cumulative, exp, log
+from stockflow.model.likelihoods import HALF_LOG_TWO_PI, inflated, sigma_of
+from stockflow.model.parameters import Values
+from stockflow.model.structure import Deviations
 
 
-@kernel
-def deviate(deviations: Deviations, coordinates: Floats, state: Population) -> None:
-    """n deviations that sum to zero, from n - 1 coordinates on Helmert's orthonormal basis.
+class DeviationFit(NamedTuple):
+    """Their part in the objective."""
 
-    deviation_j = scale (j b_j z_j - sum over i > j of b_i z_i), with b_i = 1 / sqrt(i (i + 1)).
+    sd: Array
+    negative_log_likelihood: Array
+
+
+def deviation_scale(deviations: Deviations, values: Values) -> Array:
+    """The standard deviation or its floor, so that coordinates have about unit variance."""
+    name = deviations.spread.parameter
+    return deviations.spread.low if name is None else values[name]
+
+
+def deviations_at(deviations: Deviations, coordinates: Array, values: Values) -> Array:
+    """By year of the model: n that sum to zero, from n - 1 coordinates z on Helmert's basis.
+
+    e_j = scale (j b_j z_j - sum over i > j of b_i z_i), with b_i = 1 / sqrt(i (i + 1)). If the last
+    coordinates are 0, so are the last deviations, and the rest are those of a shorter run.
     """
-    scale, later = deviation_scale(deviations, state.values), 0.0
-    for j in range(deviations.years - 1, -1, -1):
-        own = deviations.basis[j - 1] * coordinates[j - 1] if j > 0 else 0.0
-        state.deviation[deviations.first_year + j] = scale * (j * own - later)
-        later += own
+    years, every_year = deviations.years, len(deviations.counted)
+    if not years:
+        return np.zeros(every_year)
+    j, zero = np.arange(1.0, len(years)), np.zeros(1)
+    steps = coordinates / np.sqrt(j * (j + 1))
+    later = cumulative(steps[::-1], add)[::-1]
+    own = concatenate([zero, j * steps]) - concatenate([later, zero])
+    before, after = np.zeros(years.start), np.zeros(every_year - years.stop)
+    return concatenate([before, deviation_scale(deviations, values) * own, after])
 
 
-@kernel
-def deviate_reverse(
-    deviations: Deviations, state: Population, slope: Population, gradient: Floats
-) -> None:
-    """Carry the slopes in the deviations back to their coordinates and their scale."""
-    scale, earlier = deviation_scale(deviations, state.values), 0.0
-    slot = deviations.spread.slot[0]
-    for j in range(deviations.years):
-        y = deviations.first_year + j
-        if j > 0:
-            gradient[j - 1] = scale * deviations.basis[j - 1] * (j * slope.deviation[y] - earlier)
-        earlier += slope.deviation[y]
-        if slot != CLOSED_FORM:
-            slope.values[slot] += slope.deviation[y] * state.deviation[y] / scale
+def recruitment_multipliers(deviations: Deviations, deviation: Array, values: Values) -> Array:
+    """exp(deviation - bias sd^2). Years without a deviation have no bias to correct."""
+    variance = deviation_scale(deviations, values) ** 2
+    return exp(deviation - deviations.bias * variance * deviations.counted)
 
 
-@kernel
-def surprise(deviations: Deviations, state: Population) -> None:
-    """exp(deviation - bias x sd^2). Years without a deviation have no bias to correct."""
-    first, variance = deviations.first_year, deviation_scale(deviations, state.values) ** 2
-    for y in blocks(state.deviation.size):
-        state.surprise[y] = state.deviation[y]
-    for year in range(first, first + deviations.years):
-        state.surprise[year] -= deviations.bias * variance
-    for y in blocks(state.deviation.size):
-        state.surprise[y] = exp(state.surprise[y])
-
-
-@kernel
-def surprise_reverse(deviations: Deviations, state: Population, slope: Population) -> None:
-    """Carry the slopes in log(surprise) back to the deviations and their sd."""
-    total, slot = 0.0, deviations.spread.slot[0]
-    for y in range(deviations.first_year, deviations.first_year + deviations.years):
-        slope.deviation[y] += slope.surprise[y]
-        total += slope.surprise[y]
-    if slot != CLOSED_FORM:
-        slope.values[slot] -= 2 * deviations.bias * state.values[slot] * total
-
-
-@kernel
-def deviation_loss(deviations: Deviations, state: Population, slope: Population, fit: Fit) -> float:
+def fit_deviations(deviations: Deviations, deviation: Array, values: Values) -> DeviationFit:
     """Sum of e^2 / 2 sigma^2. A closed-form sigma adds n (log(sigma) + log(2 pi) / 2).
 
     Where sigma is a parameter, scaling the coordinates by it cancels the term in log(sigma).
     """
-    count, spread, squares = deviations.years, deviations.spread, 0.0
-    if count == 0:
-        return 0.0
-    first = deviations.first_year
-    for y in range(first, first + count):
-        squares += spread.inflation[0] * state.deviation[y] ** 2
-    sigma = sigma_of(spread, 0, squares, count, state.values)
-    loss = 0.5 * squares / sigma**2
-    if spread.slot[0] == CLOSED_FORM:
-        loss += count * (math.log(sigma) + HALF_LOG_TWO_PI)
-    else:
-        slope.values[spread.slot[0]] -= deviations.weight * squares / sigma**3
-    for y in range(first, first + count):
-        slope.deviation[y] += (
-            deviations.weight * spread.inflation[0] * state.deviation[y] / sigma**2
-        )
-    fit.recruitment_sd[0], fit.recruitment_loss[0] = sigma, deviations.weight * loss
-    return deviations.weight * loss
+    if not deviations.years:
+        return DeviationFit(0.0, 0.0)
+    count = deviations.counted.sum()
+    squares = inflated(deviations.spread, (deviations.counted * deviation**2).sum(), count)
+    sigma = sigma_of(deviations.spread, squares, count, values)
+    total = 0.5 * squares / sigma**2
+    if deviations.spread.parameter is None:
+        total = total + count * (log(sigma) + HALF_LOG_TWO_PI)
+    return DeviationFit(sigma, deviations.weight * total)

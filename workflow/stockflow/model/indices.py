@@ -1,151 +1,98 @@
-"""The fit to series of one value a year. A residual is e = log(observed / (q x seen))."""
+"""The fit to indices, which are q times the selected biomass or numbers, or the recruits."""
 
-import math
+from typing import NamedTuple
 
-from stockflow.compilation import kernel
-from stockflow.lanes import blocks, log, total, zeros
-from stockflow.model.likelihood import HALF_LOG_TWO_PI, robust_loss, sigma_of
-from stockflow.model.observation import see, see_reverse, sighting_of
-from stockflow.model.structure import (
-    CLOSED_FORM,
-    RECRUITS,
-    ROBUST,
-    SUM_OF_SQUARES,
-    Fit,
-    Indices,
-    Population,
+import numpy as np
+
+from stockflow.autodiff import Array, exp, log, maximum, median
+from stockflow.compilation import Floats
+from stockflow.model.equilibrium import Stock
+from stockflow.model.likelihoods import (
+    HALF_LOG_TWO_PI,
+    TINY,
+    draw_lognormal,
+    draw_normal,
+    inflated,
+    robust,
+    sigma_of,
 )
+from stockflow.model.observations import numbers_present
+from stockflow.model.parameters import Values
+from stockflow.model.population import Population
+from stockflow.model.selectivity import Selected, by_year
+from stockflow.model.structure import Index
 
 
-@kernel
-def median_residual(indices: Indices, s: int, fit: Fit) -> float:
-    """The mean of the two middle residuals, whose places it keeps. They may be the same one."""
-    first, stop, residual = indices.start[s], indices.start[s + 1], fit.index_residual
-    fit.middle[s, 0], fit.middle[s, 1] = first, first
-    for i in range(first, stop):
-        rank = 0
-        for j in range(first, stop):
-            rank += residual[j] < residual[i] or (residual[j] == residual[i] and j < i)
-        if rank == (stop - first - 1) // 2:
-            fit.middle[s, 0] = i
-        if rank == (stop - first) // 2:
-            fit.middle[s, 1] = i
-    return float(residual[fit.middle[s, 0]] + residual[fit.middle[s, 1]]) / 2
+class IndexFit(NamedTuple):
+    """One series beside the model."""
+
+    catchability: Array
+    modelled: Array
+    """What each observation measures, before catchability."""
+    residual: Array
+    """log(observed / predicted), of every observation, whether it is counted or not."""
+    squares: Array
+    """Their weighted sum on the likelihood's own scale."""
+    sigma: Array = 0.0
+    negative_log_likelihood: Array = 0.0
 
 
-@kernel
-def look(indices: Indices, state: Population, fit: Fit) -> None:
-    """What each observation sees in all, and its residual before catchability."""
-    for s in range(indices.weight.size):
-        for i in range(indices.start[s], indices.start[s + 1]):
-            sighting, seen = sighting_of(indices.sightings, i), zeros()
-            if sighting[0] == RECRUITS:
-                fit.index_total[i] = state.recruits[sighting[1]] * indices.unit[s, 0]
-                continue
-            for a in blocks(state.half_survival.size):
-                seen += see(sighting, a, state, fit.index_share[i]) * indices.unit[s, a]
-            fit.index_total[i] = total(seen)
-    for some in blocks(fit.index_total.size):
-        fit.index_residual[some] = indices.log_value[some] - log(fit.index_total[some])
+def modelled(index: Index, stock: Stock, population: Population, selected: list[Selected]) -> Array:
+    """What each observation measures, before catchability."""
+    timing, curves, years = index.view
+    if timing == "recruits":
+        return population.years.recruits[years]
+    each = by_year(selected, curves) * index.unit
+    return (numbers_present(stock, population, timing)[years] * each).sum((1, 2))
 
 
-@kernel
-def look_reverse(indices: Indices, state: Population, slope: Population, fit: Fit) -> None:
-    """Carry the slopes in those totals back to the population."""
-    for s in range(indices.weight.size):
-        for i in range(indices.start[s], indices.start[s + 1]):
-            sighting, by_total = sighting_of(indices.sightings, i), fit.total_slope[i]
-            if sighting[0] == RECRUITS:
-                slope.recruits[sighting[1]] += by_total * indices.unit[s, 0]
-                continue
-            for a in blocks(state.half_survival.size):
-                by_seen = by_total * indices.unit[s, a]
-                see_reverse(sighting, a, state, slope, fit.index_share[i], by_seen)
-
-
-@kernel
-def compare(indices: Indices, s: int, state: Population, fit: Fit) -> None:
-    """One series' catchability, its residuals, and their sum of squares on its own scale."""
-    first, stop, ratios, precisions = indices.start[s], indices.start[s + 1], 0.0, 0.0
-    for i in range(first, stop):
-        ratios += indices.precision[i] * fit.index_residual[i]
-        precisions += indices.precision[i]
-    if indices.catchability_slot[s] != CLOSED_FORM:
-        log_q = math.log(state.values[indices.catchability_slot[s]])
+def compare(index: Index, total: Array, values: Values) -> IndexFit:
+    """Unless it is a parameter, q is the weighted geometric mean of the ratios, or their median."""
+    log_ratio, precision = index.log_value - log(total), index.counted * index.precision
+    if index.catchability is not None:
+        log_q = log(values[index.catchability])
+    elif index.by_median:
+        log_q = median(log_ratio, index.counted)
     else:
-        log_q = median_residual(indices, s, fit) if indices.by_median[s] else ratios / precisions
-    fit.catchability[s], squares = math.exp(log_q), 0.0
-    for i in range(first, stop):
-        fit.index_residual[i] -= log_q
-        error, stretch = fit.index_residual[i], 1.0
-        if indices.likelihood[s] == SUM_OF_SQUARES:
-            stretch = fit.catchability[s] * fit.index_total[i]
-            error = math.exp(indices.log_value[i]) - stretch
-        squares += indices.precision[i] * error**2
-        fit.residual_slope[i] = indices.precision[i] * error * stretch
-    fit.squares[s] = squares
+        log_q = (precision * log_ratio).sum() / maximum(precision.sum(), TINY)
+    residual = error = log_ratio - log_q
+    if index.likelihood == "sum_of_squares":
+        error = exp(index.log_value) - exp(log_q) * total
+    return IndexFit(exp(log_q), total, residual, (precision * error**2).sum())
 
 
-@kernel
-def compare_reverse(
-    indices: Indices, s: int, state: Population, slope: Population, fit: Fit, pull: float
-) -> None:
-    """Carry pull x residual_slope back to the totals, directly and through catchability."""
-    first, stop, slot = indices.start[s], indices.start[s + 1], indices.catchability_slot[s]
-    by_log_q, precisions = 0.0, 0.0
-    for i in range(first, stop):
-        by_log_q -= pull * fit.residual_slope[i]
-        precisions += indices.precision[i]
-    if slot != CLOSED_FORM:
-        slope.values[slot] += by_log_q / state.values[slot]
-    for i in range(first, stop):
-        part_in_q = indices.precision[i] / precisions if slot == CLOSED_FORM else 0.0
-        if indices.by_median[s]:
-            part_in_q = 0.5 * (i == fit.middle[s, 0]) + 0.5 * (i == fit.middle[s, 1])
-        by_log_total = -(pull * fit.residual_slope[i] + by_log_q * part_in_q)
-        fit.total_slope[i] = by_log_total / fit.index_total[i]
+def fit_indices(
+    indices: dict[str, Index], totals: dict[str, Array], values: Values
+) -> dict[str, IndexFit]:
+    """n log(sigma) + squares / 2 sigma^2 for each series, times its weight."""
+    fits = {name: compare(index, totals[name], values) for name, index in indices.items()}
+    sharing = {name: index for name, index in indices.items() if index.shares_sigma}
+    shared = (
+        sum(index.weight * fits[name].squares for name, index in sharing.items()),
+        sum(index.weight * index.counted.sum() for index in sharing.values()),
+    )
+    for name, index in indices.items():
+        fit, count = fits[name], index.counted.sum()
+        squares = inflated(index.spread, fit.squares, count)
+        pooled_squares, pooled_count = shared if index.shares_sigma else (squares, count)
+        sigma = sigma_of(index.spread, pooled_squares, pooled_count, values)
+        misfit = 0.5 * squares / sigma**2
+        if index.likelihood == "robust":
+            misfit = (index.counted * robust(index.precision * (fit.residual / sigma) ** 2)).sum()
+        scale = count * (log(sigma) + HALF_LOG_TWO_PI)
+        constant = -0.5 * (index.counted * log(index.precision)).sum()
+        total = index.weight * (misfit + scale + constant)
+        fits[name] = fit._replace(sigma=sigma, negative_log_likelihood=total)
+    return fits
 
 
-@kernel
-def soften(indices: Indices, s: int, sigma: float, fit: Fit) -> tuple[float, float]:
-    """The robust loss, and the squares that still pull. Outliers' slopes shrink."""
-    loss, squares = 0.0, 0.0
-    for i in range(indices.start[s], indices.start[s + 1]):
-        square = indices.precision[i] * (fit.index_residual[i] / sigma) ** 2
-        own, pull = robust_loss(square)
-        loss += own
-        squares += pull * square
-        fit.residual_slope[i] *= pull
-    return loss, squares
+def yearly_sigma(index: Index, fit: IndexFit) -> Floats:
+    """Of each observation."""
+    return fit.sigma / np.sqrt(index.precision)
 
 
-@kernel
-def index_loss(indices: Indices, state: Population, slope: Population, fit: Fit) -> float:
-    """n log(sigma) + squares / 2 sigma^2, weighted. `look_reverse` finishes its slopes.
-
-    A closed-form sigma minimises this, so the slope through it is zero.
-    """
-    summed, shared_squares, shared_count = 0.0, 0.0, 0.0
-    look(indices, state, fit)
-    for s in range(indices.weight.size):
-        compare(indices, s, state, fit)
-        if indices.shares_sigma[s]:
-            shared_squares += indices.weight[s] * fit.squares[s]
-            shared_count += indices.weight[s] * (indices.start[s + 1] - indices.start[s])
-    for s in range(indices.weight.size):
-        count, weight = float(indices.start[s + 1] - indices.start[s]), indices.weight[s]
-        inflation, slot = indices.spread.inflation[s], indices.spread.slot[s]
-        squares = inflation * fit.squares[s]
-        pool = (shared_squares, shared_count) if indices.shares_sigma[s] else (squares, count)
-        sigma = sigma_of(indices.spread, s, pool[0], pool[1], state.values)
-        squares /= sigma**2
-        loss = 0.5 * squares
-        if indices.likelihood[s] == ROBUST:
-            loss, squares = soften(indices, s, sigma, fit)
-        loss += count * (math.log(sigma) + HALF_LOG_TWO_PI) + indices.constant[s]
-        fit.sigma[s], fit.index_loss[s] = sigma, weight * loss
-        summed += weight * loss
-        if slot != CLOSED_FORM:
-            slope.values[slot] += weight * (count - squares) / sigma
-        compare_reverse(indices, s, state, slope, fit, weight * inflation / sigma**2)
-    return summed
+def simulate_index(index: Index, fit: IndexFit, random: np.random.Generator) -> Index:
+    """The series drawn anew about the fit, with the error that its likelihood assumes."""
+    draw = draw_normal if index.likelihood == "sum_of_squares" else draw_lognormal
+    expected = index.log_value - fit.residual
+    return index._replace(log_value=draw(expected, yearly_sigma(index, fit), random))

@@ -1,84 +1,108 @@
-"""The objective and its exact gradient: one pass forwards through the years, and one back."""
+"""The whole model: from parameters to the population, its fit to the data, and the objective."""
 
-import math
+from typing import NamedTuple
 
-from stockflow.compilation import Floats, copy, entry_point, kernel
-from stockflow.model.compositions import composition_loss, compositions_reverse
+from stockflow.autodiff import Array, evaluate, map_leaves
+from stockflow.compilation import Floats
+from stockflow.model.compositions import CompositionFit, fit_composition, predicted_shares
 from stockflow.model.deviations import (
-    deviate,
-    deviate_reverse,
-    deviation_loss,
-    surprise,
-    surprise_reverse,
+    DeviationFit,
+    deviations_at,
+    fit_deviations,
+    recruitment_multipliers,
 )
-from stockflow.model.indices import index_loss, look_reverse
-from stockflow.model.parameters import prior_loss, set_values, set_values_reverse
-from stockflow.model.population import run_years, run_years_reverse
-from stockflow.model.removals import shortfall_loss
-from stockflow.model.selectivity import select, select_reverse
-from stockflow.model.structure import RUN_FROM_VALUES, VALUE_AND_GRADIENT, Workspace
+from stockflow.model.equilibrium import Stock, stock_at
+from stockflow.model.indices import IndexFit, fit_indices, modelled
+from stockflow.model.observations import numbers_present
+from stockflow.model.parameters import Values, prior_terms, values_at
+from stockflow.model.population import Population, run_population
+from stockflow.model.selectivity import Selected, select
+from stockflow.model.structure import ModelArrays
 
 
-@kernel
-def unpack(position: Floats, work: Workspace) -> None:
-    """Set parameter values and deviations. A position holds parameters, then deviations."""
-    set_values(work.model.parameters, position, work.state.values)
-    deviate(work.model.deviations, position[work.model.parameters.slot.size :], work.state)
+class Fit(NamedTuple):
+    """The model, run at one set of parameter values."""
+
+    values: Values
+    stock: Stock
+    selected: list[Selected]
+    population: Population
+    indices: dict[str, IndexFit]
+    compositions: dict[str, CompositionFit]
+    deviations: DeviationFit
+    catch_penalty: Array
+    """It steers a search away from stocks that are too small to give the catch."""
+
+    @property
+    def negative_log_likelihood(self) -> Array:
+        """All of the objective but the priors."""
+        parts: tuple[Array, ...] = (
+            *self.indices.values(),
+            *self.compositions.values(),
+            self.deviations,
+        )
+        return sum(part.negative_log_likelihood for part in parts) + self.catch_penalty
 
 
-@kernel
-def run_model(work: Workspace) -> float:
-    """Run the population from its values and deviations, and return all the loss but the priors."""
-    model, state, slope, fit = work.model, work.state, work.slope, work.fit
-    has_slopes = work.task == VALUE_AND_GRADIENT
-    for i in range(work.slope_memory.size if has_slopes else 0):
-        work.slope_memory[i] = 0.0
-    select(model.curves, state)
-    surprise(model.deviations, state)
-    run_years(model.stock, model.fleets, work.passage, state)
-    loss = (
-        index_loss(model.indices, state, slope, fit)
-        + composition_loss(model.compositions, model.curves, state, slope, fit)
-        + deviation_loss(model.deviations, state, slope, fit)
-        + shortfall_loss(model.fleets, state, slope)
+class Comparison(NamedTuple):
+    """Just the data's part of a fit, which is small enough to keep for many draws."""
+
+    indices: dict[str, IndexFit]
+    compositions: dict[str, CompositionFit]
+
+
+def unpack(model: ModelArrays, position: Array) -> tuple[Values, Array]:
+    """Parameter values and yearly deviations. A position holds their coordinates, in that order."""
+    values, rest = values_at(model.parameters, position), position[len(model.parameters.priors) :]
+    return values, deviations_at(model.deviations, rest, values)
+
+
+def run_model(model: ModelArrays, values: Values, deviation: Array) -> Fit:
+    """The population, and each source of data beside it."""
+    stock, curves = stock_at(model, values), model.selectivities
+    selected = [select(curve, curves, values) for curve in curves.curves]
+    multipliers = recruitment_multipliers(model.deviations, deviation, values)
+    population = run_population(stock, model.fishery, selected, multipliers, values)
+    totals = {
+        name: modelled(one, stock, population, selected) for name, one in model.indices.items()
+    }
+    compositions = {}
+    for name, samples in model.compositions.items():
+        present = numbers_present(stock, population, samples.view.timing)
+        predicted = predicted_shares(samples, present, curves, selected)
+        compositions[name] = fit_composition(samples, predicted, values)
+    return Fit(
+        values,
+        stock,
+        selected,
+        population,
+        fit_indices(model.indices, totals, values),
+        compositions,
+        fit_deviations(model.deviations, deviation, values),
+        0.5 * (population.shortfall**2).sum() / model.fishery.catch_sigma**2,
     )
-    if has_slopes:
-        look_reverse(model.indices, state, slope, fit)
-        compositions_reverse(model.compositions, model.curves, state, slope, fit)
-    return loss
 
 
-@entry_point
-def objective(position: Floats, gradient: Floats, work: Workspace) -> float:
-    """Minus the log of likelihood times priors, or infinity. Fills in `gradient`.
+class Weights(NamedTuple):
+    """What the objective holds besides the likelihood: 1 or 0 of each."""
 
-    Its other tasks stop short, so that one compiled copy of the model serves every caller. For
-    the value alone, `gradient` is scratch. A run from values is `run_model`, and no more.
-    """
-    model, state, slope = work.model, work.state, work.slope
-    loss, count = 0.0, model.parameters.slot.size
-    if work.task != RUN_FROM_VALUES:
-        loss = prior_loss(model.parameters, position, work, gradient)
-        deviate(model.deviations, position[count:], state)
-    loss += run_model(work)
-    if work.task == RUN_FROM_VALUES:
-        return loss
-    if work.task == VALUE_AND_GRADIENT:
-        run_years_reverse(model.stock, model.fleets, work.passage, state, slope)
-        select_reverse(model.curves, state, slope)
-        surprise_reverse(model.deviations, state, slope)
-        deviate_reverse(model.deviations, state, slope, gradient[count:])
-        set_values_reverse(model.parameters, work, gradient)
-    for i in range(gradient.size if work.task == VALUE_AND_GRADIENT else 0):
-        if not math.isfinite(gradient[i]):
-            return math.inf
-    return loss if math.isfinite(loss) else math.inf
+    priors: float
+    jacobian: float
+    """Sampling needs the Jacobian of the coordinates, and the mode does not."""
 
 
-@entry_point
-def unpack_all(positions: Floats, work: Workspace, values: Floats, deviations: Floats) -> None:
-    """The parameter values and yearly deviations at each position."""
-    for d in range(positions.shape[0]):
-        unpack(positions[d], work)
-        copy(work.state.values, values[d])
-        copy(work.state.deviation, deviations[d])
+def objective(data: tuple[ModelArrays, Weights], position: Array) -> Array:
+    """Minus the log of likelihood times priors."""
+    model, weights = data
+    priors, log_jacobian = prior_terms(model.parameters, position)
+    likelihood = run_model(model, *unpack(model, position)).negative_log_likelihood
+    return likelihood + weights.priors * priors - weights.jacobian * log_jacobian
+
+
+def _fit(model: ModelArrays, position: Array) -> Fit:
+    return run_model(model, *unpack(model, position))
+
+
+def fit_at(model: ModelArrays, position: Floats) -> Fit:
+    """The whole run at one position, as NumPy arrays."""
+    return map_leaves(lambda leaf: leaf[0], evaluate(_fit, model, position[None]))

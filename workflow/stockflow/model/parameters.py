@@ -1,82 +1,100 @@
-"""From unbounded coordinates to parameter values, and the priors."""
+"""From the unbounded coordinates that are searched and sampled to parameter values, with priors."""
 
 import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
-from stockflow.compilation import Floats, copy, kernel
-from stockflow.model.structure import BETA, NORMAL, Parameters, Workspace
+import numpy as np
 
+from stockflow.autodiff import Array, exp, sigmoid, softplus
 
-@kernel
-def softplus(z: float) -> tuple[float, float, float, float]:
-    """log(1 + e^z) and log(1 + e^-z) without overflow, and the sizes of their slopes."""
-    small = math.exp(-abs(z))
-    tail, most = math.log1p(small), 1 / (1 + small)
-    if z > 0:
-        return z + tail, tail, most, small * most
-    return tail, tail - z, small * most, most
+Values = dict[str, Array]
+"""Every parameter's value, by name."""
 
 
-@kernel
-def transform(priors: Parameters, i: int, z: float) -> tuple[float, float, float, float]:
-    """One parameter at coordinate z: its value and slope, then its log Jacobian and slope.
+@dataclass(frozen=True)
+class NamedScale:
+    """A prior on the scale that it names: the value, or the log of value - shift."""
 
-    Two bounds give a logistic curve and one a softplus, on the scale that the prior names.
-    """
-    low, high, sd = priors.low[i], priors.high[i], priors.second[i]
-    if low == -math.inf and high == math.inf:
-        return priors.first[i] + sd * z, sd, 0.0, 0.0
-    up, down, rise, fall = softplus(z)
-    if high == math.inf:
-        return low + sd * up, sd * rise, -down, fall
-    if low == -math.inf:
-        return high - sd * down, sd * fall, -up, -rise
-    return low + (high - low) * rise, (high - low) * rise * fall, -up - down, fall - rise
+    density: Literal["flat", "normal", "beta"]
+    low: float
+    high: float
+    first: float = 0.0
+    """The mean, or the beta's first shape."""
+    second: float = 1.0
+    """The standard deviation, or the beta's second shape."""
+    is_log: bool = False
+    shift: float = 0.0
+
+    def on_scale(self, z: Array) -> tuple[Array, Array]:
+        """The number at coordinate z, and the log Jacobian less a constant.
+
+        Two bounds give a logistic curve, and one a softplus.
+        """
+        has_low, has_high = math.isfinite(self.low), math.isfinite(self.high)
+        if has_low and has_high:
+            return self.low + (self.high - self.low) * sigmoid(z), -softplus(z) - softplus(-z)
+        if has_low:
+            return self.low + self.second * softplus(z), -softplus(-z)
+        if has_high:
+            return self.high - self.second * softplus(-z), -softplus(z)
+        return self.first + self.second * z, 0.0
+
+    def value(self, z: Array) -> Array:
+        """The parameter at coordinate z."""
+        number = self.on_scale(z)[0]
+        return self.shift + exp(number) if self.is_log else number
+
+    def negative_log_density(self, z: Array) -> Array:
+        """Less constants. For the beta it is -(a - 1) log u - (b - 1) log(1 - u)."""
+        if self.density == "normal":
+            return 0.5 * ((self.on_scale(z)[0] - self.first) / self.second) ** 2
+        if self.density == "beta":
+            return (self.first - 1) * softplus(-z) + (self.second - 1) * softplus(z)
+        return 0.0
+
+    def coordinate(self, probability: float) -> float:
+        """The unbounded coordinate of one of the prior's quantiles."""
+        from scipy import special
+
+        if self.density != "normal":
+            shapes = (self.first, self.second) if self.density == "beta" else (1, 1)
+            return float(special.logit(special.betaincinv(*shapes, probability)))
+        low, high = special.ndtr((np.array([self.low, self.high]) - self.first) / self.second)
+        standard = special.ndtri(low + probability * (high - low))
+        value = self.first + self.second * standard
+        with np.errstate(all="ignore"):
+            above, below = (value - self.low) / self.second, (self.high - value) / self.second
+            if math.isfinite(self.low) and math.isfinite(self.high):
+                coordinate = np.log(above / below)
+            elif math.isfinite(self.low):
+                coordinate = above + np.log(-np.expm1(-above))
+            elif math.isfinite(self.high):
+                coordinate = -below - np.log(-np.expm1(-below))
+            else:
+                coordinate = standard
+        # Bounds far out in the prior's tail leave no digits: start between them.
+        return float(coordinate) if np.isfinite(coordinate) else 0.0
 
 
-@kernel
-def unlogged(priors: Parameters, i: int, named: float) -> tuple[float, float]:
-    """A parameter's value from the scale that its prior names, and the slope of that step."""
-    if not priors.is_log[i]:
-        return named, 1.0
-    raised = math.exp(named)
-    return priors.shift[i] + raised, raised
+class Parameters(NamedTuple):
+    """Those with priors are the first coordinates of a position, in their order."""
+
+    names: tuple[str, ...]
+    fixed: dict[str, float]
+    priors: dict[str, NamedScale]
 
 
-@kernel
-def set_values(priors: Parameters, position: Floats, values: Floats) -> None:
-    """Fill in every parameter's value."""
-    copy(priors.fixed, values)
-    for i in range(priors.slot.size):
-        values[priors.slot[i]] = unlogged(priors, i, transform(priors, i, position[i])[0])[0]
+def values_at(parameters: Parameters, position: Array) -> Values:
+    """Every parameter's value."""
+    pairs = zip(parameters.priors.items(), position, strict=False)
+    return parameters.fixed | {name: prior.value(z) for (name, prior), z in pairs}
 
 
-@kernel
-def prior_loss(priors: Parameters, position: Floats, work: Workspace, gradient: Floats) -> float:
-    """Minus the log priors, less constants, with its gradient. It does `set_values` on the way.
-
-    normal: (y - mean)^2 / 2 sd^2.   beta: -(a - 1) log u - (b - 1) log(1 - u).
-    """
-    loss, values = 0.0, work.state.values
-    copy(priors.fixed, values)
-    for i in range(priors.slot.size):
-        z, first, second = position[i], priors.first[i], priors.second[i]
-        named, named_slope, log_jacobian, jacobian_slope = transform(priors, i, z)
-        values[priors.slot[i]], stretch = unlogged(priors, i, named)
-        work.fit.value_slope[i] = stretch * named_slope
-        loss -= work.jacobian * log_jacobian
-        gradient[i] = -work.jacobian * jacobian_slope
-        if priors.density[i] == NORMAL:
-            loss += 0.5 * ((named - first) / second) ** 2
-            gradient[i] += (named - first) / second**2 * named_slope
-        elif priors.density[i] == BETA:
-            up, down, rise, fall = softplus(z)
-            loss += (first - 1) * down + (second - 1) * up
-            gradient[i] += (second - 1) * rise - (first - 1) * fall
-    return loss
-
-
-@kernel
-def set_values_reverse(priors: Parameters, work: Workspace, gradient: Floats) -> None:
-    """Add the slopes in the parameters' values to the gradient."""
-    for i in range(priors.slot.size):
-        gradient[i] += work.slope.values[priors.slot[i]] * work.fit.value_slope[i]
+def prior_terms(parameters: Parameters, position: Array) -> tuple[Array, Array]:
+    """Minus the log of the priors, and the log Jacobian of the coordinates."""
+    pairs = list(zip(parameters.priors.values(), position, strict=False))
+    return (
+        sum((prior.negative_log_density(z) for prior, z in pairs), 0.0),
+        sum((prior.on_scale(z)[1] for prior, z in pairs), 0.0),
+    )

@@ -1,115 +1,137 @@
-"""Numbers at age through the years."""
+"""Numbers at age through the years. One step serves the fit, forecasts and simulated data."""
 
-from stockflow.compilation import kernel
-from stockflow.lanes import blocks, blocks_backwards, moved_down, moved_up, total, zeros
-from stockflow.model.baranov import fish_all_year, fish_all_year_reverse
-from stockflow.model.recruitment import curve_shape, recruit, recruit_reverse
-from stockflow.model.removals import (
-    apply_effort,
-    apply_effort_reverse,
-    effort_rates,
-    effort_rates_reverse,
-    steady_survival,
+import math
+from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from stockflow.autodiff import Array, broadcast_to, concatenate, map_leaves, stack, where
+from stockflow.model.equilibrium import Stock, equilibrium
+from stockflow.model.fishing import (
+    Fishing,
+    conditions_of,
+    exposed,
+    rate_of_mortality,
+    shortfall,
+    spared,
     take_catch,
-    take_catch_reverse,
-    whole_survival,
 )
-from stockflow.model.start import start, start_reverse
-from stockflow.model.structure import BARANOV, Fleets, Passage, Population, Stock
+from stockflow.model.maturity import spawn_of
+from stockflow.model.parameters import Values
+from stockflow.model.recruitment import expected_recruits
+from stockflow.model.selectivity import Selected, by_year
+from stockflow.model.structure import CatchMethod, Fishery
 
 
-@kernel
-def open_year(stock: Stock, passage: Passage, state: Population, y: int, recruits: float) -> None:
-    """Last year's survivors grow older, or stay in the plus group. Recruits join, and all spawn."""
-    before, spawning = zeros(), zeros()
-    for a in blocks(state.half_survival.size):
-        numbers = recruits * passage.recruits[a]
-        if y == 0:
-            numbers += state.numbers[0, a] * passage.younger[a]
+class State(NamedTuple):
+    """What one year hands to the next."""
+
+    survivors: Array
+    spawn: list[Array]
+    """That of the last `lag` years, whose recruits are still to come."""
+
+
+class Year(NamedTuple):
+    """What happened in a year or, with years as the first axis, in each."""
+
+    start: State
+    recruits: Array
+    numbers: Array
+    spawn: Array
+    fishing: Fishing
+    spared: Array
+    """The share that survives the catch-driven fleets."""
+
+
+class Population(NamedTuple):
+    """The model's years, and one more in which nothing is caught."""
+
+    years: Year
+    others: Array
+    """The share that survives M and the effort-driven fleets."""
+    selectivity: dict[str, Array]
+    rates: dict[str, Array]
+    """These two are by fleet."""
+    shortfall: Array
+
+
+def grow_older(survivors: Array, recruits: Array, plus_group: bool) -> Array:
+    """N[a + 1] is the survivors of age a, and a plus group keeps its own."""
+    oldest = survivors[:, -2:-1] + survivors[:, -1:] if plus_group else survivors[:, -2:-1]
+    return concatenate([recruits[:, None], survivors[:, :-2], oldest], axis=1)
+
+
+def step(
+    stock: Stock,
+    method: CatchMethod,
+    state: State,
+    multiplier: Array,
+    others: Array,
+    fish: Callable[[Array], Fishing],
+) -> tuple[Year, State]:
+    """One year: recruits join, the stock spawns, and `fish(numbers)` says how it is fished."""
+    biology, curve = stock.biology, stock.recruitment
+
+    def with_recruits(recruits: Array) -> Array:
+        return grow_older(state.survivors, recruits * biology.recruit_share, biology.plus_group)
+
+    # With no lag, this year's older fish spawn its recruits.
+    parents = state.spawn[0] if curve.lag else spawn_of(with_recruits(0.0), biology.spawning_weight)
+    recruits = expected_recruits(curve, parents) * multiplier
+    numbers = with_recruits(recruits)
+    spawn = spawn_of(numbers, biology.spawning_weight)
+    fishing = fish(numbers)
+    left = spared(method, fishing.allowed)
+    following = State(numbers * others * left, [*state.spawn, spawn][1:])
+    return Year(state, recruits, numbers, spawn, fishing, left), following
+
+
+def initial_state(
+    stock: Stock, fishery: Fishery, selectivity: dict[str, Array], values: Values
+) -> State:
+    """An equilibrium, unfished or under a steady F. It is NaN if that F crashes the stock."""
+    fishing = np.zeros(stock.natural_survival.shape)
+    if fishery.initial_fleet is not None:
+        rate = rate_of_mortality(fishery.method, values["initial_fishing_mortality"])
+        fishing = selectivity[fishery.initial_fleet][0] * rate
+    steady = equilibrium(stock, fishery.method, fishing)
+    recruits = stock.recruitment.r0
+    if fishery.initial_fleet is not None:
+        recruits = where(steady.recruits > 0, steady.recruits, math.nan)
+    spawn = recruits * spawn_of(steady.numbers, stock.biology.spawning_weight)
+    return State(recruits * steady.survivors, [spawn] * stock.recruitment.lag)
+
+
+def run_population(
+    stock: Stock, fishery: Fishery, selected: list[Selected], multipliers: Array, values: Values
+) -> Population:
+    """From the first year on. Only what depends on the numbers is inside the loop over years."""
+    method, weight = fishery.method, stock.biology.catch_weight
+    selectivity = {name: by_year(selected, fleet.curves) for name, fleet in fishery.fleets.items()}
+    others = broadcast_to(stock.natural_survival, (len(multipliers), *weight.shape))
+    rates, catches = {}, {}
+    for name, fleet in fishery.fleets.items():
+        if fleet.catchability is None:
+            catches[name] = fleet.amount
         else:
-            alive = state.numbers[y - 1, a] * steady_survival(state, y - 1, a)
-            alive *= state.pulse_survival[y - 1, a]
-            numbers += alive * passage.own[a]
-            numbers, before = numbers + moved_up(alive, before) * passage.younger[a], alive
-        state.numbers[y, a] = numbers
-        spawning += numbers * stock.spawning_weight[a]
-    state.spawning[y] = total(spawning)
+            rates[name] = rate_of_mortality(method, values[fleet.catchability] * fleet.amount)
+            others = others * spared(method, selectivity[name] * rates[name][:, None, None])
+    conditions = conditions_of(method, others, [selectivity[name] for name in catches], weight)
 
+    state, rows = initial_state(stock, fishery, selectivity, values), []
+    for y, multiplier in enumerate(multipliers):
+        now, wanted = map_leaves(itemgetter(y), (conditions, list(catches.values())))
+        fish = partial(take_catch, method, fishery.cap_threshold, now, catches=wanted)
+        year, state = step(stock, method, state, multiplier, now.others, fish)
+        rows.append(year)
+    years = map_leaves(lambda *each: stack(each), *rows)
 
-@kernel
-def survive_reverse(
-    stock: Stock, passage: Passage, state: Population, slope: Population, y: int
-) -> None:
-    """Carry the slopes in next year's numbers and spawn back to these numbers and survivals."""
-    after = zeros()
-    for a in blocks_backwards(state.half_survival.size):
-        by_next = slope.numbers[y + 1, a] + slope.spawning[y + 1] * stock.spawning_weight[a]
-        by_older = by_next * passage.younger[a]
-        by_alive = moved_down(by_older, after) + by_next * passage.own[a]
-        unpulsed, after = state.numbers[y, a] * steady_survival(state, y, a), by_older
-        slope.pulse_survival[y, a] += by_alive * unpulsed
-        slope.numbers[y, a] += by_alive * whole_survival(state, y, a)
-        slope.effort_survival[y, a] += by_alive * (2 * unpulsed * state.pulse_survival[y, a])
-
-
-@kernel
-def spawn(stock: Stock, passage: Passage, state: Population, y: int, shape: float) -> None:
-    """A year's recruits, numbers and spawn. With no lag, its older fish spawn its recruits."""
-    if stock.lag == 0:
-        open_year(stock, passage, state, y, 0.0)
-    parents = state.spawning[y - stock.lag] if y >= stock.lag else state.steady_spawning[1]
-    recruit(stock, state, y, parents, shape)
-    open_year(stock, passage, state, y, state.recruits[y])
-
-
-@kernel
-def spawn_reverse(stock: Stock, state: Population, slope: Population, y: int) -> None:
-    """Carry the slopes in a year's youngest fish back to the spawn that made them."""
-    slope.recruits[y] += slope.spawning[y] * stock.recruit_share[0] * stock.spawning_weight[0]
-    for sex in range(stock.recruit_share.size):
-        slope.recruits[y] += slope.numbers[y, sex * stock.ages] * stock.recruit_share[sex]
-    by_parents = slope.recruits[y] * state.recruits_by_spawn[y]
-    if y >= stock.lag:
-        slope.spawning[y - stock.lag] += by_parents
-    else:
-        slope.steady_spawning[1] += by_parents
-
-
-@kernel
-def run_years(stock: Stock, fleets: Fleets, passage: Passage, state: Population) -> None:
-    """Every year with fishing, and the start of the next."""
-    start(stock, fleets, state)
-    years, shape = state.shortfall.size, curve_shape(stock, state.values)[0]
-    if stock.catch_method != BARANOV:
-        effort_rates(fleets, state)
-    for y in range(years + 1):
-        spawn(stock, passage, state, y, shape)
-        if y < years:
-            if stock.catch_method == BARANOV:
-                fish_all_year(stock, fleets, state, y)
-            else:
-                apply_effort(fleets, state, y)
-                take_catch(stock, fleets, state, y)
-
-
-@kernel
-def run_years_reverse(
-    stock: Stock, fleets: Fleets, passage: Passage, state: Population, slope: Population
-) -> None:
-    """The steps of `run_years`, backwards."""
-    years = state.shortfall.size
-    for y in range(years, -1, -1):
-        if y < years:
-            survive_reverse(stock, passage, state, slope, y)
-            if stock.catch_method == BARANOV:
-                fish_all_year_reverse(stock, fleets, state, slope, y)
-            else:
-                take_catch_reverse(stock, fleets, state, slope, y)
-                apply_effort_reverse(fleets, state, slope, y)
-            for a in blocks(state.half_survival.size):
-                slope.half_survival[a] += slope.effort_survival[y, a]
-        spawn_reverse(stock, state, slope, y)
-    recruit_reverse(stock, state, slope)
-    if stock.catch_method != BARANOV:
-        effort_rates_reverse(fleets, state, slope)
-    start_reverse(stock, fleets, passage, state, slope)
+    rates |= zip(catches, years.fishing.rates, strict=True)
+    allowed = years.fishing.allowed
+    taken = (years.numbers * (weight * exposed(method, others, allowed)) * allowed).sum((1, 2))
+    return Population(
+        years, others, selectivity, rates, shortfall(sum(catches.values()), taken)[:-1]
+    )

@@ -1,255 +1,181 @@
-"""A model as the kernels see it: named arrays, of the same types for every assessment.
+"""One scenario's settings and data, as the model's equations take them.
 
-Years and ages are positions from the first. Arrays by year reach one year past the last catch.
-With two sexes, an array by age holds the females' ages and then the males'.
+Floats are inputs to the tape, so other values need no new trace. All else is structure. A parameter
+is named by a string. Years are counted from the first, and reach one past the last catch.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from stockflow.compilation import Flags, Floats, Integers
-from stockflow.padding import ByAge, ByLength, Padded
-from stockflow.references import by_reference
+from stockflow.compilation import Floats, Integers
+from stockflow.model.parameters import Parameters
 
-# Slots in the vector of parameter values. Selectivities, catchabilities and sigmas follow.
-R0, RECRUITMENT_SHAPE, NATURAL_MORTALITY = range(3)
-CLOSED_FORM = -1
-"""In place of a slot: the value comes from the residuals."""
-ABSENT = -1
-"""In place of a slot, a curve or a conversion that the model does not have."""
-
-FLAT, NORMAL, BETA = range(3)
-LOGISTIC, KINKED_DOME, TABLED, DOUBLE_LOGISTIC = range(4)
-# How catch is taken.
-MID_YEAR_PULSE, OPENING_PULSE, BARANOV = range(3)
-# Which fish an observation sees.
-START_OF_YEAR, BEFORE_CATCH, MID_CATCH, PULSE_CATCH, EFFORT_CATCH, RECRUITS, AFTER_CATCH = range(7)
-LOGNORMAL, SUM_OF_SQUARES, ROBUST = range(3)
-EFFECTIVE_SIZE, MULTINOMIAL, PUNT_KENNEDY, DIRICHLET = range(4)
-# What a call of the objective does.
-VALUE_AND_GRADIENT, VALUE_ALONE, RUN_FROM_VALUES = range(3)
+CatchMethod = Literal["mid_year", "start_of_year", "baranov"]
+Timing = Literal[
+    "start_of_year", "before_catch", "at_pulse", "mid_catch", "after_catch", "all_year", "recruits"
+]
 
 
-class Parameters(NamedTuple):
-    """Every parameter's value, and the priors of those that are estimated."""
-
-    fixed: Floats  # by slot
-    slot: Integers  # this and the rest: by estimated parameter, on the scale its prior names
-    density: Integers
-    is_log: Flags
-    shift: Floats
-    low: Floats
-    high: Floats
-    first: Floats  # the mean, or the beta's first shape
-    second: Floats  # the standard deviation, or the beta's second shape
-
-
-class Stock(NamedTuple):
-    """Biology. Weights are tonnes a fish."""
+class Biology(NamedTuple):
+    """What each fish weighs and spawns, by sex and age."""
 
     weight: Floats
     mid_year_weight: Floats
-    catch_weight: ByAge
-    mature_weight: Floats  # what a fish adds to spawning biomass
-    spawning_weight: ByAge  # what it adds to the spawn that makes recruits
-    relative_mortality: ByAge  # M over the parameter
-    recruit_share: Floats  # sex
-    ages: int  # of one sex
+    catch_weight: Floats
+    mature_weight: Floats
+    """What a fish adds to spawning biomass."""
+    spawning_weight: Floats
+    """What it adds to the spawn that makes recruits."""
+    mortality_parameter: str
+    relative_mortality: Floats
+    """M over that parameter."""
+    recruit_share: Floats
+    """By sex."""
     plus_group: bool
+
+
+class Recruitment(NamedTuple):
+    """The form of the stock-recruit curve."""
+
+    curve: str
+    shape_parameter: str
+    """steepness or compensation_ratio."""
     lag: int
-    shape_is_compensation: bool
-    is_ricker: bool
-    catch_method: int
 
 
 class Spread(NamedTuple):
-    """A standard deviation for each of several series: a parameter, or a closed form."""
+    """A standard deviation: a parameter, or with none a closed form between bounds."""
 
-    slot: Integers
-    low: Floats
-    high: Floats
-    inflation: Floats  # of the sum of squares: n / (n - 1) or 1
+    parameter: str | None
+    low: float
+    high: float
+    is_unbiased: bool
+    """Whether the divisor is n - 1."""
 
 
 class Deviations(NamedTuple):
     """Log recruitment deviations in a run of years."""
 
-    first_year: int
-    years: int
+    years: range
+    counted: Floats
+    """By year of the model: 1 where there is a deviation. A peel ends the run early."""
     weight: float
-    basis: Floats  # 1 / sqrt(i (i + 1)), for i from 1 to years - 1
     spread: Spread
-    bias: float  # times the variance, what is taken off each to make the curve the mean
+    bias: float
+    """Times the variance, what is taken off each to make the curve the mean."""
 
 
-class Curves(NamedTuple):
-    """Selectivity curves, one for each time block."""
+class Curve(NamedTuple):
+    """One time block of one selectivity."""
 
-    form: Integers
-    slot: Integers  # the first of its parameters
-    decline_age: Floats
-    table: Floats  # curve, age: a fixed factor
+    form: str
+    arguments: dict[str, str | float]
+    """Those of the form's function: a parameter's name, or a number."""
+    factor: Floats
+    """A fixed factor by sex and age or, for a curve by length, by narrow class."""
+    season: int | None
+    """For a curve by length, which lengths at age it meets."""
+
+
+class Selectivities(NamedTuple):
+    """Every curve, and what those by length need."""
+
+    curves: tuple[Curve, ...]
     ages: Floats
-    season: Integers  # for a curve by length, which lengths at age it meets
-    legal: Floats  # curve, length: 1 or 0
-    lengths: Floats  # the middles of narrow classes, if any curve is by length
-    at_length: ByLength  # season, age, length: shares of the age
+    lengths: Floats
+    """The middles of narrow classes."""
+    at_length: Floats
+    """By season, sex, age and narrow class: the share of the age."""
 
 
-class Fleets(NamedTuple):
-    """Fleets, each driven by its catch (t) or its effort."""
+class Fleet(NamedTuple):
+    """A fleet that is driven by its catch (t) or, if it has a catchability, by its effort."""
 
-    by_effort: Flags
-    amount: Padded  # fleet, year
-    curve: Integers  # fleet, year
-    catchability_slot: Integers
+    amount: Floats
+    curves: Integers
+    """The curve in force in each year."""
+    catchability: str | None
+
+
+class Fishery(NamedTuple):
+    """The fleets, and how they take their catch."""
+
+    fleets: dict[str, Fleet]
+    method: CatchMethod
     cap_threshold: float
     catch_sigma: float
-    initial_slot: int  # fishing mortality before the first year
-    initial_curve: int
+    initial_fleet: str | None
+    """The fleet that fished steadily before the first year."""
 
 
-class Sightings(NamedTuple):
-    """For each observation, which fish it sees."""
+class View(NamedTuple):
+    """Which fish a series of observations sees."""
 
-    sees: Integers
-    year: Integers
-    curve: Integers
+    timing: Timing
+    curves: Integers
+    years: Integers
+    """These two are by observation."""
 
 
-class Indices(NamedTuple):
-    """Series of one value a year. Series i holds observations start[i] to start[i + 1]."""
+class Index(NamedTuple):
+    """A series of one value a year. An effort-driven fleet's catch over its effort is one too."""
 
-    start: Integers
-    weight: Floats
-    unit: ByAge  # series, age: what one fish adds
-    likelihood: Integers
-    catchability_slot: Integers
-    by_median: Flags
+    view: View
+    unit: Floats
+    """What one fish adds."""
+    log_value: Floats
+    precision: Floats
+    """1 / sigma^2 where a cv is given, and otherwise 1."""
+    counted: Floats
+    """1, or 0 for an observation that a peel leaves out."""
+    weight: float
+    likelihood: str
+    catchability: str | None
+    """A parameter. With none, it comes from the residuals."""
+    by_median: bool
     spread: Spread
-    shares_sigma: Flags
-    constant: Floats
-    sightings: Sightings
-    log_value: Padded
-    precision: Floats  # 1 / sigma^2 where a cv is given, and otherwise 1
+    shares_sigma: bool
 
 
-class Conversions(NamedTuple):
-    """Matrices from numbers at age to the bins of a sample."""
+class Conversion(NamedTuple):
+    """From numbers at sex and age to the bins of a sample."""
 
-    matrix: Floats  # conversion, bin, age. With a curve, just 1 for each age that is sampled
-    curve: Integers  # the selectivity by length that it depends on
-    first_length: Integers  # conversion, bin: its first narrow class of that curve
+    matrix: Floats | None
+    """By sex, age and bin. None where the bins are the ages themselves."""
+    bin_of_length: Integers | None
+    """Under a curve by length, each narrow class's bin. The matrix then only picks the sexes."""
 
 
-class Compositions(NamedTuple):
-    """Samples of ages or lengths. Series i holds samples start[i] to start[i + 1]."""
+class Composition(NamedTuple):
+    """A series of samples of ages or lengths."""
 
-    start: Integers
-    weight: Floats
-    likelihood: Integers
-    bins: Integers
-    spread: Spread  # Punt and Kennedy's sigma, or in its slot the Dirichlet's theta
-    conversions: Conversions
-    sightings: Sightings
-    conversion: Integers
-    proportion: Padded  # sample, bin
+    view: View
+    conversions: dict[int, Conversion]
+    """By curve."""
+    bins: Floats
+    """Their lower edges."""
+    proportion: Floats
+    """By sample and bin."""
     sample_size: Floats
-    occupied_bins: Floats
-    constant: Floats  # the terms of the sample's loss that hold data alone
+    counted: Floats
+    weight: float
+    likelihood: str
+    spread: Spread
+    """Punt and Kennedy's sigma, or as its parameter the Dirichlet's theta."""
 
 
 class ModelArrays(NamedTuple):
-    """One scenario's settings and data."""
+    """The whole. Compositions are named by their kind too, as in ages_trawl."""
 
     parameters: Parameters
-    stock: Stock
+    biology: Biology
+    recruitment: Recruitment
     deviations: Deviations
-    curves: Curves
-    fleets: Fleets
-    indices: Indices
-    compositions: Compositions
+    selectivities: Selectivities
+    fishery: Fishery
+    indices: dict[str, Index]
+    compositions: dict[str, Composition]
 
-
-class Passage(NamedTuple):
-    """Where each age's fish come from as a year opens."""
-
-    recruits: ByAge  # its share of the recruits
-    younger: ByAge  # 1 if it takes the survivors of the age before
-    own: ByAge  # 1 if it keeps its own, as a plus group
-
-
-class Population(NamedTuple):
-    """What the forward pass computes. A second one holds the objective's slope in each entry.
-
-    Slopes in `half_survival` and `effort_survival` are by their logs. Wherever the second is a
-    factor so is the first, which is given its slopes when their year is done. Slopes in `demand`
-    and `available` are needed only within a year, and have one row.
-    """
-
-    values: Floats  # slot
-    deviation: Padded  # year
-    surprise: Padded  # year: recruits over the curve. Its slope is by its log
-    selectivity: ByAge  # curve, age
-    length_selectivity: ByLength  # curve, length
-    half_survival: ByAge  # age: exp(-M / 2)
-    per_recruit: ByAge  # unfished then initial, age
-    steady_spawning: Floats  # unfished then initial
-    numbers: ByAge  # year, age
-    parents: Padded  # year: the spawn that made its recruits, over unfished
-    recruits: Padded  # year
-    recruits_by_spawn: Padded  # year: their slope by that spawn
-    spawning: Floats  # year
-    rate: Padded  # fleet, year: the harvest rate, or F under Baranov's equation
-    rate_by_biomass: Floats  # fleet, year: a pulse's slope by the biomass that it selects
-    effort_survival: ByAge  # year, age: through half a year of the effort-driven fleets
-    pulse_survival: ByAge  # year, age: through the catch-driven fleets
-    demand: ByAge  # year, age: fishing before the cap. A pulse keeps it only if capped
-    available: ByAge  # year, age: the mean biomass under Baranov's equation
-    shortfall: Padded  # year: log(catch / catch taken)
-    other_mortality: Floats  # this and the next two serve Baranov's equation. Year, age
-    thinning: Floats  # year, age: the slope of log(available) by total mortality
-    balance: Floats  # fleet, fleet and one more: a linear system
-
-
-class Fit(NamedTuple):
-    """The population compared with the data."""
-
-    index_share: ByAge  # observation, age
-    index_total: Padded
-    index_residual: Padded
-    residual_slope: Floats
-    total_slope: Floats
-    middle: Integers  # series, 2: the observations that make its median
-    squares: Floats
-    catchability: Floats
-    sigma: Floats
-    index_loss: Floats
-    ages_share: ByAge  # this and the next: sample, age
-    ages_seen: ByAge
-    predicted: Padded  # sample, bin
-    sample_total: Floats
-    conversion: ByAge  # this and the next: conversion, bin, age
-    conversion_slope: ByAge
-    effective_size: Floats
-    composition_sigma: Floats
-    composition_loss: Floats
-    value_slope: Floats  # estimated parameter: by its coordinate
-    recruitment_sd: Floats  # one value
-    recruitment_loss: Floats  # one value
-    bin_slope: Padded  # sample, bin
-    sample_loss: Floats
-    pull: Floats  # sample: the factor that turns those into its slopes
-
-
-@by_reference
-class Workspace(NamedTuple):
-    """A model with its work arrays. Each thread needs its own."""
-
-    model: ModelArrays
-    passage: Passage
-    state: Population
-    slope: Population
-    slope_memory: Floats  # every array of `slope`, so that one loop clears them
-    fit: Fit
-    jacobian: float  # 1 to sample, and 0 to find the mode
-    task: int
+    @property
+    def series(self) -> list[tuple[str, Index | Composition]]:
+        """Every source of data, with its name."""
+        return [*self.indices.items(), *self.compositions.items()]

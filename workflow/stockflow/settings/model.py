@@ -28,7 +28,7 @@ from stockflow.settings.priors import PositiveParameter
 from stockflow.settings.recruitment import Recruitment
 from stockflow.settings.reference_points import BiomassLevel as BiomassLevel
 from stockflow.settings.reference_points import ReferencePoints
-from stockflow.settings.selectivity import BY_LENGTH, Selectivity
+from stockflow.settings.selectivity import ByLength, Selectivity
 
 COMPOSITIONS = ("age_compositions", "length_compositions")
 # Timings that a way of taking catch does not have.
@@ -211,7 +211,7 @@ class Model(Section):
             raise SettingError(advice, "length_compositions", name)
         for name, first in self.selectivity.items():
             for curve in (first, *first.blocks.values()):
-                if isinstance(curve, BY_LENGTH) or curve.minimum_legal_size:
+                if isinstance(curve, ByLength) or curve.minimum_legal_size:
                     raise SettingError(advice, "selectivity", name)
         return self
 

@@ -1,6 +1,8 @@
 """Settings for selectivity at age or length."""
 
-from typing import Annotated, Any, Literal
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import Tag
 
@@ -15,6 +17,14 @@ class Curve(Section):
     """Time blocks: from each year on, another curve takes over."""
     minimum_legal_size: Positive | None = None
     """Shorter fish (cm) are not caught. Each block gives its own."""
+
+    def with_blocks(self) -> list["Curve"]:
+        """This curve, and those that take over from it."""
+        return [self, *self.blocks.values()]
+
+
+class ByLength(Curve):
+    """A form that is a curve over lengths, and not over ages."""
 
 
 class LogisticSelectivity(Curve):
@@ -41,7 +51,7 @@ class DoubleLogisticSelectivity(Curve):
     """Years from there to 0.05."""
 
 
-class LengthLogisticSelectivity(Curve):
+class LengthLogisticSelectivity(ByLength):
     """Selectivity that rises with length to 1."""
 
     form: Literal["length_logistic"]
@@ -51,7 +61,7 @@ class LengthLogisticSelectivity(Curve):
     """Centimetres from 50 % to 95 % selection."""
 
 
-class LengthDoubleLogisticSelectivity(Curve):
+class LengthDoubleLogisticSelectivity(ByLength):
     """A logistic curve that rises with length, times one that falls."""
 
     form: Literal["length_double_logistic"]
@@ -85,23 +95,24 @@ class TabledSelectivity(Curve):
     """The column, with values from 0 to 1."""
 
 
-BY_LENGTH = (LengthLogisticSelectivity, LengthDoubleLogisticSelectivity)
-
-
 def _form(value: Any) -> str | None:
     return value.get("form") if isinstance(value, dict) else None
 
 
-Selectivity = Annotated[
-    Annotated[LogisticSelectivity, Tag("<logistic>")]
-    | Annotated[DoubleLogisticSelectivity, Tag("<double_logistic>")]
-    | Annotated[LengthLogisticSelectivity, Tag("<length_logistic>")]
-    | Annotated[LengthDoubleLogisticSelectivity, Tag("<length_double_logistic>")]
-    | Annotated[KinkedDomeSelectivity, Tag("<kinked_dome>")]
-    | Annotated[TabledSelectivity, Tag("<table>")],
-    chosen_by(
-        _form,
-        "Set form to logistic, double_logistic, length_logistic, length_double_logistic, "
-        "kinked_dome or table.",
-    ),
-]
+FORMS = {
+    get_args(kind.model_fields["form"].annotation)[0]: kind
+    for kind in (*Curve.__subclasses__(), *ByLength.__subclasses__())
+    if "form" in kind.model_fields
+}
+if TYPE_CHECKING:
+
+    class Selectivity(Curve):
+        """Any of the forms above."""
+
+        form: str
+
+else:
+    Selectivity = Annotated[
+        reduce(or_, (Annotated[kind, Tag(f"<{name}>")] for name, kind in FORMS.items())),
+        chosen_by(_form, f"Set form to one of {', '.join(FORMS)}."),
+    ]

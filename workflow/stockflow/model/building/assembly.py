@@ -1,6 +1,7 @@
 """One scenario's model, with the names that give its arrays meaning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,8 +34,8 @@ class StockModel:
     curves: list[tuple[str, int]]
     observation_columns: Columns
     sample_columns: Columns
-    bins: dict[tuple[str, str], Floats]
-    """The lower edges of each composition's bins, by its kind (ages or lengths) and name."""
+    held: frozenset[int] = frozenset()
+    """Coordinates that a search leaves where they start. A peel's data say nothing of them."""
 
     @property
     def observations(self) -> pd.DataFrame:
@@ -48,20 +49,31 @@ class StockModel:
 
     @property
     def index_names(self) -> list[str]:
-        """The indices and observed catches, in the kernels' order."""
-        return list(dict.fromkeys(self.observation_columns["index"]))
+        """The indices, and then the observed catches."""
+        return list(self.arrays.indices)
 
     @property
     def compositions(self) -> list[tuple[str, str, Composition]]:
-        """Each series of samples in the kernels' order: ages or lengths, its name and settings."""
+        """Each series of samples in the arrays' order: ages or lengths, its name and settings."""
         series = self.settings.compositions().items()
         return [(KINDS[section], name, samples) for (section, name), samples in series]
 
     @property
+    def bins(self) -> dict[tuple[str, str], Floats]:
+        """The lower edges of each composition's bins, by its kind and name."""
+        series = self.arrays.compositions
+        return {(kind, name): series[f"{kind}_{name}"].bins for kind, name, _ in self.compositions}
+
+    @property
+    def fitted_sources(self) -> list[str]:
+        """The indices and compositions that have weight and data."""
+        return [name for name, one in self.arrays.series if one.weight > 0 and one.counted.any()]
+
+    @property
     def deviation_years(self) -> range:
         """The years that have a recruitment deviation."""
-        first = self.years[0] + self.arrays.deviations.first_year
-        return range(first, first + self.arrays.deviations.years)
+        first = self.years[0] + self.arrays.deviations.years.start
+        return range(first, first + int(self.arrays.deviations.counted.sum()))
 
     @property
     def estimated_names(self) -> list[str]:
@@ -71,7 +83,16 @@ class StockModel:
     @property
     def size(self) -> int:
         """The number of coordinates in a position."""
-        return len(self.parameters.priors) + self.arrays.deviations.basis.size
+        return len(self.parameters.priors) + len(self.arrays.deviations.years[1:])
+
+    def by_index(self, values: Floats) -> dict[str, Floats]:
+        """Each index's part of an array whose last axis is by observation."""
+        names = self.observation_columns["index"]
+        return {name: values[..., names == name] for name in self.arrays.indices}
+
+    def with_arrays(self, **parts: Any) -> "StockModel":
+        """The model with some parts of its arrays replaced."""
+        return replace(self, arrays=self.arrays._replace(**parts))
 
     def prior_position(self, probabilities: Floats) -> Floats:
         """The position at one quantile of each coordinate's prior."""
@@ -89,24 +110,21 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
     ages = range(model.ages.first, model.ages.last + 1)
     context, parameters = Context(sources, ages, notes), ParameterList()
     years, drivers = read_drivers(model, context)
-    stock = build_stock(model, context, parameters)
+    biology, recruitment = build_stock(model, context, parameters)
     deviations = build_deviations(model, years, context, parameters)
-    selectivities = build_selectivities(model, years, context, parameters)
-    fleets = build_fleets(model, years, drivers, selectivities, parameters)
+    curves = build_selectivities(model, years, context, parameters)
+    fishery = build_fleets(model, years, drivers, curves, parameters)
     indices, observations = build_indices(
-        model, years, stock, fleets, selectivities, context, parameters
+        model, years, biology, fishery, curves, context, parameters
     )
-    compositions, samples, bins = build_compositions(
-        model, years, selectivities, context, parameters
-    )
+    compositions, samples = build_compositions(model, years, curves, context, parameters)
     for name in {name for name in parameters.names if parameters.names.count(name) > 1}:
         raise InputError(f'model: two parameters would be "{name}".\nRename one owner.')
-    if parameters.priors and not (indices.weight.any() or compositions.weight.any()):
+    parts = biology, recruitment, deviations, curves.arrays, fishery, indices, compositions
+    arrays = ModelArrays(parameters.arrays(), *parts)
+    built = StockModel(model, arrays, years, ages, parameters, curves.labels, observations, samples)
+    if parameters.priors and not built.fitted_sources:
         notes.warn(
             "No index or sample is fitted, so only the priors and the catch bound the stock."
         )
-    arrays = ModelArrays(
-        parameters.arrays(), stock, deviations, selectivities.curves, fleets, indices, compositions
-    )
-    labels = selectivities.labels
-    return StockModel(model, arrays, years, ages, parameters, labels, observations, samples, bins)
+    return built

@@ -54,12 +54,12 @@ class Context:
 
 
 def floats(values: Iterable[float]) -> Floats:
-    """An array of the one float type that the kernels are compiled for."""
+    """An array of floats, which the tape takes as data."""
     return np.fromiter(values, dtype=np.float64)
 
 
 def integers(values: Iterable[int]) -> Integers:
-    """An array of the one integer type that the kernels are compiled for."""
+    """An array of whole numbers, which the tape takes as structure."""
     return np.fromiter(values, dtype=np.int64)
 
 

@@ -1,73 +1,51 @@
-"""The matrices that turn numbers at age into the bins of a sample."""
+"""The matrices that turn numbers at sex and age into the bins of a sample."""
 
 import numpy as np
 
-from stockflow.compilation import Floats, Integers
-from stockflow.model.building.context import Context, floats, integers
-from stockflow.model.building.lengths import length_shares, normal_shares
-from stockflow.model.building.selectivity import Selectivities
-from stockflow.model.structure import ABSENT, Conversions
+from stockflow.compilation import Floats
+from stockflow.model.building.context import Context, floats
+from stockflow.model.building.lengths import length_shares
+from stockflow.model.building.selectivity import CurveList
+from stockflow.model.growth import normal_shares
+from stockflow.model.structure import Conversion
 from stockflow.settings.fitted_data import AgeComposition, Composition, LengthComposition
+from stockflow.settings.model import Model
 
 
-class ConversionList:
-    """Conversions in the order that they were asked for."""
+def for_ages(
+    samples: AgeComposition, bins: Floats, setting: str, model: Model, context: Context
+) -> Conversion:
+    """Sexes are picked or pooled, and ages are misread and then summed into the bins."""
+    error, ages = samples.ageing_error, floats(context.ages)
+    if not (error or samples.sex) and bins.size == ages.size:
+        return Conversion(None, None)
+    read = np.eye(ages.size)
+    if error:
+        sd = (error.sd or 0.0) + (error.cv or 0.0) * ages
+        if error.column:
+            sd = context.at_age(error.column, f"{setting}.ageing_error")
+        read = normal_shares(ages, sd, ages[1:] - 0.5)
+    read = np.add.reduceat(read, np.append(0, np.searchsorted(ages, bins[1:])), axis=1)
+    return Conversion(_sexes(samples, model) * read, None)
 
-    def __init__(self, selectivities: Selectivities, context: Context) -> None:
-        self.selectivities, self.context = selectivities, context
-        self.model = selectivities.model
-        self.matrices: list[Floats] = []
-        self.curves: list[int] = []
-        self.first_lengths: list[Integers] = []
 
-    def for_ages(self, samples: AgeComposition, bins: Floats, setting: str) -> int:
-        """Sexes are picked or pooled, and ages are misread and then summed into the bins."""
-        error, ages = samples.ageing_error, floats(self.context.ages)
-        if not (error or self.model.males) and bins.size == ages.size:
-            return ABSENT
-        read = np.eye(ages.size)
-        if error:
-            sd = (error.sd or 0.0) + (error.cv or 0.0) * ages
-            if error.column:
-                sd = self.context.at_age(error.column, f"{setting}.ageing_error")
-            read = normal_shares(ages, sd, ages[1:] - 0.5).T
-        read = np.add.reduceat(read, np.append(0, np.searchsorted(ages, bins[1:])))
-        return self._add(np.tile(read, 2 if self.model.males else 1), samples)
+def for_lengths(
+    samples: LengthComposition, bins: Floats, curves: CurveList, curve: int, season: int
+) -> Conversion:
+    """The lengths of the fish that one curve selects."""
+    model, edges, legal_size = curves.model, bins[1:], curves.legal_sizes[curve]
+    sexes = _sexes(samples, model)
+    if curves.arrays.curves[curve].season is not None:
+        return Conversion(sexes, np.searchsorted(edges, curves.edges[:-1], side="right"))
+    if not legal_size:
+        return Conversion(sexes * length_shares(model, season, edges), None)
+    shares = length_shares(model, season, np.append(legal_size, np.maximum(edges, legal_size)))
+    # Selectivity at age already holds the share that is legal.
+    legal = np.maximum(shares[..., 1:].sum(axis=-1, keepdims=True), 1e-300)
+    return Conversion(sexes * shares[..., 1:] / legal, None)
 
-    def for_lengths(self, samples: LengthComposition, bins: Floats, curve: int, season: int) -> int:
-        """The lengths of the fish that one curve selects."""
-        edges, legal_size = bins[1:], self.selectivities.legal_sizes[curve]
-        curves = self.selectivities.curves
-        if curves.season[curve] != ABSENT:
-            cuts = np.searchsorted(self.selectivities.edges, edges)
-            first = integers([0, *cuts, curves.lengths.size])
-            return self._add(np.ones((edges.size + 1, curves.ages.size)), samples, curve, first)
-        if not legal_size:
-            return self._add(length_shares(self.model, season, edges).T, samples)
-        edges = np.append(legal_size, np.maximum(edges, legal_size))
-        shares = length_shares(self.model, season, edges)[:, 1:].T
-        # Selectivity at age already holds the share that is legal.
-        return self._add(shares / np.maximum(shares.sum(axis=0), 1e-300), samples)
 
-    def _add(
-        self,
-        matrix: Floats,
-        samples: Composition,
-        curve: int = ABSENT,
-        first: Integers | None = None,
-    ) -> int:
-        is_female = np.arange(matrix.shape[1]) < len(self.context.ages)
-        sampled = is_female == (samples.sex == "female") if samples.sex else 1.0
-        self.matrices.append(matrix * sampled)
-        self.curves.append(curve)
-        self.first_lengths.append(integers([0]) if first is None else first)
-        return len(self.curves) - 1
-
-    def arrays(self, bins: int) -> Conversions:
-        """The list, for the kernels, padded to a number of bins."""
-        matrix = np.zeros((len(self.curves), bins, self.selectivities.curves.ages.size))
-        first_length = np.zeros((len(self.curves), bins + 1), dtype=np.int64)
-        for m, (own, first) in enumerate(zip(self.matrices, self.first_lengths, strict=True)):
-            matrix[m, : len(own)] = own
-            first_length[m] = np.pad(first, (0, bins + 1 - first.size), mode="edge")
-        return Conversions(matrix, integers(self.curves), first_length)
+def _sexes(samples: Composition, model: Model) -> Floats:
+    """1 for each sex that is sampled, with axes for age and bin."""
+    sexes = ("female", "male") if model.males else ("female",)
+    return floats(samples.sex in (None, sex) for sex in sexes)[:, None, None]

@@ -4,12 +4,11 @@ import numpy as np
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError
-from stockflow.model.building.context import Context, flags, floats, integers
-from stockflow.model.building.observations import fleet_view
+from stockflow.model.building.context import Context
+from stockflow.model.building.observations import fleet_timing
 from stockflow.model.building.parameters import ParameterList
-from stockflow.model.building.selectivity import Selectivities
-from stockflow.model.building.selectivity import build_selectivities as build_selectivities
-from stockflow.model.structure import ABSENT, Fleets
+from stockflow.model.building.selectivity import CurveList
+from stockflow.model.structure import Fishery, Fleet
 from stockflow.settings.model import Model
 from stockflow.tables.series import require_years
 
@@ -45,27 +44,19 @@ def build_fleets(
     model: Model,
     years: range,
     drivers: dict[str, Floats],
-    selectivities: Selectivities,
+    curves: CurveList,
     parameters: ParameterList,
-) -> Fleets:
-    """The fleets, in the order of the settings."""
-    fleets = model.fleets
-    idle, initial = np.zeros(len(years)), model.initial_state
-    curves = {
-        name: selectivities.by_year(fleet.selectivity, fleet_view(fleet, model))
-        for name, fleet in fleets.items()
+) -> Fishery:
+    """The fleets, in the order of the settings. None fishes in the year after the last."""
+    fleets = {
+        name: Fleet(
+            amount=np.append(drivers.get(name, np.zeros(len(years))), 0.0),
+            curves=curves.by_year(fleet.selectivity, fleet_timing(fleet, model)),
+            catchability=parameters.add(f"q_{name}", fleet.catchability),
+        )
+        for name, fleet in model.fleets.items()
     }
-    return Fleets(
-        by_effort=flags(fleet.effort is not None for fleet in fleets.values()),
-        amount=np.array([floats(drivers.get(name, idle)) for name in fleets]),
-        curve=np.array(list(curves.values())),
-        catchability_slot=integers(
-            parameters.add(f"q_{name}", fleet.catchability) for name, fleet in fleets.items()
-        ),
-        cap_threshold=float(model.harvest_cap.threshold),
-        catch_sigma=float(model.harvest_cap.catch_sigma),
-        initial_slot=parameters.add("initial_fishing_mortality", initial.fishing_mortality)
-        if initial
-        else ABSENT,
-        initial_curve=int(curves[initial.fleet][0]) if initial else ABSENT,
-    )
+    if initial := model.initial_state:
+        parameters.add("initial_fishing_mortality", initial.fishing_mortality)
+    cap = float(model.harvest_cap.threshold), float(model.harvest_cap.catch_sigma)
+    return Fishery(fleets, model.catch_method, *cap, initial.fleet if initial else None)

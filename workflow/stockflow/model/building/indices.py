@@ -1,33 +1,17 @@
 """Indices, and the observed catches of effort-driven fleets, as arrays."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.compilation import Floats
+from stockflow.compilation import Floats, Integers
 from stockflow.errors import InputError
-from stockflow.model.building.context import Context, flags, floats, integers
-from stockflow.model.building.observations import (
-    fitted_rows,
-    require_observable,
-    sightings,
-    view_at,
-)
+from stockflow.model.building.context import Context, floats, integers
+from stockflow.model.building.observations import fitted_rows, require_observable, timing_of
 from stockflow.model.building.parameters import ParameterList
-from stockflow.model.building.selectivity import Selectivities
-from stockflow.model.structure import (
-    CLOSED_FORM,
-    EFFORT_CATCH,
-    LOGNORMAL,
-    RECRUITS,
-    ROBUST,
-    START_OF_YEAR,
-    SUM_OF_SQUARES,
-    Fleets,
-    Indices,
-    Stock,
-)
-from stockflow.settings.fitted_data import Index, LognormalSeries
+from stockflow.model.building.selectivity import CurveList
+from stockflow.model.structure import Biology, Fishery, Index, Timing, View
+from stockflow.settings.fitted_data import LognormalSeries
 from stockflow.settings.model import Model
 from stockflow.settings.priors import ClosedForm, Prior
 from stockflow.tables.records import refuse_rows
@@ -35,121 +19,119 @@ from stockflow.tables.rows import Columns, Rows, joined
 
 COLUMNS: dict[str, type] = {
     **dict.fromkeys(("index", "measures"), object),
-    **dict.fromkeys(("year", "view", "position", "curve"), int),
+    **dict.fromkeys(("year", "position"), int),
     **dict.fromkeys(("observed", "effort", "sigma", "scale"), float),
 }
-LIKELIHOODS = {"lognormal": LOGNORMAL, "sum_of_squares": SUM_OF_SQUARES, "robust": ROBUST}
 GIVEN = ClosedForm(min=1, max=1)
 """Where each year has its own sigma, the series' common factor is held at 1."""
 
 
-@dataclass(frozen=True)
-class Series:
-    """One series, checked and ready."""
+class Series(NamedTuple):
+    """One series, before its error is settled."""
 
-    name: str
-    rows: Rows
+    setting: str
     settings: LognormalSeries
+    rows: Rows
+    timing: Timing
+    curves: Integers
     unit: Floats
-    catchability_slot: int
-    spread: float | Prior | ClosedForm
-
-    @property
-    def likelihood(self) -> int:
-        """Observed catches are always lognormal."""
-        return LIKELIHOODS[getattr(self.settings, "likelihood", "lognormal")]
-
-    @property
-    def shares_sigma(self) -> bool:
-        """Sums of squares are added up, which is to give them one sigma."""
-        plain = self.settings.sigma is None and self.settings.weight > 0
-        return plain and self.likelihood == SUM_OF_SQUARES
+    catchability: str | None
 
 
 def build_indices(
     model: Model,
     years: range,
-    stock: Stock,
-    fleets: Fleets,
-    selectivities: Selectivities,
+    biology: Biology,
+    fishery: Fishery,
+    curves: CurveList,
     context: Context,
     parameters: ParameterList,
-) -> tuple[Indices, Columns]:
+) -> tuple[dict[str, Index], Columns]:
     """The arrays, and a table with a row for each observation."""
-    series = [
-        *_indices(model, years, stock, selectivities, context, parameters),
-        *_observed_catches(model, years, stock, fleets, context),
-    ]
-    tables = [one.rows.assign(index=one.name) for one in series]
-    rows = joined(tables, COLUMNS)
-    arrays = Indices(
-        start=integers(np.cumsum([0, *map(len, tables)])),
-        weight=floats(one.settings.weight for one in series),
-        unit=np.array([one.unit for one in series]).reshape(-1, stock.weight.size),
-        likelihood=integers(one.likelihood for one in series),
-        catchability_slot=integers(one.catchability_slot for one in series),
-        by_median=flags(getattr(one.settings, "catchability", None) == "median" for one in series),
-        spread=parameters.spread([(f"sigma_{s.name}", s.spread, len(s.rows)) for s in series]),
-        shares_sigma=flags(one.shares_sigma for one in series),
-        constant=floats(np.nansum(np.log(table["sigma"])) for table in tables),
-        sightings=sightings(rows),
-        # An effort-driven catch is q x effort x what is seen, so catch over effort is an index.
-        log_value=np.log(floats(rows["observed"] / rows["effort"])),
-        precision=np.where(np.isnan(rows["sigma"]), 1, rows["sigma"]) ** -2,
-    )
-    return arrays, rows
+    series = {
+        **_indices(model, years, biology, curves, context, parameters),
+        **_observed_catches(model, years, biology, fishery, context),
+    }
+    indices, tables = {}, []
+    for name, one in series.items():
+        rows, spread = _with_error(one, context)
+        # Observed catches are always lognormal.
+        likelihood = getattr(one.settings, "likelihood", "lognormal")
+        is_plain = one.settings.sigma is None and one.settings.weight > 0
+        indices[name] = Index(
+            view=View(one.timing, one.curves, integers(rows["position"])),
+            unit=one.unit,
+            # An effort-driven catch is q x effort x what is seen, so catch over effort is an index.
+            log_value=np.log(floats(rows["observed"] / rows["effort"])),
+            precision=np.where(np.isnan(rows["sigma"]), 1, rows["sigma"]) ** -2,
+            counted=np.ones(len(rows)),
+            weight=float(one.settings.weight),
+            likelihood=likelihood,
+            catchability=one.catchability,
+            by_median=getattr(one.settings, "catchability", None) == "median",
+            spread=parameters.spread(f"sigma_{name}", spread),
+            # Sums of squares are added up, which is to give them one sigma.
+            shares_sigma=is_plain and likelihood == "sum_of_squares",
+        )
+        tables.append(rows.assign(index=name))
+    return indices, joined(tables, COLUMNS)
+
+
+def fewest_years(floor: float, is_unbiased: bool, has_catchability: bool) -> int:
+    """For a closed-form sigma. With no floor, the stock could fit fewer at infinite likelihood."""
+    return 4 - has_catchability if floor == 0 else 1 + is_unbiased
 
 
 def _indices(
     model: Model,
     years: range,
-    stock: Stock,
-    selectivities: Selectivities,
+    biology: Biology,
+    curves: CurveList,
     context: Context,
     parameters: ParameterList,
-) -> list[Series]:
-    series = []
+) -> dict[str, Series]:
+    series = {}
     for name, index in model.indices.items():
         setting = f"indices.{name}"
-        view = view_at(index.timing, model) if index.timing else RECRUITS
+        timing = timing_of(index.timing, model) if index.timing else "recruits"
         rows = _positive_rows("index", "value", index, setting, context)
-        require_observable(rows, view, years, setting, context, index.years_ahead)
+        require_observable(rows, timing, years, setting, context, index.years_ahead)
         position = rows["year"] + index.years_ahead - years[0]
-        curve = selectivities.by_year(index.selectivity, view)[position] if index.selectivity else 0
-        rows = rows.assign(measures=index.of, effort=1.0, view=view, position=position, curve=curve)
-        weight = stock.weight if view == START_OF_YEAR else stock.mid_year_weight
+        rows = rows.assign(measures=index.of, effort=1.0, position=position)
+        in_force = (
+            curves.by_year(index.selectivity, timing)[position]
+            if index.selectivity
+            else position[:0]
+        )
+        weight = biology.weight if timing == "start_of_year" else biology.mid_year_weight
         unit = np.ones_like(weight) if index.of != "biomass" else weight
         given = None if isinstance(index.catchability, str) else index.catchability
-        slot = parameters.add(f"q_{name}", given)
-        series.append(_with_error(name, rows, index, unit, slot, setting, context))
+        catchability = parameters.add(f"q_{name}", given)
+        series[name] = Series(setting, index, rows, timing, in_force, unit, catchability)
     return series
 
 
 def _observed_catches(
-    model: Model, years: range, stock: Stock, fleets: Fleets, context: Context
-) -> list[Series]:
-    series = []
-    for f, (name, fleet) in enumerate(model.fleets.items()):
-        if (observed := fleet.observed_catch) is None:
+    model: Model, years: range, biology: Biology, fishery: Fishery, context: Context
+) -> dict[str, Series]:
+    series = {}
+    for name, fleet in fishery.fleets.items():
+        if (observed := model.fleets[name].observed_catch) is None:
             continue
         setting, by_weight = f"fleets.{name}.observed_catch", observed.measure == "weight"
         rows = _positive_rows(
             "catch", "catch" if by_weight else "number", observed, setting, context
         )
-        require_observable(rows, EFFORT_CATCH, years, setting, context)
+        require_observable(rows, "all_year", years, setting, context)
         position = rows["year"] - years[0]
-        rows = rows.assign(
-            measures="catch (t)" if by_weight else "catch (fish)",
-            effort=fleets.amount[f, position],
-            view=EFFORT_CATCH,
-            position=position,
-            curve=fleets.curve[f, position],
-        )
+        measures = "catch (t)" if by_weight else "catch (fish)"
+        rows = rows.assign(measures=measures, effort=fleet.amount[position], position=position)
         problem = '"{series}" has a catch in {year}, when the fleet has no effort'
         refuse_rows(rows, rows["effort"] == 0, problem, "Correct the effort or the catch.")
-        unit = stock.mid_year_weight if by_weight else np.ones_like(stock.weight)
-        slot = int(fleets.catchability_slot[f])
-        series.append(_with_error(f"{name}_catch", rows, observed, unit, slot, setting, context))
+        unit = biology.mid_year_weight if by_weight else np.ones_like(biology.weight)
+        series[f"{name}_catch"] = Series(
+            setting, observed, rows, "all_year", fleet.curves[position], unit, fleet.catchability
+        )
     return series
 
 
@@ -176,16 +158,10 @@ def _positive_rows(
     return rows.taken(~blank)
 
 
-def _with_error(
-    name: str,
-    rows: Rows,
-    fitted: LognormalSeries,
-    unit: Floats,
-    slot: int,
-    setting: str,
-    context: Context,
-) -> Series:
-    likelihood = fitted.likelihood if isinstance(fitted, Index) else "lognormal"
+def _with_error(series: Series, context: Context) -> tuple[Rows, float | Prior | ClosedForm]:
+    """The rows with any sigmas of their own, and the series' common sigma."""
+    setting, fitted, rows = series.setting, series.settings, series.rows
+    likelihood = getattr(fitted, "likelihood", "lognormal")
     has_cv = fitted.sigma is None and not np.isnan(rows["cv"]).all()
     if likelihood == "robust" and fitted.sigma is None and not has_cv:
         raise InputError(
@@ -199,14 +175,13 @@ def _with_error(
         cure = f"Give it, or set model.{setting}.sigma in place of the cvs."
         refuse_rows(rows, ~(rows["cv"] > 0), problem, cure)
         rows = rows.assign(sigma=np.sqrt(np.log1p(rows["cv"] ** 2)))
-        return Series(name, rows, fitted, unit, slot, GIVEN)
+        return rows, GIVEN
     spread = ClosedForm() if fitted.sigma is None else fitted.sigma
     if isinstance(spread, ClosedForm):
-        # With no floor and too few years the stock can fit them exactly, at infinite likelihood.
-        least = 3 + (slot == CLOSED_FORM) if spread.min == 0 else 1 + (spread.divisor == "n-1")
+        least = fewest_years(spread.min, spread.divisor == "n-1", series.catchability is not None)
         if len(rows) < least:
             raise InputError(
                 f"model.{setting}: {len(rows)} years are too few to estimate sigma.\n"
                 "Give the series a cv, or set sigma to a number."
             )
-    return Series(name, rows.assign(sigma=np.nan), fitted, unit, slot, spread)
+    return rows.assign(sigma=np.nan), spread

@@ -1,47 +1,41 @@
 """What indices and samples share: their years, and which fish they see."""
 
+from typing import cast
+
 import numpy as np
 
 from stockflow.errors import InputError, listed
-from stockflow.model.building.context import Context, integers
-from stockflow.model.structure import (
-    AFTER_CATCH,
-    BEFORE_CATCH,
-    EFFORT_CATCH,
-    MID_CATCH,
-    PULSE_CATCH,
-    RECRUITS,
-    START_OF_YEAR,
-    Sightings,
-)
+from stockflow.model.building.context import Context
+from stockflow.model.structure import Timing
 from stockflow.settings.fitted_data import Composition, FittedSeries
 from stockflow.settings.model import Fleet, Model
-from stockflow.tables.rows import Columns, Rows
+from stockflow.tables.rows import Rows
 from stockflow.tables.series import refuse_outside
 
-TIMINGS = {"start_of_year": START_OF_YEAR, "before_catch": BEFORE_CATCH, "mid_catch": MID_CATCH}
+# What is seen before the catch needs no catch, and so may reach one year further.
+BEFORE_FISHING = ("start_of_year", "before_catch", "recruits")
 
 
-def view_at(timing: str, model: Model) -> int:
-    """Which fish are seen at a time of year."""
-    if timing == "mid_year":
-        return AFTER_CATCH if model.catch_method == "start_of_year" else MID_CATCH
-    return TIMINGS[timing]
+def timing_of(setting: str, model: Model) -> Timing:
+    """When a survey sees the fish. What mid_year means depends on when the catch is taken."""
+    if setting == "mid_year":
+        return "after_catch" if model.catch_method == "start_of_year" else "mid_catch"
+    return cast(Timing, setting)
 
 
-def fleet_view(fleet: Fleet, model: Model) -> int:
-    """Which fish a fleet catches."""
+def fleet_timing(fleet: Fleet, model: Model) -> Timing:
+    """When a fleet meets the fish."""
     if fleet.effort or model.catch_method == "baranov":
-        return EFFORT_CATCH
-    return START_OF_YEAR if model.catch_method == "start_of_year" else PULSE_CATCH
+        return "all_year"
+    return "start_of_year" if model.catch_method == "start_of_year" else "at_pulse"
 
 
-def source_of(samples: Composition, model: Model) -> tuple[str, int]:
-    """The selectivity and the view of the fleet or survey that was sampled."""
+def source_of(samples: Composition, model: Model) -> tuple[str, Timing]:
+    """The selectivity and the timing of the fleet or survey that was sampled."""
     if samples.fleet is None:
-        return str(samples.selectivity), view_at(str(samples.timing), model)
+        return str(samples.selectivity), timing_of(str(samples.timing), model)
     fleet = model.fleets[samples.fleet]
-    return fleet.selectivity, fleet_view(fleet, model)
+    return fleet.selectivity, fleet_timing(fleet, model)
 
 
 def fitted_rows(kind: str, fitted: FittedSeries, setting: str, context: Context) -> Rows:
@@ -60,13 +54,12 @@ def fitted_rows(kind: str, fitted: FittedSeries, setting: str, context: Context)
 
 
 def require_observable(
-    rows: Rows, view: int, years: range, setting: str, context: Context, ahead: int = 0
+    rows: Rows, timing: Timing, years: range, setting: str, context: Context, ahead: int = 0
 ) -> None:
     """Refuse an empty series, or years that the model does not reach. Note any gaps."""
     if not len(rows):
         raise InputError(f"model.{setting}: the series has no data.\nRemove the setting.")
-    # What is seen before the catch needs no catch, and so may reach one year further.
-    further = view in {START_OF_YEAR, BEFORE_CATCH, RECRUITS}
+    further = timing in BEFORE_FISHING
     reach = range(years[0] - ahead, years[-1] + 1 + further - ahead)
     cure = f"Extend the catch, or list the years under model.{setting}.exclude_years."
     refuse_outside(rows, rows["year"], reach, cure)
@@ -74,8 +67,3 @@ def require_observable(
     if gaps:
         name = rows["series"][0]
         context.notes.inform(f'"{name}" has no data to fit in {listed(gaps, 30)}.')
-
-
-def sightings(rows: Columns) -> Sightings:
-    """From the columns view, position (of the year) and curve."""
-    return Sightings(integers(rows["view"]), integers(rows["position"]), integers(rows["curve"]))

@@ -11,9 +11,10 @@ import numpy as np
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError, listed
-from stockflow.model.building.biology import mortality_from_longevity
 from stockflow.model.building.context import Context, Sources, floats
-from stockflow.model.building.lengths import lower_edges, mean_and_sd
+from stockflow.model.building.lengths import lower_edges
+from stockflow.model.growth import mean_and_sd
+from stockflow.model.mortality import mortality_from_longevity
 from stockflow.settings.biology import (
     AtAgeColumn,
     Growth,
