@@ -66,6 +66,7 @@ def test_the_settings_reference_and_schema_are_in_step_with_the_code():
         assert path.read_text(encoding="utf-8") == text, "Run scripts/describe_settings.py."
 
 
+@pytest.mark.slow
 def test_the_seeded_script_makes_the_shipped_extracts(repository, tmp_path):
     script = repository / "scripts" / "simulate_spotted_mackerel.py"
     subprocess.run([sys.executable, script, "--folder", tmp_path], check=True)
