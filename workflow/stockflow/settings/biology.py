@@ -12,7 +12,8 @@ from stockflow.settings.base import (
     SettingError,
     chosen_by,
 )
-from stockflow.settings.priors import PARAMETER_ADVICE, PositiveParameter
+from stockflow.settings.changes import ChangingPositive
+from stockflow.settings.priors import PARAMETER_ADVICE
 from stockflow.settings.priors import ClosedForm as ClosedForm
 from stockflow.settings.recruitment import Deviations as Deviations
 from stockflow.settings.recruitment import Recruitment as Recruitment
@@ -35,6 +36,21 @@ class AgeRange(Section):
         return self
 
 
+class AgeSpan(Section):
+    """Some of the model's ages."""
+
+    first: Age
+    """The youngest."""
+    last: Age | None = None
+    """The oldest. By default the model's last age."""
+
+    @model_validator(mode="after")
+    def _are_ordered(self) -> Self:
+        if self.last is not None and self.last < self.first:
+            raise SettingError("last must be at least first.", "last")
+        return self
+
+
 class Longevity(Section):
     """Natural mortality from the greatest age seen."""
 
@@ -49,7 +65,7 @@ class MortalityAtAge(Section):
 
     column: str
     """The column's name."""
-    multiplier: PositiveParameter = 1.0
+    multiplier: ChangingPositive = 1.0
     """Multiplies every age's. With a prior, the level is estimated and the shape is kept."""
 
 
@@ -61,7 +77,7 @@ def _mortality_form(value: Any) -> str:
 
 
 NaturalMortality = Annotated[
-    Annotated[PositiveParameter, Tag("<parameter>")]
+    Annotated[ChangingPositive, Tag("<parameter>")]
     | Annotated[Longevity, Tag("<longevity>")]
     | Annotated[MortalityAtAge, Tag("<column>")],
     chosen_by(_mortality_form, PARAMETER_ADVICE),
@@ -90,7 +106,7 @@ class Growth(Section):
 
 
 class AtAgeColumn(Section):
-    """Values read from the at_age table."""
+    """Values read from the at_age table, which may give them by year."""
 
     column: str
     """The column's name."""

@@ -11,15 +11,22 @@ from stockflow.settings.base import (
     Positive,
     Section,
     SettingError,
+    Share,
     Year,
     chosen_by,
 )
+from stockflow.settings.biology import AgeSpan
+from stockflow.settings.changes import ChangingPositive
 from stockflow.settings.priors import PARAMETER_ADVICE, PositiveParameter, Spread
 
 MOST_BINS = 500
-Timing = Literal["start_of_year", "before_catch", "mid_catch", "mid_year"]
+Timing = Annotated[
+    Annotated[Literal["start_of_year", "before_catch", "mid_catch", "mid_year"], Tag("<named>")]
+    | Annotated[Share, Tag("<share>")],
+    chosen_by(lambda value: "named" if isinstance(value, str) else "share", ""),
+]
 Catchability = Annotated[
-    Annotated[PositiveParameter, Tag("<parameter>")]
+    Annotated[ChangingPositive, Tag("<parameter>")]
     | Annotated[Literal["geometric_mean", "median"], Tag("<closed>")],
     chosen_by(lambda value: "closed" if isinstance(value, str) else "parameter", PARAMETER_ADVICE),
 ]
@@ -41,6 +48,8 @@ class LognormalSeries(FittedSeries):
 
     sigma: Spread | None = None
     """The error's log standard deviation. By default from the series' cv, or the closed form."""
+    extra_sd: PositiveParameter | None = None
+    """Added to each year's log standard deviation from the cv, for error that the cv leaves out."""
 
 
 class ObservedCatch(LognormalSeries):
@@ -56,24 +65,27 @@ class Index(LognormalSeries):
     of: Literal["biomass", "numbers", "recruitment"] = "biomass"
     """What it is proportional to."""
     selectivity: str | None = None
-    """Unless of recruitment: a name under selectivity."""
+    """Unless of recruitment: a name under selectivity. With ages, by default all are alike."""
+    ages: AgeSpan | None = None
+    """The ages that it measures, such as one age of a survey. By default all."""
     timing: Timing | None = None
-    """Unless of recruitment. before_catch and mid_catch are at a mid-year pulse of catch."""
+    """Unless of recruitment: a name, or the share of the year that has passed."""
     years_ahead: Annotated[int, Field(ge=-50, le=50)] = 0
     """The value for year y measures the stock in year y + years_ahead."""
     catchability: Catchability | None = None
     """Index per tonne or fish. By default the geometric_mean of their ratios; or their median."""
+    power: PositiveParameter | None = None
+    """The index follows this power of what it measures. Below 1 it is hyperstable."""
     likelihood: Literal["lognormal", "sum_of_squares", "robust"] = "lognormal"
     """sum_of_squares is on the index's own scale, as is its sigma. robust forgives outliers."""
 
     @model_validator(mode="after")
     def _says_what_it_sees(self) -> Self:
-        for key in ("selectivity", "timing"):
-            if self.of != "recruitment" and getattr(self, key) is None:
-                choices = (
-                    " (start_of_year, before_catch, mid_catch or mid_year)"
-                    if key == "timing"
-                    else ""
+        needed = ("timing",) if self.ages else ("selectivity", "timing")
+        for key in ("selectivity", "timing", "ages"):
+            if self.of != "recruitment" and key in needed and getattr(self, key) is None:
+                choices = " (start_of_year, before_catch, mid_catch or mid_year)" * (
+                    key == "timing"
                 )
                 raise ValueError(f"An index of {self.of} needs {key}{choices}. Add it.")
             if self.of == "recruitment" and getattr(self, key) is not None:

@@ -15,6 +15,7 @@ from stockflow.settings.biology import (
     NaturalMortality,
     Weight,
 )
+from stockflow.settings.changes import ChangingPositive
 from stockflow.settings.fitted_data import (
     AgeComposition,
     Composition,
@@ -44,10 +45,12 @@ class Fleet(Section):
     """The catch series (t). Write 0 for a fleet that fishes only in projections."""
     effort: str | None = None
     """The effort series, in place of catch."""
-    catchability: PositiveParameter | None = None
+    catchability: ChangingPositive | None = None
     """With effort: fishing mortality per unit of effort."""
     observed_catch: ObservedCatch | None = None
     """With effort: catch estimates to fit."""
+    catch_multiplier: ChangingPositive | None = None
+    """With catch: the true catch over the series. With deviations, it is error in the catch."""
 
     @model_validator(mode="after")
     def _has_one_driver(self) -> Self:
@@ -58,6 +61,10 @@ class Fleet(Section):
         for key in ("catchability", "observed_catch"):
             if self.catch is not None and getattr(self, key) is not None:
                 raise SettingError("This is for a fleet driven by effort. Remove it.", key)
+        if self.effort is not None and self.catch_multiplier is not None:
+            raise SettingError(
+                "This is for a fleet driven by catch. Remove it.", "catch_multiplier"
+            )
         return self
 
     @property
@@ -103,6 +110,8 @@ class Model(Section):
     """The share mature at age."""
     fecundity: Fecundity | None = None
     """A mature female's eggs, in any unit. Recruits then follow eggs, not spawning biomass."""
+    spawning_time: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+    """The share of the year that has passed when fish spawn, and spawning biomass is counted."""
     males: Males | None = None
     """Makes the model one of two sexes, in which the settings above are the females'."""
     female_share: Annotated[Number, Field(gt=0, lt=1)] | None = None
@@ -171,6 +180,11 @@ class Model(Section):
             if any(block.blocks for block in curve.blocks.values()):
                 advice = "A block cannot have blocks. List them all at one level."
                 raise SettingError(advice, "selectivity", name, "blocks")
+        if self.spawning_time and not self.recruitment.lag:
+            advice = (
+                "With a lag of 0, fish must spawn as the year starts. Remove this, or raise lag."
+            )
+            raise SettingError(advice, "spawning_time")
         if not any(fleet.catch_series or fleet.effort for fleet in self.fleets.values()):
             raise SettingError("No fleet has a series of catch or effort. Give one.", "fleets")
         return self

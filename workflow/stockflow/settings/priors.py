@@ -163,8 +163,9 @@ Spread = Annotated[
 ]
 
 
-def span(parameter: float | Prior) -> tuple[float, float]:
+def span(parameter: Any) -> tuple[float, float]:
     """The least and the most that a parameter can well be: its bounds, or three sd each way."""
+    parameter = getattr(parameter, "base", parameter)
     if not isinstance(parameter, Prior):
         return parameter, parameter
     low = -math.inf if parameter.low is None else parameter.low
@@ -178,8 +179,9 @@ def span(parameter: float | Prior) -> tuple[float, float]:
     return min(max(ends[0], low), high), min(max(ends[1], low), high)
 
 
-def middle(parameter: float | Prior) -> float:
+def middle(parameter: Any) -> float:
     """A typical value: the number, the prior's mean or median, or the middle of its range."""
+    parameter = getattr(parameter, "base", parameter)
     low, high = span(parameter)
     flat = math.sqrt(low * high) if isinstance(parameter, LogUniformPrior) else (low + high) / 2
     stated: float = getattr(parameter, "mean", getattr(parameter, "median", flat))

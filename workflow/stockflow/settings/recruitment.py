@@ -6,19 +6,19 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from stockflow.settings.base import Age, Section, SettingError
-from stockflow.settings.priors import (
-    ClosedForm,
-    Parameter,
-    PositiveParameter,
-    Spread,
-    bounded,
-    within,
+from stockflow.settings.changes import (
+    ChangingPositive,
+    Correlation,
+    MaybeChanging,
+    bounded_in_time,
+    in_time,
 )
-from stockflow.settings.years import MovingYear
+from stockflow.settings.priors import ClosedForm, Spread
+from stockflow.settings.years import MovingYear, YearRange
 
 
 class Deviations(Section):
-    """Log deviations from the stock-recruit curve, which sum to zero."""
+    """Log deviations from the stock-recruit curve."""
 
     first: MovingYear | None = None
     """The first year with a deviation. By default the first year of catch."""
@@ -28,13 +28,20 @@ class Deviations(Section):
     """Their standard deviation: a number, a prior, or a closed form with a floor above 0."""
     bias_correction: bool = False
     """Whether to lower these years' recruits so that the curve is their mean, not their median."""
+    sum_to_zero: bool | YearRange = True
+    """Whether they do. Or the main years that do, apart from the early and late ones around them."""
+    autocorrelation: Correlation | None = None
+    """That of one year's deviation with the last. Forecasts carry it on."""
+    initial_ages: bool = False
+    """Whether the first year's older ages deviate too, as their cohorts did, from equilibrium."""
 
     @model_validator(mode="after")
     def _cannot_collapse(self) -> Self:
         if isinstance(self.sd, ClosedForm) and self.sd.min == 0:
             raise SettingError("Without a floor the deviations shrink to 0. Set min.", "sd")
-        if isinstance(self.sd, ClosedForm) and self.bias_correction:
-            raise SettingError("This needs sd to be a number or a prior.", "bias_correction")
+        for key in ("bias_correction", "autocorrelation", "initial_ages"):
+            if isinstance(self.sd, ClosedForm) and getattr(self, key):
+                raise SettingError("This needs sd to be a number or a prior.", key)
         return self
 
 
@@ -43,11 +50,11 @@ class Recruitment(Section):
 
     curve: Literal["beverton_holt", "ricker"] = "beverton_holt"
     """Ricker's curve falls again where spawners are many."""
-    r0: PositiveParameter
+    r0: ChangingPositive
     """Recruits to the unfished stock (numbers)."""
-    steepness: Parameter | None = None
+    steepness: MaybeChanging | None = None
     """Recruitment at 20 % of unfished spawning biomass, as a share of r0. Ricker's may pass 1."""
-    compensation_ratio: Annotated[Parameter, within(1)] | None = None
+    compensation_ratio: Annotated[MaybeChanging, in_time(1)] | None = None
     """In place of steepness: recruits per spawner in a vanishing stock, over those unfished."""
     lag: Age
     """Years from spawning to the first age. With 0, recruits come from the same year's spawners."""
@@ -58,7 +65,7 @@ class Recruitment(Section):
     @classmethod
     def _steepness_is_possible(cls, given: Any, info: ValidationInfo) -> Any:
         most = math.inf if info.data.get("curve") == "ricker" else 1
-        return None if given is None else bounded(given, 0.2, most)
+        return None if given is None else bounded_in_time(given, 0.2, most)
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Tag, WithJsonSchema
 
-from stockflow.settings.base import Year, chosen_by
+from stockflow.settings.base import Section, Year, chosen_by
 
 PATTERN = r"^last *(?:([+-]) *(\d{1,3}))?$"
 
@@ -40,3 +40,12 @@ MovingYear = Annotated[
     ],
     chosen_by(_form, ""),
 ]
+
+
+class YearRange(Section):
+    """A run of years, which may follow the data, as with last - 4."""
+
+    first: MovingYear = "last"
+    """By default the last year of catch."""
+    last: MovingYear = "last"
+    """By default the last year of catch."""
