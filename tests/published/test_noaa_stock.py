@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from stockflow.advice.outcomes import Draws, outcomes_of, run_draw
-from stockflow.advice.reference_points import steady_state
+from stockflow.advice.reference_points import policy_of, reference_fishery, steady_state
 from stockflow.jobs.fits import fit_model
 from stockflow.settings.runs import Sampling
 from tests import stocks
@@ -88,8 +88,8 @@ def test_reference_points_at_the_true_parameters(files):
     for ours, theirs in pairs.items():
         assert found[ours] == pytest.approx(float(truth[f"msy.{theirs}"]), rel=1e-3)
     # Their F lies on a grid of 0.001. At that very F, the rest agree to rounding.
-    selectivity, rate = fit.selected[0].at_age, -np.expm1(-float(truth["msy.Fmsy"]))
-    ssb, _, ratio, taken, _ = steady_state(fit.stock, "baranov", selectivity, rate)
+    fishery = reference_fishery(model.arrays, policy_of(model), fit)
+    ssb, _, _, ratio, taken, _ = steady_state(fishery, -np.expm1(-float(truth["msy.Fmsy"])))
     expected = truth[["msy.SSBmsy", "msy.SPRmsy", "msy.msy"]].astype(float)
     np.testing.assert_allclose([ssb, ratio, taken], expected, rtol=1e-9)
 

@@ -19,7 +19,7 @@ def built(name):
 
 def assert_close(ours, frozen, tolerance, place):
     if isinstance(frozen, dict):
-        assert ours.keys() == frozen.keys()
+        assert ours.keys() >= frozen.keys()
         for key in frozen:
             assert_close(ours[key], frozen[key], tolerance, f"{place} {key}")
     else:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from stockflow.advice.outcomes import Outcomes, outcomes_at
+from stockflow.advice.outcomes import outcomes_at
 from stockflow.advice.quantities import monitored
+from stockflow.autodiff import map_leaves
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
 
@@ -23,7 +24,7 @@ class Monitor:
         known = self.positions.shape[1]
         if 0 < known < positions.shape[1] and np.array_equal(positions[:, :known], self.positions):
             later = outcomes_at(self.model, positions[:, known:].reshape(-1, self.model.size))
-            self.outcomes = Outcomes(*map(self._joined, self.outcomes, later))
+            self.outcomes = map_leaves(self._joined, self.outcomes, later)
         else:
             self.outcomes = outcomes_at(self.model, rows)
         self.positions = positions

@@ -15,18 +15,17 @@ from stockflow.advice.reference_points import (
     SPR,
     TARGET,
     UNFISHED,
-    Mix,
     Policy,
-    mix_of,
+    ReferenceFishery,
     policy_of,
+    reference_fishery,
 )
 from stockflow.autodiff import evaluate, map_leaves
 from stockflow.autodiff.trees import structure_of
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.equilibrium import Stock
 from stockflow.model.population import State
-from stockflow.model.structure import CatchMethod, ModelArrays
+from stockflow.model.structure import ModelArrays
 from stockflow.settings.advice import Advice
 
 RATE_POINTS = {"current": CURRENT, "target": TARGET, "msy": MSY, "spr": SPR, "f01": F_TENTH}
@@ -35,10 +34,7 @@ RATE_POINTS = {"current": CURRENT, "target": TARGET, "msy": MSY, "spr": SPR, "f0
 class Future(NamedTuple):
     """What stays the same through a draw's future."""
 
-    stock: Stock
-    mix: Mix
-    method: CatchMethod
-    cap_threshold: Floats
+    fishery: ReferenceFishery
     unfished_spawning: Floats
     unfished_exploitable: Floats
     target_on_spawning: Floats
@@ -77,27 +73,35 @@ def future_multipliers(
     elif deviations is None:
         sd = settings.assumed_recruitment_sd
     is_mean = deviations is None or deviations.bias_correction
-    logs = sd * normals - is_mean * sd**2 / 2
-    if model.years[-1] + 1 in model.deviation_years:
-        bias = model.arrays.deviations.bias * outcomes.recruitment_sd[:, 0] ** 2
-        logs[:, 0] = outcomes.deviation[:, -1] - bias
+    own, deviation = model.arrays.deviations, sd * normals
+    is_known = model.years[-1] + 1 in model.deviation_years
+    if is_known:
+        deviation[:, 0] = outcomes.deviation[:, -1]
+    if own.correlation is not None:
+        r, last = (
+            outcomes.values[:, model.parameters.names.index(own.correlation)],
+            outcomes.deviation[:, -2],
+        )
+        for year in range(normals.shape[1]):
+            if year or not is_known:
+                deviation[:, year] = r * last + np.sqrt(1 - r * r) * deviation[:, year]
+            last = deviation[:, year]
+    logs = deviation - is_mean * sd**2 / 2
+    if is_known:
+        logs[:, 0] = deviation[:, 0] - own.bias[-1] * outcomes.recruitment_sd[:, 0] ** 2
     return np.exp(logs)
 
 
-def _ending(data: tuple[ModelArrays, Policy], draw: Draws) -> tuple[Stock, Mix, State]:
+def _ending(data: tuple[ModelArrays, Policy], draw: Draws) -> tuple[ReferenceFishery, State]:
     fit = run_draw(data[0], draw)
-    return fit.stock, mix_of(*data, fit), map_leaves(itemgetter(-1), fit.population.years.start)
+    return reference_fishery(*data, fit), map_leaves(itemgetter(-1), fit.population.years.start)
 
 
 def start_of(model: StockModel, outcomes: Outcomes, surprise: Floats, weight: float) -> Start:
     """`surprise` holds the recruitment multipliers. The draws share `weight` evenly."""
-    fishery, points, ones = (
-        model.arrays.fishery,
-        model.settings.reference_points,
-        np.ones(len(surprise)),
-    )
+    points, ones = model.settings.reference_points, np.ones(len(surprise))
     draws = Draws(outcomes.values, outcomes.deviation)
-    stock, mix, state = evaluate(_ending, (model.arrays, policy_of(model)), draws)
+    fishery, state = evaluate(_ending, (model.arrays, policy_of(model)), draws)
     spawning, exploitable = outcomes.equilibrium_spawning, outcomes.equilibrium_exploitable
     on_spawning, limit = points.target.basis == "spawning", ones * points.limit.depletion
     levels, alike = (
@@ -105,10 +109,7 @@ def start_of(model: StockModel, outcomes: Outcomes, surprise: Floats, weight: fl
         points.limit.basis == points.target.basis,
     )
     future = Future(
-        stock,
-        mix,
-        fishery.method,
-        ones * fishery.cap_threshold,
+        fishery,
         spawning[:, UNFISHED],
         exploitable[:, UNFISHED],
         ones * on_spawning,

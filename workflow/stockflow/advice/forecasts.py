@@ -13,6 +13,7 @@ from stockflow.advice.reference_points import exploitable_weight
 from stockflow.autodiff import Array, clip, evaluate, greatest, maximum, where
 from stockflow.compilation import Floats
 from stockflow.model.fishing import Fishing, conditions_of, exposed, rate_of_harvest, take_catch
+from stockflow.model.maturity import spawners_of
 from stockflow.model.population import State, step
 from stockflow.settings.advice import HockeyStick
 from stockflow.settings.base import Section
@@ -82,26 +83,31 @@ def future_year(
 ) -> tuple[dict[str, Array], State]:
     """One draw's year, from its recruitment multiplier, and a catch to seek or a rule to follow."""
     future, state, multiplier, order = given
-    stock, method, selectivity = future.stock, future.method, future.mix.selectivity
+    stock, method, cap_threshold, selectivity, by_fleet = future.fishery
     natural, weight = stock.natural_survival, stock.biology.catch_weight
 
-    def depletions(numbers: Array) -> tuple[Array, Array]:
-        spawning = (numbers * stock.biology.mature_weight).sum()
+    def depletions(numbers: Array, spawners: Array) -> tuple[Array, Array]:
+        spawning = (spawners * stock.biology.mature_weight).sum()
         exploitable = (numbers * exploitable_weight(stock, method, selectivity)).sum()
         return spawning / future.unfished_spawning, exploitable / future.unfished_exploitable
 
     def fish(numbers: Array) -> Fishing:
         if not isinstance(order, Rule):
             conditions = conditions_of(method, natural, [selectivity], weight)
-            return take_catch(method, future.cap_threshold, conditions, numbers, [order])
-        depletion = where(future.target_on_spawning, *depletions(numbers))
+            return take_catch(method, cap_threshold, conditions, numbers, [order])
+        # Where fish spawn later in the year, a rule goes by those that would with no fishing.
+        spawners = spawners_of(stock.biology, method, numbers, natural, 1.0)
+        depletion = where(future.target_on_spawning, *depletions(numbers, spawners))
         rate = rate_of_harvest(
             method, order.rate * hockey_stick(depletion, order.lower, order.upper)
         )
         return Fishing([rate], selectivity * rate)
 
     year, state = step(stock, method, state, multiplier, natural, fish)
-    allowed, (depletion, exploitable) = year.fishing.allowed, depletions(year.numbers)
+    allowed, (depletion, exploitable) = (
+        year.fishing.allowed,
+        depletions(year.numbers, year.spawners),
+    )
     caught = year.numbers * weight * exposed(method, natural, allowed) * allowed
     row = {
         "ssb": depletion * future.unfished_spawning,
@@ -111,7 +117,7 @@ def future_year(
         "harvest_rate": greatest(1 - year.spared.reshape(-1)),
         "catch": caught.sum(),
     }
-    for name, part in future.mix.by_fleet.items():
+    for name, part in by_fleet.items():
         row[BY_FLEET + name] = (caught * where(selectivity > 0, part / selectivity, 0.0)).sum()
     return row, state
 

@@ -3,12 +3,14 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockflow.advice.outcomes import Draws, Outcomes, outcomes_of
 from stockflow.advice.reference_points import policy_of
+from stockflow.autodiff import map_leaves
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
 from stockflow.settings.runs import Projections
@@ -32,22 +34,36 @@ def stored_parameters(model: StockModel, parameters: Mapping[str, Floats] | pd.D
 
 
 def extended(model: StockModel, amounts: dict[str, float], until: int) -> StockModel:
-    """The model with more years, of constant catch or effort and the last year's selectivity."""
+    """The model with more years, of constant catch or effort and no new change in anything else."""
     arrays, extra = model.arrays, until - model.years[-1]
+
+    def longer(by_year: Any) -> Any:
+        """An array of one row stands for every year already."""
+        if len(by_year) < 2:
+            return by_year
+        return np.concatenate([by_year, by_year[-1:].repeat(extra, axis=0)])
+
     fleets = {
         name: fleet._replace(
             amount=np.concatenate([fleet.amount[:-1], np.full(extra, amounts[name]), [0.0]]),
-            curves=np.pad(fleet.curves, (0, extra), mode="edge"),
+            curves=longer(fleet.curves),
         )
         for name, fleet in arrays.fishery.fleets.items()
     }
-    longer = model.with_arrays(
-        fishery=arrays.fishery._replace(fleets=fleets),
-        deviations=arrays.deviations._replace(
-            counted=np.pad(arrays.deviations.counted, (0, extra))
-        ),
+    counted, bias = (
+        np.pad(x, (0, extra)) for x in (arrays.deviations.counted, arrays.deviations.bias)
     )
-    return replace(longer, years=range(model.years[0], until + 1))
+    run_on = model.with_arrays(
+        fishery=arrays.fishery._replace(fleets=fleets),
+        deviations=arrays.deviations._replace(counted=counted, bias=bias),
+        biology=map_leaves(longer, arrays.biology),
+        indices={name: one._replace(unit=longer(one.unit)) for name, one in arrays.indices.items()},
+        changes={
+            name: one._replace(block=longer(one.block), covariate=longer(one.covariate))
+            for name, one in arrays.changes.items()
+        },
+    )
+    return replace(run_on, years=range(model.years[0], until + 1))
 
 
 def project(

@@ -38,7 +38,7 @@ def trajectories(outcomes: Outcomes, years: slice = slice(None)) -> dict[str, Fl
         "recruitment": outcomes.recruits[:, years],
         "harvest_rate": harvest_rate,
         "fishing_mortality": -np.log1p(-harvest_rate),
-    }
+    } | {name: path[:, years] for name, path in outcomes.more.items()}
 
 
 def parameter_values(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
@@ -170,10 +170,10 @@ def _other_shape(model: StockModel, shape: Floats) -> dict[str, Floats]:
 
 
 def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
-    """Closed forms, and what follows from parameters. M by age is given for the oldest females."""
+    """Closed forms, and what follows from parameters. M by age is the oldest females' latest."""
     named = _other_shape(model, outcomes.values[:, RECRUITMENT_SHAPE])
     if "natural_mortality" not in model.parameters.names:
-        oldest = model.arrays.biology.relative_mortality[0, -1]
+        oldest = model.arrays.biology.relative_mortality[-1, 0, -1]
         named["natural_mortality"] = oldest * outcomes.values[:, NATURAL_MORTALITY]
     if model.deviation_years:
         named["recruitment_sd"] = outcomes.recruitment_sd[:, 0]

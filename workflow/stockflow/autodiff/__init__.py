@@ -16,6 +16,7 @@ from stockflow.autodiff.arrays import (
     softplus,
     stack,
     sums_by_group,
+    weighted_mean,
 )
 from stockflow.autodiff.operations import (
     add,
@@ -71,5 +72,6 @@ __all__ = [
     "stack",
     "sums_by_group",
     "value_and_gradient",
+    "weighted_mean",
     "where",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from stockflow.autodiff.operations import copy, exp, log1p, look_up, maximum, minimum, where
-from stockflow.autodiff.tape import Array, Traced
+from stockflow.autodiff.tape import Array, Traced, is_constant
 
 
 def _arranged(arrange: Callable[[Any], Any], arrays: Sequence[Array]) -> Array:
@@ -37,6 +37,13 @@ def broadcast_to(array: Array, shape: Sequence[int]) -> Array:
 def cumulative(array: Array, join: Callable[[Array, Array], Array]) -> Array:
     """Running sums or products along the last axis, as `join` is add or multiply."""
     return stack(list(accumulate((array[..., i] for i in range(array.shape[-1])), join)), -1)
+
+
+def weighted_mean(array: Array, weights: Array) -> Array:
+    """Along the first axis. If nothing changes along it, that costs nothing."""
+    if isinstance(array, Traced) and is_constant(array.slots):
+        return array[0]
+    return (array * (weights / weights.sum()).reshape(-1, *[1] * (array.ndim - 1))).sum(0)
 
 
 def greatest(array: Array) -> Array:
@@ -90,7 +97,6 @@ def sums_by_group(array: Array, groups: Any, count: int) -> Array:
     if not isinstance(array, Traced):
         return array @ (groups[:, None] == np.arange(count))
     tape = array.tape
-    result = tape.new((*array.shape[:-1], count), array.varies)
-    tape.add_product(result[..., groups], *(array.factors or (array, 1.0)))
+    result = array.summed_into([*array.shape[:-1], count], lambda sums: sums[..., groups])
     slots = np.where(np.isin(np.arange(count), groups), result.slots, tape.traced(0.0).slots)
     return Traced(tape, slots, array.varies)

@@ -145,10 +145,22 @@ class Traced:
             return self.tape.traced(np.zeros(self.shape).sum(axis, keepdims=keepdims))
         every = range(self.ndim) if axis is None else np.atleast_1d(axis) % self.ndim
         kept = [1 if i in every else n for i, n in enumerate(self.shape)]
-        result = self.tape.new(kept, self.varies)
-        self.tape.add_product(result, *(self.factors or (self, 1.0)))
+        result = self.summed_into(kept, lambda sums: sums)
         left = [n for i, n in enumerate(kept) if i not in every]
         return result if keepdims else result.reshape(*left)
+
+    def summed_into(self, shape: Sequence[int], place: Callable[["Traced"], "Traced"]) -> "Traced":
+        """Sums of this shape. `place` indexes them, so that each element meets its own."""
+        factors = self.factors or (self, self.tape.one)
+        is_shared = shape[:1] == [*self.shape[:1]] and is_constant(self.slots)
+        if is_shared:
+            whole = [np.broadcast_to(one.slots, self.shape)[:1] for one in factors]
+            factors = [
+                Traced(self.tape, x, one.varies) for x, one in zip(whole, factors, strict=True)
+            ]
+        result = self.tape.new([1, *shape[1:]] if is_shared else shape, self.varies)
+        self.tape.add_product(place(result), *factors)
+        return Traced(self.tape, np.broadcast_to(result.slots, shape), self.varies)
 
 
 def _matrix_product(left: Array, right: Array) -> Array:
@@ -237,11 +249,18 @@ def _joint_shape(arrays: Sequence[Traced]) -> tuple[int, ...]:
 _broadcast_shapes = lru_cache(2**12)(np.broadcast_shapes)
 
 
+def is_constant(slots: Slots) -> bool:
+    """Whether the first axis has several elements, which are all the same."""
+    if slots.ndim == 0 or len(slots) < 2 or not slots.size:
+        return False
+    return slots.flat[0] == slots[-1].flat[0] and bool((slots == slots[0]).all())
+
+
 def _distinct(slots: Slots) -> Slots:
-    """With each axis that was made by broadcasting cut to one element."""
-    if 0 not in slots.strides:
-        return slots
-    return slots[tuple(slice(1 if stride == 0 else None) for stride in slots.strides)]
+    """With each axis on which nothing changes cut to one element."""
+    if 0 in slots.strides:
+        slots = slots[tuple(slice(1 if stride == 0 else None) for stride in slots.strides)]
+    return slots[:1] if is_constant(slots) else slots
 
 
 def current_tape() -> Tape | None:

@@ -71,7 +71,7 @@ def drift_checks(mode: Refit) -> list[Check]:
         index, rows = indices[name], columns["index"] == name
         residual, sigma = (
             residuals[:, rows],
-            sigmas[0, rows] / np.sqrt(index.precision * index.weight),
+            sigmas[0, rows] / np.sqrt(mode.run().indices[name].precision * index.weight),
         )
         if index.likelihood == "sum_of_squares":
             # These errors are normal on the index's own scale, so take them over the prediction.

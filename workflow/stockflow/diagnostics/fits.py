@@ -1,15 +1,22 @@
 """The model at its mode, beside the data."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from stockflow.advice.outcomes import Outcomes
 from stockflow.advice.quantiles import quantiles
-from stockflow.advice.reference_points import mix_of, policy_of
+from stockflow.advice.reference_points import (
+    ReferenceFishery,
+    policy_of,
+    reference_fishery,
+    steady_state,
+)
 from stockflow.advice.yield_curves import yield_curves
+from stockflow.compilation import Floats
 from stockflow.inference.fitting import Mode
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.equilibrium import survivorship
 from stockflow.model.indices import yearly_sigma
 from stockflow.model.objective import Fit, fit_at
 from stockflow.model.observations import catch_sought
@@ -28,16 +35,17 @@ def fit_tables(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, pd.D
 def fit_columns(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, Columns]:
     """Fits to the data, selectivity, each fleet's catch, and the objective by component."""
     fit = fit_at(model.arrays, mode.position)
-    index_fits, mix = _index_fits(model, fit, draws), mix_of(model.arrays, policy_of(model), fit)
+    index_fits = _index_fits(model, fit, draws)
+    fishery = reference_fishery(model.arrays, policy_of(model), fit)
     return {
         "index_fits": index_fits,
         "index_correlations": _correlations(index_fits),
         "age_fits": _composition_fits(model, fit, "ages"),
         "length_fits": _composition_fits(model, fit, "lengths"),
         "length_selectivity": _length_selectivity(model, fit),
-        "biology": _biology(model, fit),
+        "biology": _biology(model, fishery),
         "selectivity": _selectivity(model, fit),
-        "yield_curves": yield_curves(fit.stock, model.arrays.fishery, mix.selectivity),
+        "yield_curves": yield_curves(fishery),
         "removals": _removals(model, fit),
         "likelihood": likelihood_table(model, fit, mode.objective),
     }
@@ -91,7 +99,7 @@ def _index_fits(model: StockModel, fit: Fit, draws: Outcomes) -> Columns:
         )
         own = {
             "residual": fit.indices[name].residual,
-            "sigma": yearly_sigma(index, fit.indices[name]),
+            "sigma": yearly_sigma(fit.indices[name]),
         }
         parts.append(own | {"weight": np.full(count, index.weight), "error": np.full(count, error)})
     columns = joined(
@@ -131,43 +139,52 @@ def _by_age(model: StockModel) -> Columns:
     return {"age": np.tile(model.ages, len(sexes)), "sex": np.repeat(sexes, len(model.ages))}
 
 
+def _each_curve(
+    model: StockModel, by_year: list[Floats | None]
+) -> Iterator[tuple[str, int, Floats]]:
+    """Each curve in its first year, and again in each year of its block in which it has changed."""
+    for c, (name, first) in enumerate(model.curves):
+        following = [year for own, year in model.curves[c + 1 : c + 2] if own == name]
+        if (values := by_year[c]) is not None:
+            for year in range(first, min([*following, model.years.stop])):
+                y = year - model.years[0]
+                if year == first or (values[y] != values[y - 1]).any():
+                    yield name, year, values[y].ravel()
+
+
 def _selectivity(model: StockModel, fit: Fit) -> Columns:
     ages, sexes = _by_age(model).values()
+    curves = _each_curve(model, [one.at_age for one in fit.selected])
     rows = [
-        (name, year, *row)
-        for c, (name, year) in enumerate(model.curves)
-        for row in zip(ages, fit.selected[c].at_age.ravel(), sexes, strict=True)
+        (name, year, *row) for name, year, x in curves for row in zip(ages, x, sexes, strict=True)
     ]
     return as_columns(rows, CURVE | {"age": int, "value": float, "sex": object})
 
 
 def _length_selectivity(model: StockModel, fit: Fit) -> Columns:
     lengths = model.arrays.selectivities.lengths
-    rows = [
-        (name, year, *row)
-        for c, (name, year) in enumerate(model.curves)
-        if (at_length := fit.selected[c].at_length) is not None
-        for row in zip(lengths, at_length, strict=True)
-    ]
+    curves = _each_curve(model, [one.at_length for one in fit.selected])
+    rows = [(name, year, *row) for name, year, x in curves for row in zip(lengths, x, strict=True)]
     return as_columns(rows, CURVE | {"length": float, "value": float})
 
 
-def _biology(model: StockModel, fit: Fit) -> Columns:
-    biology, survival, curve = fit.stock
-    unfished = curve.r0 * survivorship(biology, survival)
+def _biology(model: StockModel, fishery: ReferenceFishery) -> Columns:
+    """That of the reference years, with no fishing."""
+    steady, biology = steady_state(fishery, np.zeros(())), fishery.stock.biology
+    recruits, numbers, spawners, *_ = steady.per_recruit
     columns = {
-        "natural_mortality": -np.log(survival),
+        "natural_mortality": -np.log(fishery.stock.natural_survival),
         "weight": biology.weight * KILOGRAMS_PER_TONNE,
-        "share_of_spawn": unfished * biology.spawning_weight / curve.unfished_spawn,
-        "unfished_numbers": unfished,
-        "unfished_biomass": unfished * biology.weight,
+        "share_of_spawn": recruits * spawners * biology.spawning_weight / steady.spawn,
+        "unfished_numbers": recruits * numbers,
+        "unfished_biomass": recruits * numbers * biology.weight,
     }
     return _by_age(model) | {name: values.ravel() for name, values in columns.items()}
 
 
 def _removals(model: StockModel, fit: Fit) -> Columns:
     fishery, taken = model.arrays.fishery, np.exp(-fit.population.shortfall)
-    sought = catch_sought(fit.stock, fishery, fit.population, fit.values)
+    sought = catch_sought(fit.stock, fishery, fit.population)
     catches = [
         x * (1 if fishery.fleets[name].catchability else taken) for name, x in sought.items()
     ]

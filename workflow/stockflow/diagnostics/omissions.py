@@ -59,7 +59,9 @@ def production_model(mode: Refit) -> dict[str, Refit]:
     start = np.where(np.arange(model.size) < len(own), mode.position, 0.0)
     simpler = with_weights(model, of_indices, 0 * of_samples)
     # With no deviations there is no bias to correct, and recruits lie on the curve.
-    simpler = simpler.with_arrays(deviations=arrays.deviations._replace(bias=0.0))
+    simpler = simpler.with_arrays(
+        deviations=arrays.deviations._replace(bias=0 * arrays.deviations.bias)
+    )
     # What is held must stay at the mode, even on a bound.
     starts = [np.where(free, one, start) for one in starts_across(simpler, start)]
     return {PRODUCTION_MODEL: refit(simpler, starts, free=free)}

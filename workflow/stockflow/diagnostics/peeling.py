@@ -8,7 +8,7 @@ import numpy as np
 from stockflow.compilation import Flags, Floats, Integers
 from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
-from stockflow.model.building.biology import lognormal_bias
+from stockflow.model.building.deviations import lognormal_bias
 from stockflow.model.building.indices import fewest_years
 from stockflow.model.building.observations import BEFORE_FISHING
 from stockflow.model.likelihoods import occupied_bins
@@ -81,16 +81,22 @@ def _samples(samples: Composition, years: int, is_reweighted: bool) -> Flags:
 
 def _deviations(deviations: Deviations, reach: int) -> Deviations:
     counted: Floats = deviations.counted * (np.arange(deviations.counted.size) < reach)
-    if (count := int(counted.sum())) < 2:
+    if not _coordinates(deviations._replace(counted=counted)):
         # One deviation that sums to zero is none.
-        return deviations._replace(counted=0 * counted, bias=0.0)
-    return deviations._replace(counted=counted, bias=lognormal_bias(count) * (deviations.bias > 0))
+        counted = 0 * counted
+    bias = lognormal_bias(counted, deviations.main) * deviations.bias.any()
+    return deviations._replace(counted=counted, bias=bias)
+
+
+def _coordinates(deviations: Deviations) -> int:
+    """How many the counted deviations need."""
+    return int(deviations.counted.sum() - deviations.counted[list(deviations.main)].any())
 
 
 def _uninformed(model: StockModel) -> frozenset[int]:
     """The later deviations' coordinates, and those that the likelihood does not depend on."""
     parameters = len(model.parameters.priors)
-    later = range(parameters + len(model.deviation_years[1:]), model.size)
+    later = range(parameters + _coordinates(model.arrays.deviations), model.size)
     likelihood = Target(objective, (model.arrays, Weights(priors=0.0, jacobian=0.0)), model.size)
     tried = np.array(
         [model.prior_position(np.full(model.size, share)) for share in (0.3, 0.5, 0.8)]

@@ -34,6 +34,7 @@ def predictive_checks(
     for fit in (map_leaves(itemgetter(d), fits) for d in range(DRAWS)):
         for name, index in model.arrays.indices.items():
             if index.weight > 0:
+                index = index._replace(precision=fit.indices[name].precision)
                 expected = index.log_value - fit.indices[name].residual
                 made = discrepancies(simulate_index(index, fit.indices[name], random), expected)
                 for check, real in discrepancies(index, expected).items():

@@ -23,7 +23,8 @@ def prior_quantiles(model: StockModel, probability: float) -> Floats:
 
 def prior_columns(model: StockModel, quantities: Iterable[str]) -> dict[str, Floats]:
     """The prior's median and 95 % interval beside each name, and blank where there is no prior."""
-    slots = dict(zip(model.estimated_names, model.parameters.priors, strict=True))
+    pairs = zip(model.estimated_names, model.parameters.priors, strict=True)
+    slots = {name: slot for name, slot in pairs if name not in model.parameters.innovations}
     places = [slots.get(name, -1) for name in quantities]
     return {
         column: np.append(prior_quantiles(model, probability), np.nan)[places]
@@ -54,6 +55,8 @@ def prior_checks(model: StockModel, values: Floats) -> list[Check]:
     """
     checks = []
     for slot, prior in model.parameters.priors.items():
+        if model.parameters.names[slot] in model.parameters.innovations:
+            continue
         draws = np.log(values[:, slot] - prior.shift) if prior.is_log else values[:, slot]
         (mean, variance), name = moments(prior), model.parameters.names[slot]
         checks += [

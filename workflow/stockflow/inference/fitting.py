@@ -104,7 +104,7 @@ def free_coordinates(model: StockModel) -> Flags:
     """The coordinates to search. The joint mode of deviations and their sd is degenerate."""
     names = model.estimated_names
     free = np.ones(model.size, dtype=bool)
-    free[: len(names)] = [name != "recruitment_sd" for name in names]
+    free[: len(names)] = [name not in model.parameters.scales for name in names]
     free[list(model.held)] = False
     return free
 

@@ -125,7 +125,7 @@ def fit_model(
     checks += weighting_checks(weighted)
     status, warnings = verdict(checks)
     named, flat = quantities(model, draws), mode.flat.shape[1]
-    paths = summary_columns(trajectories(near), trajectories(draws), model.years[0], flat)
+    paths = summary_columns(_paths(near), _paths(draws), model.years[0], flat)
     estimates = summary_columns(quantities(model, near), named, flat=flat)
     priors, fits = prior_columns(model, estimates["quantity"]), fit_columns(model, mode, draws)
     at_mode = Refit(model, mode.position, mode.objective, mode.converged)
@@ -148,6 +148,11 @@ def fit_model(
     }
     summary |= {"status": status, "warnings": warnings, "verdict": overall.subject}
     return ScenarioResult(summary, tables, stored | parameter_values(model, draws))
+
+
+def _paths(outcomes: Outcomes) -> dict[str, Floats]:
+    changes = {f"{name}_by_year": path for name, path in outcomes.changes.items()}
+    return trajectories(outcomes) | changes
 
 
 def _sample(

@@ -1,6 +1,6 @@
 """The fit to samples of ages and lengths."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -33,14 +33,14 @@ def predicted_shares(
     for curve, (matrix, bin_of_length) in samples.conversions.items():
         own = years[samples.view.curves == curve]
         at_age, at_length = selected[curve]
-        if matrix is None:
-            fish = (present[own] * at_age).sum(1)
-        elif bin_of_length is None:
-            fish = (present[own][..., None] * (at_age[..., None] * matrix)).sum((1, 2))
+        if bin_of_length is None:
+            fish = present[own] * at_age[own]
+            fish = fish.sum(1) if matrix is None else (fish[..., None] * matrix).sum((1, 2))
         else:
             # An age gives a bin the sum of its selected shares in the bin's narrow classes.
             shares: Array = selectivities.at_length[selectivities.curves[curve].season]
-            in_bins = sums_by_group(shares * at_length, bin_of_length, len(samples.bins))
+            shares = shares * cast(Array, at_length)[own][:, None, None]
+            in_bins = sums_by_group(shares, bin_of_length, len(samples.bins))
             fish = (present[own][..., None] * (in_bins * matrix)).sum((1, 2))
         rows |= zip(own, fish, strict=True)
     fish = stack([rows[year] for year in years])

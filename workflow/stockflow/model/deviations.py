@@ -1,10 +1,20 @@
-"""Recruitment deviations, which sum to zero."""
+"""Recruitment deviations, of which the main years sum to zero."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.autodiff import Array, add, concatenate, cumulative, exp, log
+from stockflow.autodiff import (
+    Array,
+    add,
+    concatenate,
+    cumulative,
+    exp,
+    log,
+    maximum,
+    multiply,
+    stack,
+)
 from stockflow.model.likelihoods import HALF_LOG_TWO_PI, inflated, sigma_of
 from stockflow.model.parameters import Values
 from stockflow.model.structure import Deviations
@@ -24,26 +34,41 @@ def deviation_scale(deviations: Deviations, values: Values) -> Array:
 
 
 def deviations_at(deviations: Deviations, coordinates: Array, values: Values) -> Array:
-    """By year of the model: n that sum to zero, from n - 1 coordinates z on Helmert's basis.
-
-    e_j = scale (j b_j z_j - sum over i > j of b_i z_i), with b_i = 1 / sqrt(i (i + 1)). If the last
-    coordinates are 0, so are the last deviations, and the rest are those of a shorter run.
-    """
-    years, every_year = deviations.years, len(deviations.counted)
+    """By year of the model. An early or late year has a coordinate of its own."""
+    years, main = deviations.years, deviations.main
     if not years:
-        return np.zeros(every_year)
-    j, zero = np.arange(1.0, len(years)), np.zeros(1)
-    steps = coordinates / np.sqrt(j * (j + 1))
+        return np.zeros(len(deviations.counted))
+    if main:
+        first, stop = main.start - years.start, main.stop - years.start - 1
+        parts = coordinates[:first], summing_to_zero(coordinates[first:stop]), coordinates[stop:]
+        coordinates = concatenate(parts)
+    before, after = np.zeros(years.start), np.zeros(len(deviations.counted) - years.stop)
+    return concatenate([before, deviation_scale(deviations, values) * coordinates, after])
+
+
+def summing_to_zero(z: Array) -> Array:
+    """n numbers from n - 1 coordinates, on Helmert's orthonormal basis.
+
+    e_j = j b_j z_j - sum over i > j of b_i z_i, with b_i = 1 / sqrt(i (i + 1)). If the last
+    coordinates are 0, so are the last numbers, and the rest are those of a shorter run.
+    """
+    j, zero = np.arange(1.0, len(z) + 1), np.zeros(1)
+    steps = z / np.sqrt(j * (j + 1))
     later = cumulative(steps[::-1], add)[::-1]
-    own = concatenate([zero, j * steps]) - concatenate([later, zero])
-    before, after = np.zeros(years.start), np.zeros(every_year - years.stop)
-    return concatenate([before, deviation_scale(deviations, values) * own, after])
+    return concatenate([zero, j * steps]) - concatenate([later, zero])
 
 
 def recruitment_multipliers(deviations: Deviations, deviation: Array, values: Values) -> Array:
     """exp(deviation - bias sd^2). Years without a deviation have no bias to correct."""
-    variance = deviation_scale(deviations, values) ** 2
-    return exp(deviation - deviations.bias * variance * deviations.counted)
+    return exp(deviation - deviations.bias * deviation_scale(deviations, values) ** 2)
+
+
+def initial_multipliers(deviations: Deviations, values: Values) -> Array:
+    """The same for the fish that survive into the first year. The last two ages become one."""
+    if not deviations.initial:
+        return 1.0
+    sd, names = deviation_scale(deviations, values), (*deviations.initial, deviations.initial[-1])
+    return exp(sd * stack([values[name] for name in names]) - deviations.initial_bias * sd**2)
 
 
 def fit_deviations(deviations: Deviations, deviation: Array, values: Values) -> DeviationFit:
@@ -53,10 +78,28 @@ def fit_deviations(deviations: Deviations, deviation: Array, values: Values) -> 
     """
     if not deviations.years:
         return DeviationFit(0.0, 0.0)
-    count = deviations.counted.sum()
-    squares = inflated(deviations.spread, (deviations.counted * deviation**2).sum(), count)
+    count, squares, total = deviations.counted.sum(), (deviations.counted * deviation**2).sum(), 0.0
+    if deviations.correlation is not None:
+        squares, total = _autoregressive(deviations, deviation, values[deviations.correlation])
+    squares = inflated(deviations.spread, squares, count)
     sigma = sigma_of(deviations.spread, squares, count, values)
-    total = 0.5 * squares / sigma**2
+    total = total + 0.5 * squares / sigma**2
     if deviations.spread.parameter is None:
         total = total + count * (log(sigma) + HALF_LOG_TWO_PI)
     return DeviationFit(sigma, deviations.weight * total)
+
+
+def _autoregressive(deviations: Deviations, e: Array, r: Array) -> tuple[Array, Array]:
+    """The sum of squares of a stationary AR(1) series, and the terms in r that scale its density.
+
+    Given that the main years sum to zero, that density is divided by the density of their sum.
+    """
+    first, main, counted = deviations.years.start, deviations.main, deviations.counted
+    later, left = counted[first + 1 :], 1 - r * r
+    steps = (later * (e[first + 1 :] - r * e[first:-1]) ** 2).sum()
+    scaling = 0.5 * later.sum() * log(left)
+    if main:
+        n, lags = maximum(counted[main.start : main.stop].sum(), 1.0), np.arange(1, len(main))
+        powers = cumulative(stack([r] * lags.size), multiply)
+        scaling = scaling - 0.5 * log(1 + 2 * (maximum(1 - lags / n, 0.0) * powers).sum())
+    return counted[first] * e[first] ** 2 + steps / left, scaling

@@ -1,10 +1,19 @@
 """The stock, and its equilibrium under steady fishing."""
 
+from operator import itemgetter
 from typing import NamedTuple
 
-from stockflow.autodiff import Array, broadcast_to, concatenate, cumulative, exp, multiply
+from stockflow.autodiff import (
+    Array,
+    broadcast_to,
+    concatenate,
+    cumulative,
+    exp,
+    map_leaves,
+    multiply,
+)
 from stockflow.model.fishing import exposed, spared
-from stockflow.model.maturity import spawn_of
+from stockflow.model.maturity import spawn_of, spawners_of
 from stockflow.model.mortality import natural_mortality
 from stockflow.model.parameters import Values
 from stockflow.model.recruitment import StockRecruit, equilibrium_recruits, stock_recruit
@@ -12,7 +21,7 @@ from stockflow.model.structure import Biology, CatchMethod, ModelArrays
 
 
 class Stock(NamedTuple):
-    """The stock at one set of parameter values."""
+    """The stock at one set of parameter values, in one year or in each."""
 
     biology: Biology
     natural_survival: Array
@@ -25,18 +34,26 @@ class Equilibrium(NamedTuple):
 
     recruits: Array
     """Negative past the fishing that crashes the stock, so that a search finds its way back."""
-    spawning_potential_ratio: Array
     numbers: Array
+    spawners: Array
     survivors: Array
     """At the end of the year."""
     caught: Array
 
 
-def stock_at(model: ModelArrays, values: Values) -> Stock:
-    """Its unfished spawn is that of r0 recruits a year under M alone."""
-    biology, survival = model.biology, exp(-natural_mortality(model.biology, values))
-    spawn = spawn_of(survivorship(biology, survival), biology.spawning_weight)
-    return Stock(biology, survival, stock_recruit(model.recruitment, values, spawn))
+def stock_at(model: ModelArrays, yearly: Values) -> Stock:
+    """By year. The curve's unfished spawn is that of r0 recruits with the first year's biology."""
+    years = model.year_count
+    biology = map_leaves(lambda x: broadcast_to(x, (years, *x.shape[1:])), model.biology)
+    survival = exp(-natural_mortality(biology, yearly))
+    spawn = unfished_spawn_per_recruit(*map_leaves(itemgetter(0), (biology, survival)))
+    return Stock(biology, survival, stock_recruit(model.recruitment, yearly, spawn))
+
+
+def unfished_spawn_per_recruit(biology: Biology, survival: Array) -> Array:
+    """Under M alone."""
+    spawners = spawners_of(biology, "baranov", survivorship(biology, survival), survival, 1.0)
+    return spawn_of(spawners, biology.spawning_weight)
 
 
 def survivorship(biology: Biology, survival: Array) -> Array:
@@ -48,11 +65,11 @@ def survivorship(biology: Biology, survival: Array) -> Array:
 
 
 def equilibrium(stock: Stock, method: CatchMethod, fishing: Array) -> Equilibrium:
-    """`fishing` is by sex and age, and may have axes before them."""
-    curve, survival = stock.recruitment, stock.natural_survival * spared(method, fishing)
-    numbers = survivorship(stock.biology, survival)
-    ratio = spawn_of(numbers, stock.biology.spawning_weight) * curve.r0 / curve.unfished_spawn
-    caught = numbers * exposed(method, stock.natural_survival, fishing) * fishing
-    return Equilibrium(
-        equilibrium_recruits(curve, ratio), ratio, numbers, numbers * survival, caught
-    )
+    """Of one year's stock. `fishing` is by sex and age, and may have axes before them."""
+    (biology, natural, curve), left = stock, spared(method, fishing)
+    numbers = survivorship(biology, natural * left)
+    spawners = spawners_of(biology, method, numbers, natural, left)
+    ratio = spawn_of(spawners, biology.spawning_weight) * curve.r0 / curve.unfished_spawn
+    caught = numbers * exposed(method, natural, fishing) * fishing
+    survivors = numbers * (natural * left)
+    return Equilibrium(equilibrium_recruits(curve, ratio), numbers, spawners, survivors, caught)

@@ -63,6 +63,15 @@ def alive_at_pulse(method: CatchMethod, others: Array) -> Array:
     return sqrt(others) if method == "mid_year" else 1.0
 
 
+def alive_at(method: CatchMethod, time: Array, others: Array, spared: Array) -> Array:
+    """The share of the starting numbers that is alive when a share of the year has passed."""
+    if method == "baranov":
+        return (others * spared) ** time
+    # At the very time of a pulse, half of it has been taken.
+    taken = 0.5 * (time > 0.5) + 0.5 * (time >= 0.5) if method == "mid_year" else 1.0 * (time > 0)
+    return others**time * spared**taken
+
+
 def exposed(method: CatchMethod, others: Array, fishing: Array) -> Array:
     """The share of the starting numbers N that fishing acts on: catch = N x exposed x fishing."""
     return mean_alive(others, fishing) if method == "baranov" else alive_at_pulse(method, others)

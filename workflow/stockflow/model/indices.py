@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.autodiff import Array, exp, log, maximum, median
+from stockflow.autodiff import Array, broadcast_to, exp, log, maximum, median, sqrt
 from stockflow.compilation import Floats
-from stockflow.model.equilibrium import Stock
 from stockflow.model.likelihoods import (
     HALF_LOG_TWO_PI,
     TINY,
@@ -16,10 +15,8 @@ from stockflow.model.likelihoods import (
     robust,
     sigma_of,
 )
-from stockflow.model.observations import numbers_present
 from stockflow.model.parameters import Values
-from stockflow.model.population import Population
-from stockflow.model.selectivity import Selected, by_year
+from stockflow.model.selectivity import Selected, in_force
 from stockflow.model.structure import Index
 
 
@@ -31,24 +28,37 @@ class IndexFit(NamedTuple):
     """What each observation measures, before catchability."""
     residual: Array
     """log(observed / predicted), of every observation, whether it is counted or not."""
+    precision: Array
     squares: Array
     """Their weighted sum on the likelihood's own scale."""
     sigma: Array = 0.0
     negative_log_likelihood: Array = 0.0
 
 
-def modelled(index: Index, stock: Stock, population: Population, selected: list[Selected]) -> Array:
-    """What each observation measures, before catchability."""
-    timing, curves, years = index.view
-    if timing == "recruits":
-        return population.years.recruits[years]
-    each = by_year(selected, curves) * index.unit
-    return (numbers_present(stock, population, timing)[years] * each).sum((1, 2))
+def measured(index: Index, present: Array, selected: list[Selected]) -> Array:
+    """Each observation's selected biomass or numbers, from the numbers present in every year."""
+    _, curves, years = index.view
+    each = broadcast_to(index.unit, present.shape)[years]
+    if curves.size:
+        each = each * in_force(selected, curves, years)
+    return (present[years] * each).sum((1, 2))
+
+
+def modelled(index: Index, total: Array, values: Values, changed: Values) -> Array:
+    """That total to the index's power, times any change of catchability from its base."""
+    if index.power is not None:
+        total = total ** values[index.power]
+    if (q := index.catchability) in changed:
+        total = total * (changed[q][index.view.years] / values[q])
+    return total
 
 
 def compare(index: Index, total: Array, values: Values) -> IndexFit:
     """Unless it is a parameter, q is the weighted geometric mean of the ratios, or their median."""
-    log_ratio, precision = index.log_value - log(total), index.counted * index.precision
+    own = index.precision
+    if index.extra_sd is not None:
+        own = 1 / (1 / sqrt(own) + values[index.extra_sd]) ** 2
+    log_ratio, precision = index.log_value - log(total), index.counted * own
     if index.catchability is not None:
         log_q = log(values[index.catchability])
     elif index.by_median:
@@ -58,7 +68,7 @@ def compare(index: Index, total: Array, values: Values) -> IndexFit:
     residual = error = log_ratio - log_q
     if index.likelihood == "sum_of_squares":
         error = exp(index.log_value) - exp(log_q) * total
-    return IndexFit(exp(log_q), total, residual, (precision * error**2).sum())
+    return IndexFit(exp(log_q), total, residual, own, (precision * error**2).sum())
 
 
 def fit_indices(
@@ -78,21 +88,21 @@ def fit_indices(
         sigma = sigma_of(index.spread, pooled_squares, pooled_count, values)
         misfit = 0.5 * squares / sigma**2
         if index.likelihood == "robust":
-            misfit = (index.counted * robust(index.precision * (fit.residual / sigma) ** 2)).sum()
+            misfit = (index.counted * robust(fit.precision * (fit.residual / sigma) ** 2)).sum()
         scale = count * (log(sigma) + HALF_LOG_TWO_PI)
-        constant = -0.5 * (index.counted * log(index.precision)).sum()
+        constant = -0.5 * (index.counted * log(fit.precision)).sum()
         total = index.weight * (misfit + scale + constant)
         fits[name] = fit._replace(sigma=sigma, negative_log_likelihood=total)
     return fits
 
 
-def yearly_sigma(index: Index, fit: IndexFit) -> Floats:
+def yearly_sigma(fit: IndexFit) -> Floats:
     """Of each observation."""
-    return fit.sigma / np.sqrt(index.precision)
+    return fit.sigma / np.sqrt(fit.precision)
 
 
 def simulate_index(index: Index, fit: IndexFit, random: np.random.Generator) -> Index:
     """The series drawn anew about the fit, with the error that its likelihood assumes."""
     draw = draw_normal if index.likelihood == "sum_of_squares" else draw_lognormal
     expected = index.log_value - fit.residual
-    return index._replace(log_value=draw(expected, yearly_sigma(index, fit), random))
+    return index._replace(log_value=draw(expected, yearly_sigma(fit), random))

@@ -2,7 +2,9 @@
 
 from stockflow.autodiff import Array, maximum, sigmoid
 from stockflow.compilation import Floats
+from stockflow.model.fishing import alive_at
 from stockflow.model.growth import lengths_at_age
+from stockflow.model.structure import Biology, CatchMethod
 from stockflow.settings.biology import (
     AtAgeColumn,
     Fecundity,
@@ -25,6 +27,14 @@ def from_length(setting: Maturity | Fecundity, growth: Growth, ages: Floats) -> 
         )
         return maximum(sum(terms), 0.0) @ shares
     return setting.coefficient * length**setting.exponent @ shares
+
+
+def spawners_of(
+    biology: Biology, method: CatchMethod, numbers: Array, others: Array, spared: Array
+) -> Array:
+    """The numbers that are alive when fish spawn."""
+    time = biology.spawning_time
+    return numbers if time is None else numbers * alive_at(method, time, others, spared)
 
 
 def spawn_of(numbers: Array, spawning_weight: Array) -> Array:

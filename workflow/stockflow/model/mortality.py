@@ -8,9 +8,9 @@ from stockflow.model.structure import Biology
 from stockflow.settings.biology import Longevity
 
 
-def natural_mortality(biology: Biology, values: Values) -> Array:
-    """By sex and age."""
-    return values[biology.mortality_parameter] * biology.relative_mortality
+def natural_mortality(biology: Biology, yearly: Values) -> Array:
+    """By year, sex and age."""
+    return yearly[biology.mortality_parameter][:, None, None] * biology.relative_mortality
 
 
 def mortality_from_longevity(setting: Longevity) -> float:

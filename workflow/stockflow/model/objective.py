@@ -1,22 +1,27 @@
 """The whole model: from parameters to the population, its fit to the data, and the objective."""
 
+from operator import itemgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from stockflow.autodiff import Array, evaluate, map_leaves
 from stockflow.compilation import Floats
+from stockflow.model.changes import yearly_values
 from stockflow.model.compositions import CompositionFit, fit_composition, predicted_shares
 from stockflow.model.deviations import (
     DeviationFit,
     deviations_at,
     fit_deviations,
+    initial_multipliers,
     recruitment_multipliers,
 )
 from stockflow.model.equilibrium import Stock, stock_at
-from stockflow.model.indices import IndexFit, fit_indices, modelled
+from stockflow.model.indices import IndexFit, fit_indices, measured, modelled
 from stockflow.model.observations import numbers_present
 from stockflow.model.parameters import Values, prior_terms, values_at
-from stockflow.model.population import Population, run_population
-from stockflow.model.selectivity import Selected, select
+from stockflow.model.population import Population, initial_state, run_population
+from stockflow.model.selectivity import Selected, in_force, select
 from stockflow.model.structure import ModelArrays
 
 
@@ -24,6 +29,8 @@ class Fit(NamedTuple):
     """The model, run at one set of parameter values."""
 
     values: Values
+    changed: Values
+    """By year, the parameters that change."""
     stock: Stock
     selected: list[Selected]
     population: Population
@@ -59,20 +66,34 @@ def unpack(model: ModelArrays, position: Array) -> tuple[Values, Array]:
 
 def run_model(model: ModelArrays, values: Values, deviation: Array) -> Fit:
     """The population, and each source of data beside it."""
-    stock, curves = stock_at(model, values), model.selectivities
-    selected = [select(curve, curves, values) for curve in curves.curves]
+    yearly, fishery, curves = yearly_values(model, values), model.fishery, model.selectivities
+    changed, years = {name: yearly[name] for name in model.changes}, np.arange(model.year_count)
+    stock = stock_at(model, yearly)
+    selected = [select(curve, curves, yearly) for curve in curves.curves]
+    by_fleet = {name: in_force(selected, one.curves, years) for name, one in fishery.fleets.items()}
+    first_year, older = (
+        map_leaves(itemgetter(0), stock),
+        initial_multipliers(model.deviations, values),
+    )
+    start = initial_state(first_year, fishery, by_fleet, values, older)
     multipliers = recruitment_multipliers(model.deviations, deviation, values)
-    population = run_population(stock, model.fishery, selected, multipliers, values)
-    totals = {
-        name: modelled(one, stock, population, selected) for name, one in model.indices.items()
-    }
-    compositions = {}
+    population = run_population(stock, fishery, by_fleet, start, multipliers, yearly)
+
+    totals, compositions = {}, {}
+    for name, index in model.indices.items():
+        if index.view.timing == "recruits":
+            total = population.years.recruits[index.view.years]
+        else:
+            present = numbers_present(stock, fishery.method, population, index.view.timing)
+            total = measured(index, present, selected)
+        totals[name] = modelled(index, total, values, changed)
     for name, samples in model.compositions.items():
-        present = numbers_present(stock, population, samples.view.timing)
+        present = numbers_present(stock, fishery.method, population, samples.view.timing)
         predicted = predicted_shares(samples, present, curves, selected)
         compositions[name] = fit_composition(samples, predicted, values)
     return Fit(
         values,
+        changed,
         stock,
         selected,
         population,

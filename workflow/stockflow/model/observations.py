@@ -2,16 +2,20 @@
 
 from stockflow.autodiff import Array, log, sqrt
 from stockflow.model.equilibrium import Stock
-from stockflow.model.parameters import Values
+from stockflow.model.fishing import alive_at
 from stockflow.model.population import Population
-from stockflow.model.structure import Fishery, Timing
+from stockflow.model.structure import CatchMethod, Fishery, Timing
 
 
-def share_present(timing: Timing, natural: Array, others: Array, spared: Array) -> Array:
+def share_present(
+    method: CatchMethod, timing: Timing | Array, natural: Array, others: Array, spared: Array
+) -> Array:
     """The share of the starting numbers that is alive at a time of year, or on average through it.
 
     The arguments are the survivals of M, of M and effort together, and of the catch-driven fleets.
     """
+    if not isinstance(timing, str):
+        return alive_at(method, timing, others, spared)
     match timing:
         case "before_catch":
             return sqrt(natural)
@@ -26,25 +30,19 @@ def share_present(timing: Timing, natural: Array, others: Array, spared: Array) 
     return 1.0
 
 
-def numbers_present(stock: Stock, population: Population, timing: Timing) -> Array:
+def numbers_present(
+    stock: Stock, method: CatchMethod, population: Population, timing: Timing | Array
+) -> Array:
     """By year, sex and age. Years that nothing uses are never worked out."""
-    years = population.years
-    share = share_present(timing, stock.natural_survival, population.others, years.spared)
-    return years.numbers * share
+    years, natural = population.years, stock.natural_survival
+    return years.numbers * share_present(method, timing, natural, population.others, years.spared)
 
 
-def catch_sought(
-    stock: Stock, fishery: Fishery, population: Population, values: Values
-) -> dict[str, Array]:
-    """By fleet and year of catch, before any shortfall. Effort E takes q E of the mean biomass."""
-    biomass, catches = (
-        numbers_present(stock, population, "all_year") * stock.biology.catch_weight,
-        {},
-    )
+def catch_sought(stock: Stock, fishery: Fishery, population: Population) -> dict[str, Array]:
+    """By fleet and year of catch, before any shortfall. Effort takes F times the mean biomass."""
+    mean_numbers = numbers_present(stock, fishery.method, population, "all_year")
+    biomass, catches = mean_numbers * stock.biology.catch_weight, {}
     for name, fleet in fishery.fleets.items():
-        if fleet.catchability is None:
-            catches[name] = fleet.amount[:-1]
-        else:
-            selected = (biomass * population.selectivity[name]).sum((1, 2))
-            catches[name] = (values[fleet.catchability] * fleet.amount * selected)[:-1]
+        selected = (biomass * population.selectivity[name]).sum((1, 2)) if fleet.catchability else 1
+        catches[name] = (population.drivers[name] * selected)[:-1]
     return catches

@@ -38,7 +38,7 @@ class NamedScale:
             return self.low + self.second * softplus(z), -softplus(-z)
         if has_high:
             return self.high - self.second * softplus(-z), -softplus(z)
-        return self.first + self.second * z, 0.0
+        return self.first + self.second * z, np.zeros(z.shape)
 
     def value(self, z: Array) -> Array:
         """The parameter at coordinate z."""
@@ -51,7 +51,7 @@ class NamedScale:
             return 0.5 * ((self.on_scale(z)[0] - self.first) / self.second) ** 2
         if self.density == "beta":
             return (self.first - 1) * softplus(-z) + (self.second - 1) * softplus(z)
-        return 0.0
+        return np.zeros(z.shape)
 
     def coordinate(self, probability: float) -> float:
         """The unbounded coordinate of one of the prior's quantiles."""
@@ -85,16 +85,26 @@ class Parameters(NamedTuple):
     priors: dict[str, NamedScale]
 
 
+def _by_prior(parameters: Parameters) -> dict[NamedScale, list[int]]:
+    """The coordinates that share each prior, so that they are worked out together."""
+    coordinates: dict[NamedScale, list[int]] = {}
+    for i, prior in enumerate(parameters.priors.values()):
+        coordinates.setdefault(prior, []).append(i)
+    return coordinates
+
+
 def values_at(parameters: Parameters, position: Array) -> Values:
     """Every parameter's value."""
-    pairs = zip(parameters.priors.items(), position, strict=False)
-    return parameters.fixed | {name: prior.value(z) for (name, prior), z in pairs}
+    names, values = list(parameters.priors), dict[str, Array](parameters.fixed)
+    for prior, own in _by_prior(parameters).items():
+        values |= zip((names[i] for i in own), prior.value(position[own]), strict=True)
+    return values
 
 
 def prior_terms(parameters: Parameters, position: Array) -> tuple[Array, Array]:
     """Minus the log of the priors, and the log Jacobian of the coordinates."""
-    pairs = list(zip(parameters.priors.values(), position, strict=False))
+    pairs = [(prior, position[own]) for prior, own in _by_prior(parameters).items()]
     return (
-        sum((prior.negative_log_density(z) for prior, z in pairs), 0.0),
-        sum((prior.on_scale(z)[1] for prior, z in pairs), 0.0),
+        sum((prior.negative_log_density(z).sum() for prior, z in pairs), 0.0),
+        sum((prior.on_scale(z)[1].sum() for prior, z in pairs), 0.0),
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.autodiff import Array, broadcast_to, concatenate, map_leaves, stack, where
+from stockflow.autodiff import Array, concatenate, map_leaves, stack, where
 from stockflow.model.equilibrium import Stock, equilibrium
 from stockflow.model.fishing import (
     Fishing,
@@ -19,10 +19,9 @@ from stockflow.model.fishing import (
     spared,
     take_catch,
 )
-from stockflow.model.maturity import spawn_of
+from stockflow.model.maturity import spawn_of, spawners_of
 from stockflow.model.parameters import Values
 from stockflow.model.recruitment import expected_recruits
-from stockflow.model.selectivity import Selected, by_year
 from stockflow.model.structure import CatchMethod, Fishery
 
 
@@ -40,6 +39,7 @@ class Year(NamedTuple):
     start: State
     recruits: Array
     numbers: Array
+    spawners: Array
     spawn: Array
     fishing: Fishing
     spared: Array
@@ -53,8 +53,10 @@ class Population(NamedTuple):
     others: Array
     """The share that survives M and the effort-driven fleets."""
     selectivity: dict[str, Array]
+    drivers: dict[str, Array]
+    """The catch that is sought or, for a fleet that is driven by effort, its F."""
     rates: dict[str, Array]
-    """These two are by fleet."""
+    """These three are by fleet."""
     shortfall: Array
 
 
@@ -72,7 +74,7 @@ def step(
     others: Array,
     fish: Callable[[Array], Fishing],
 ) -> tuple[Year, State]:
-    """One year: recruits join, the stock spawns, and `fish(numbers)` says how it is fished."""
+    """One year: recruits join, `fish(numbers)` says how the stock is fished, and it spawns."""
     biology, curve = stock.biology, stock.recruitment
 
     def with_recruits(recruits: Array) -> Array:
@@ -82,56 +84,67 @@ def step(
     parents = state.spawn[0] if curve.lag else spawn_of(with_recruits(0.0), biology.spawning_weight)
     recruits = expected_recruits(curve, parents) * multiplier
     numbers = with_recruits(recruits)
-    spawn = spawn_of(numbers, biology.spawning_weight)
     fishing = fish(numbers)
     left = spared(method, fishing.allowed)
+    spawners = spawners_of(biology, method, numbers, others, left)
+    spawn = spawn_of(spawners, biology.spawning_weight)
     following = State(numbers * others * left, [*state.spawn, spawn][1:])
-    return Year(state, recruits, numbers, spawn, fishing, left), following
+    return Year(state, recruits, numbers, spawners, spawn, fishing, left), following
 
 
 def initial_state(
-    stock: Stock, fishery: Fishery, selectivity: dict[str, Array], values: Values
+    stock: Stock,
+    fishery: Fishery,
+    selectivity: dict[str, Array],
+    values: Values,
+    multipliers: Array,
 ) -> State:
-    """An equilibrium, unfished or under a steady F. It is NaN if that F crashes the stock."""
-    fishing = np.zeros(stock.natural_survival.shape)
+    """An equilibrium, unfished or under a steady F, times each age's multiplier.
+
+    It is NaN if that F crashes the stock.
+    """
+    fishing, recruits = np.zeros(stock.natural_survival.shape), stock.recruitment.r0
     if fishery.initial_fleet is not None:
         rate = rate_of_mortality(fishery.method, values["initial_fishing_mortality"])
         fishing = selectivity[fishery.initial_fleet][0] * rate
     steady = equilibrium(stock, fishery.method, fishing)
-    recruits = stock.recruitment.r0
     if fishery.initial_fleet is not None:
         recruits = where(steady.recruits > 0, steady.recruits, math.nan)
-    spawn = recruits * spawn_of(steady.numbers, stock.biology.spawning_weight)
-    return State(recruits * steady.survivors, [spawn] * stock.recruitment.lag)
+    spawn = recruits * spawn_of(steady.spawners, stock.biology.spawning_weight)
+    return State(recruits * steady.survivors * multipliers, [spawn] * stock.recruitment.lag)
 
 
 def run_population(
-    stock: Stock, fishery: Fishery, selected: list[Selected], multipliers: Array, values: Values
+    stock: Stock,
+    fishery: Fishery,
+    selectivity: dict[str, Array],
+    state: State,
+    multipliers: Array,
+    yearly: Values,
 ) -> Population:
     """From the first year on. Only what depends on the numbers is inside the loop over years."""
-    method, weight = fishery.method, stock.biology.catch_weight
-    selectivity = {name: by_year(selected, fleet.curves) for name, fleet in fishery.fleets.items()}
-    others = broadcast_to(stock.natural_survival, (len(multipliers), *weight.shape))
-    rates, catches = {}, {}
+    method, weight, others = fishery.method, stock.biology.catch_weight, stock.natural_survival
+    drivers, rates, catches = {}, {}, {}
     for name, fleet in fishery.fleets.items():
+        factor = fleet.catchability or fleet.catch_multiplier
+        drivers[name] = fleet.amount * (yearly[factor] if factor else 1)
         if fleet.catchability is None:
-            catches[name] = fleet.amount
+            catches[name] = drivers[name]
         else:
-            rates[name] = rate_of_mortality(method, values[fleet.catchability] * fleet.amount)
+            rates[name] = rate_of_mortality(method, drivers[name])
             others = others * spared(method, selectivity[name] * rates[name][:, None, None])
     conditions = conditions_of(method, others, [selectivity[name] for name in catches], weight)
 
-    state, rows = initial_state(stock, fishery, selectivity, values), []
+    rows = []
     for y, multiplier in enumerate(multipliers):
-        now, wanted = map_leaves(itemgetter(y), (conditions, list(catches.values())))
-        fish = partial(take_catch, method, fishery.cap_threshold, now, catches=wanted)
-        year, state = step(stock, method, state, multiplier, now.others, fish)
+        now, met, sought = map_leaves(itemgetter(y), (stock, conditions, list(catches.values())))
+        fish = partial(take_catch, method, fishery.cap_threshold, met, catches=sought)
+        year, state = step(now, method, state, multiplier, met.others, fish)
         rows.append(year)
     years = map_leaves(lambda *each: stack(each), *rows)
 
     rates |= zip(catches, years.fishing.rates, strict=True)
     allowed = years.fishing.allowed
     taken = (years.numbers * (weight * exposed(method, others, allowed)) * allowed).sum((1, 2))
-    return Population(
-        years, others, selectivity, rates, shortfall(sum(catches.values()), taken)[:-1]
-    )
+    missed = shortfall(sum(catches.values()), taken)[:-1]
+    return Population(years, others, selectivity, drivers, rates, missed)

@@ -11,7 +11,7 @@ from stockflow.model.structure import Recruitment
 
 
 class StockRecruit(NamedTuple):
-    """The curve at parameter values."""
+    """The curve at parameter values, in one year or in each."""
 
     curve: str
     lag: int
@@ -21,14 +21,14 @@ class StockRecruit(NamedTuple):
     unfished_spawn: Array
 
 
-def stock_recruit(form: Recruitment, values: Values, spawn_per_recruit: Array) -> StockRecruit:
+def stock_recruit(form: Recruitment, yearly: Values, spawn_per_recruit: Array) -> StockRecruit:
     """For a compensation ratio r, h = r / (4 + r). On Ricker's curve, c = 1.25 log(5h)."""
-    given, is_steepness = values[form.shape_parameter], form.shape_parameter == "steepness"
+    given, is_steepness = yearly[form.shape_parameter], form.shape_parameter == "steepness"
     if form.curve == "ricker":
         shape = 1.25 * log(5 * given) if is_steepness else log(given)
     else:
         shape = given if is_steepness else given / (4 + given)
-    return StockRecruit(form.curve, form.lag, values["r0"], shape, values["r0"] * spawn_per_recruit)
+    return StockRecruit(form.curve, form.lag, yearly["r0"], shape, yearly["r0"] * spawn_per_recruit)
 
 
 def expected_recruits(curve: StockRecruit, spawn: Array) -> Array:
@@ -42,7 +42,7 @@ def expected_recruits(curve: StockRecruit, spawn: Array) -> Array:
 
 
 def equilibrium_recruits(curve: StockRecruit, ratio: Array) -> Array:
-    """At a spawning potential ratio. They are negative where the stock would crash."""
+    """`ratio` is spawn per recruit over the curve's unfished. Past a crash they are negative."""
     if curve.curve == "ricker":
         return curve.r0 * (1 + log(ratio) / curve.shape) / ratio
     h = curve.shape

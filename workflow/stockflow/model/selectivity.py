@@ -1,7 +1,7 @@
 """Selectivity, from a curve over ages or over lengths.
 
 A form is one function, named as in the settings. Its first argument is `age` or `length`, and the
-rest are its setting's keys. Those that are typed as `Array` are parameters.
+rest are its setting's keys. Those that are not typed as `float` are parameters, with a row a year.
 """
 
 import math
@@ -10,10 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.autodiff import Array, broadcast_to, exp, maximum, minimum, sigmoid, stack
+from stockflow.autodiff import (
+    Array,
+    broadcast_to,
+    clip,
+    exp,
+    greatest,
+    log,
+    maximum,
+    minimum,
+    sigmoid,
+    stack,
+)
 from stockflow.compilation import Integers
 from stockflow.model.parameters import Values
-from stockflow.model.structure import Curve, Selectivities
+from stockflow.model.structure import Argument, Curve, Selectivities
 
 FORMS: dict[str, Callable[..., Array]] = {}
 
@@ -59,31 +70,96 @@ def kinked_dome(age: Array, kink_age: Array, decline: Array, decline_age: float)
 
 
 @form
+def double_normal(
+    age: Array,
+    peak_age: Array,
+    plateau: Array,
+    rise_sd: Array,
+    decline_sd: Array,
+    initial: Array = 0.0,
+    final: Array = 0.0,
+) -> Array:
+    """The left half of one normal curve, a plateau at 1, and the right half of another."""
+    rise = exp(-0.5 * (minimum(age - peak_age, 0.0) / rise_sd) ** 2)
+    decline = exp(-0.5 * (maximum(age - peak_age - plateau, 0.0) / decline_sd) ** 2)
+    return (initial + (1 - initial) * rise) * (final + (1 - final) * decline)
+
+
+@form
+def length_double_normal(
+    length: Array,
+    peak_length: Array,
+    plateau: Array,
+    rise_sd: Array,
+    decline_sd: Array,
+    initial: Array = 0.0,
+    final: Array = 0.0,
+) -> Array:
+    """The double normal curve, by length."""
+    return double_normal(length, peak_length, plateau, rise_sd, decline_sd, initial, final)
+
+
+@form
+def free(age: Array, at: dict[float, Array]) -> Array:
+    """Each level holds from its age until the next."""
+    ends = [*list(at)[1:], math.inf]
+    steps = zip(at.items(), ends, strict=True)
+    height = sum(level * ((age >= first) * (age < end)) for (first, level), end in steps)
+    return height / greatest(height)[..., None]
+
+
+@form
+def spline(age: Array, at: dict[float, Array]) -> Array:
+    """A natural cubic spline through the logs of the levels, which is flat beyond its knots."""
+    from scipy.interpolate import CubicSpline
+
+    knots = np.array(list(at))
+    # By power from the cube down, interval and level: what a unit of that log level adds there.
+    terms = CubicSpline(knots, np.eye(knots.size), bc_type="natural").c
+    past = clip(age[:, None] - knots[:-1], 0.0, np.diff(knots))
+    basis = np.eye(knots.size)[0] + sum(past**power @ terms[3 - power] for power in (1, 2, 3))
+    logs = sum(log(level) * basis[:, k] for k, level in enumerate(at.values()))
+    return exp(logs - greatest(logs)[..., None])
+
+
+@form
+def length_spline(length: Array, at: dict[float, Array]) -> Array:
+    """The spline, by length."""
+    return spline(length, at)
+
+
+@form
 def table(age: Array) -> Array:
     """The column is the curve's fixed factor."""
     return np.ones(age.shape)
 
 
 class Selected(NamedTuple):
-    """A curve at parameter values."""
+    """A curve at parameter values, by year."""
 
     at_age: Array
     at_length: Array | None
     """By narrow class, for a curve by length."""
 
 
-def select(curve: Curve, selectivities: Selectivities, values: Values) -> Selected:
+def select(curve: Curve, selectivities: Selectivities, yearly: Values) -> Selected:
     """A curve by length is averaged over each sex and age's lengths."""
-    given = {key: values[x] if isinstance(x, str) else x for key, x in curve.arguments.items()}
+
+    def value(argument: Argument) -> Array:
+        if isinstance(argument, dict):
+            return {place: value(name) for place, name in argument.items()}
+        return yearly[argument][:, None] if isinstance(argument, str) else argument
+
+    x = selectivities.ages if curve.season is None else selectivities.lengths
+    height = FORMS[curve.form](x, **{key: value(one) for key, one in curve.arguments.items()})
+    height = broadcast_to(height, (len(yearly["r0"]), len(x)))
     if curve.season is None:
-        return Selected(curve.factor * FORMS[curve.form](selectivities.ages, **given), None)
-    at_length = curve.factor * FORMS[curve.form](selectivities.lengths, **given)
-    return Selected(selectivities.at_length[curve.season] @ at_length, at_length)
+        return Selected(curve.factor * height[:, None], None)
+    at_length = curve.factor * height
+    shares = selectivities.at_length[curve.season]
+    return Selected((shares * at_length[:, None, None]).sum(-1), at_length)
 
 
-def by_year(selected: list[Selected], curves: Integers) -> Array:
-    """Selectivity by year, sex and age, from the curve in force in each of some years."""
-    first = selected[curves[0]].at_age
-    if (curves == curves[0]).all():
-        return broadcast_to(first, (len(curves), *first.shape))
-    return stack([one.at_age for one in selected])[curves]
+def in_force(selected: list[Selected], curves: Integers, years: Integers) -> Array:
+    """Selectivity by sex and age in some years, from the curve that is in force in each."""
+    return stack([one.at_age for one in selected])[curves, years]

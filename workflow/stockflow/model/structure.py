@@ -13,10 +13,12 @@ CatchMethod = Literal["mid_year", "start_of_year", "baranov"]
 Timing = Literal[
     "start_of_year", "before_catch", "at_pulse", "mid_catch", "after_catch", "all_year", "recruits"
 ]
+Argument = str | float | dict[float, str]
+"""A parameter's name, a number, or the name of a parameter for each of some ages or lengths."""
 
 
 class Biology(NamedTuple):
-    """What each fish weighs and spawns, by sex and age."""
+    """What each fish weighs and spawns, by year, sex and age. One year stands for all."""
 
     weight: Floats
     mid_year_weight: Floats
@@ -29,7 +31,9 @@ class Biology(NamedTuple):
     relative_mortality: Floats
     """M over that parameter."""
     recruit_share: Floats
-    """By sex."""
+    """By year and sex."""
+    spawning_time: Floats | None
+    """The share of the year before spawning. None at its start."""
     plus_group: bool
 
 
@@ -56,20 +60,49 @@ class Deviations(NamedTuple):
     """Log recruitment deviations in a run of years."""
 
     years: range
+    main: range
+    """Those that sum to zero."""
     counted: Floats
     """By year of the model: 1 where there is a deviation. A peel ends the run early."""
     weight: float
     spread: Spread
-    bias: float
-    """Times the variance, what is taken off each to make the curve the mean."""
+    bias: Floats
+    """By year. Times the variance, it is what is taken off to make the curve the mean."""
+    correlation: str | None
+    initial: tuple[str, ...]
+    """The innovations of the first year's older ages."""
+    initial_bias: float
+
+
+class YearlyDeviations(NamedTuple):
+    """Those of a parameter, from a first year on."""
+
+    form: str
+    first_year: int
+    innovations: tuple[str, ...]
+    sd: str
+    correlation: str | None
+
+
+class Change(NamedTuple):
+    """How one parameter changes through time."""
+
+    link: str
+    levels: tuple[str, ...]
+    """The parameter itself, and then those of its blocks."""
+    block: Integers
+    """By year, the level in force."""
+    effect: str | None
+    covariate: Floats
+    deviations: YearlyDeviations | None
 
 
 class Curve(NamedTuple):
     """One time block of one selectivity."""
 
     form: str
-    arguments: dict[str, str | float]
-    """Those of the form's function: a parameter's name, or a number."""
+    arguments: dict[str, Argument]
+    """Those of the form's function."""
     factor: Floats
     """A fixed factor by sex and age or, for a curve by length, by narrow class."""
     season: int | None
@@ -94,6 +127,7 @@ class Fleet(NamedTuple):
     curves: Integers
     """The curve in force in each year."""
     catchability: str | None
+    catch_multiplier: str | None
 
 
 class Fishery(NamedTuple):
@@ -110,10 +144,11 @@ class Fishery(NamedTuple):
 class View(NamedTuple):
     """Which fish a series of observations sees."""
 
-    timing: Timing
+    timing: Timing | float
+    """A number is the share of the year that has passed."""
     curves: Integers
     years: Integers
-    """These two are by observation."""
+    """These two are by observation. With no curves, every age is seen alike."""
 
 
 class Index(NamedTuple):
@@ -121,7 +156,7 @@ class Index(NamedTuple):
 
     view: View
     unit: Floats
-    """What one fish adds."""
+    """What one fish adds, as in `Biology`."""
     log_value: Floats
     precision: Floats
     """1 / sigma^2 where a cv is given, and otherwise 1."""
@@ -134,6 +169,8 @@ class Index(NamedTuple):
     by_median: bool
     spread: Spread
     shares_sigma: bool
+    extra_sd: str | None
+    power: str | None
 
 
 class Conversion(NamedTuple):
@@ -167,6 +204,7 @@ class ModelArrays(NamedTuple):
     """The whole. Compositions are named by their kind too, as in ages_trawl."""
 
     parameters: Parameters
+    changes: dict[str, Change]
     biology: Biology
     recruitment: Recruitment
     deviations: Deviations
@@ -174,6 +212,11 @@ class ModelArrays(NamedTuple):
     fishery: Fishery
     indices: dict[str, Index]
     compositions: dict[str, Composition]
+
+    @property
+    def year_count(self) -> int:
+        """With the year after the last catch."""
+        return len(self.deviations.counted)
 
     @property
     def series(self) -> list[tuple[str, Index | Composition]]:

@@ -29,7 +29,7 @@ class Deviations(Section):
     bias_correction: bool = False
     """Whether to lower these years' recruits so that the curve is their mean, not their median."""
     sum_to_zero: bool | YearRange = True
-    """Whether they do. Or the main years that do, apart from the early and late ones around them."""
+    """Whether they do. Or the main years that do, between the early and the late ones."""
     autocorrelation: Correlation | None = None
     """That of one year's deviation with the last. Forecasts carry it on."""
     initial_ages: bool = False

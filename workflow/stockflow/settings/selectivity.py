@@ -135,7 +135,7 @@ class FreeSelectivity(Curve):
 
 
 class SplineSelectivity(Curve):
-    """A natural cubic spline in the log of selectivity by age, rescaled so that the highest is 1."""
+    """A natural cubic spline in log selectivity by age, rescaled so that the highest is 1."""
 
     form: Literal["spline"]
     at: Annotated[dict[Knot, ChangingPositive], Field(min_length=3)]

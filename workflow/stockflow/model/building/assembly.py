@@ -1,5 +1,6 @@
 """One scenario's model, with the names that give its arrays meaning."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,9 +9,11 @@ import pandas as pd
 
 from stockflow.compilation import Floats
 from stockflow.errors import InputError
-from stockflow.model.building.biology import build_deviations, build_stock
+from stockflow.model.building.biology import build_stock
+from stockflow.model.building.changes import build_changes
 from stockflow.model.building.compositions import KINDS, build_compositions
 from stockflow.model.building.context import Context, Sources
+from stockflow.model.building.deviations import build_deviations
 from stockflow.model.building.fishing import build_fleets, read_drivers
 from stockflow.model.building.indices import build_indices
 from stockflow.model.building.parameters import ParameterList
@@ -18,6 +21,7 @@ from stockflow.model.building.selectivity import build_selectivities
 from stockflow.model.structure import ModelArrays
 from stockflow.settings.fitted_data import Composition
 from stockflow.settings.model import Model
+from stockflow.settings.years import year_of
 from stockflow.tables.notes import Notes
 from stockflow.tables.rows import Columns
 
@@ -83,7 +87,8 @@ class StockModel:
     @property
     def size(self) -> int:
         """The number of coordinates in a position."""
-        return len(self.parameters.priors) + len(self.arrays.deviations.years[1:])
+        deviations = self.arrays.deviations
+        return len(self.parameters.priors) + len(deviations.years) - bool(deviations.main)
 
     def by_index(self, values: Floats) -> dict[str, Floats]:
         """Each index's part of an array whose last axis is by observation."""
@@ -110,6 +115,7 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
     ages = range(model.ages.first, model.ages.last + 1)
     context, parameters = Context(sources, ages, notes), ParameterList()
     years, drivers = read_drivers(model, context)
+    context = replace(context, years=years)
     biology, recruitment = build_stock(model, context, parameters)
     deviations = build_deviations(model, years, context, parameters)
     curves = build_selectivities(model, years, context, parameters)
@@ -118,13 +124,30 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
         model, years, biology, fishery, curves, context, parameters
     )
     compositions, samples = build_compositions(model, years, curves, context, parameters)
-    for name in {name for name in parameters.names if parameters.names.count(name) > 1}:
+    changes = build_changes(years, context, parameters)
+    _require_references(model, years, context)
+    for name in (name for name, count in Counter(parameters.names).items() if count > 1):
         raise InputError(f'model: two parameters would be "{name}".\nRename one owner.')
     parts = biology, recruitment, deviations, curves.arrays, fishery, indices, compositions
-    arrays = ModelArrays(parameters.arrays(), *parts)
+    arrays = ModelArrays(parameters.arrays(), changes, *parts)
     built = StockModel(model, arrays, years, ages, parameters, curves.labels, observations, samples)
     if parameters.priors and not built.fitted_sources:
         notes.warn(
             "No index or sample is fitted, so only the priors and the catch bound the stock."
         )
     return built
+
+
+def _require_references(model: Model, years: range, context: Context) -> None:
+    """The years and ages that reference points name must be the model's."""
+    points = model.reference_points
+    for key in ("biology_years", "selectivity_years"):
+        first, last = (year_of(year, years[-1]) for _, year in getattr(points, key))
+        if not years[0] <= first <= last <= years[-1]:
+            raise InputError(
+                f"model.reference_points.{key}: the years {first} to {last} will not do.\n"
+                f"Give years between {years[0]} and {years[-1]}, in order."
+            )
+    for key in ("mean_f_ages", "summary_ages"):
+        if span := getattr(points, key):
+            context.age_span(span, f"reference_points.{key}")

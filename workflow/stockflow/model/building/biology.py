@@ -8,7 +8,7 @@ from stockflow.model.building.context import Context, floats
 from stockflow.model.building.parameters import NATURAL_MORTALITY, ParameterList
 from stockflow.model.maturity import from_length
 from stockflow.model.mortality import mortality_from_longevity
-from stockflow.model.structure import Biology, Deviations, Recruitment
+from stockflow.model.structure import Biology, Recruitment
 from stockflow.settings.biology import (
     AtAgeColumn,
     Fecundity,
@@ -18,8 +18,6 @@ from stockflow.settings.biology import (
     MortalityAtAge,
 )
 from stockflow.settings.model import Model
-from stockflow.settings.priors import ClosedForm
-from stockflow.settings.years import year_of
 from stockflow.tables.units import KILOGRAMS_PER_TONNE
 
 
@@ -44,62 +42,30 @@ def build_stock(
         spawning_weight=spawning_weight,
         mortality_parameter=parameters.names[NATURAL_MORTALITY],
         relative_mortality=relative_mortality,
-        recruit_share=floats([females, 1 - females] if model.males else [1]),
+        recruit_share=floats([females, 1 - females] if model.males else [1])[None],
+        spawning_time=np.full((1, 1, 1), model.spawning_time) if model.spawning_time else None,
         plus_group=model.ages.plus_group,
     )
     return biology, Recruitment(recruitment.curve, shape, recruitment.lag)
 
 
-def build_deviations(
-    model: Model, years: range, context: Context, parameters: ParameterList
-) -> Deviations:
-    """The recruitment deviations, of which there may be none."""
-    setting, every_year = model.recruitment.deviations, np.arange(len(years) + 1)
-    if setting is None:
-        return Deviations(
-            range(0), np.zeros(every_year.size), 1.0, parameters.spread("", ClosedForm()), 0.0
-        )
-    first = year_of(setting.first or years[0], years[-1])
-    last = year_of(setting.last or years[-1], years[-1])
-    if not years[0] <= first < last <= years[-1] + 1:
-        raise InputError(
-            f"model.recruitment.deviations: the years {first} to {last} will not do."
-            f"\nGive two or more years between {years[0]} and {years[-1] + 1}."
-        )
-    if isinstance(setting.last, int) and last < years[-1]:
-        context.notes.inform(
-            f"Recruitment deviations are set to end in {last}, and the catch ends in {years[-1]}. "
-            f'With "last - {years[-1] - last}" they would follow the data.'
-        )
-    own = range(first - years[0], last - years[0] + 1)
-    return Deviations(
-        years=own,
-        counted=floats(np.isin(every_year, own)),
-        weight=float(model.recruitment_weight),
-        spread=parameters.spread("recruitment_sd", setting.sd),
-        bias=lognormal_bias(len(own)) * setting.bias_correction,
-    )
-
-
-def lognormal_bias(count: int) -> float:
-    """Half the share of the variance that each of some deviations keeps, when they sum to zero."""
-    return 0.5 * (count - 1) / count
-
-
 def _mortality(model: Model, context: Context, parameters: ParameterList) -> Floats:
     """Add the parameter, and return each age's M over it."""
-    setting, shape = model.natural_mortality, np.ones(len(context.ages))
+    setting, shape = model.natural_mortality, np.ones((1, len(context.ages)))
     if isinstance(setting, MortalityAtAge):
         parameters.add("natural_mortality_multiplier", setting.multiplier)
-        shape = context.at_age(setting.column, "natural_mortality")
+        shape = context.by_year_and_age(setting.column, "natural_mortality")
         if not shape.all():
-            age = context.ages[int(shape.argmin())]
+            age = context.ages[int(shape.min(axis=0).argmin())]
             raise InputError(f"model.natural_mortality: it is 0 at age {age}.\nGive more than 0.")
     elif isinstance(setting, Longevity):
         parameters.add("natural_mortality", mortality_from_longevity(setting))
     else:
         parameters.add("natural_mortality", setting)
-    return np.outer([1, model.males.relative_mortality] if model.males else [1], shape)
+    return (
+        shape[:, None]
+        * floats([1, model.males.relative_mortality] if model.males else [1])[:, None]
+    )
 
 
 def _weights(model: Model, key: str, context: Context, part_of_year: float) -> Floats:
@@ -108,7 +74,7 @@ def _weights(model: Model, key: str, context: Context, part_of_year: float) -> F
     if males := model.males:
         growth, place = males.growth or model.growth, f"males.{key}"
         by_sex.append(_at_age(getattr(males, key) or setting, growth, place, context, part_of_year))
-    return np.array(by_sex) / KILOGRAMS_PER_TONNE
+    return np.stack(np.broadcast_arrays(*by_sex), axis=1) / KILOGRAMS_PER_TONNE
 
 
 def _spawners(model: Model, weight: Floats, context: Context) -> tuple[Floats, Floats]:
@@ -116,20 +82,20 @@ def _spawners(model: Model, weight: Floats, context: Context) -> tuple[Floats, F
     mature = _at_age(model.maturity, model.growth, "maturity", context)
     if model.female_share and not model.males:
         mature = mature * model.female_share
-    biomass = spawn = mature * weight[0]
-    if not biomass.any():
+    biomass = spawn = mature * weight[:, 0]
+    if not biomass.any(axis=1).all():
         raise InputError("model.maturity: no age with weight is mature.\nCorrect it.")
     if model.fecundity:
         spawn = mature * _at_age(model.fecundity, model.growth, "fecundity", context)
-        if not spawn.any():
+        if not spawn.any(axis=1).all():
             raise InputError("model.fecundity: no mature age has eggs.\nCorrect it.")
-    if model.recruitment.lag == 0 and spawn[0] > 0:
+    if model.recruitment.lag == 0 and spawn[:, 0].any():
         raise InputError(
             f"model.recruitment.lag: with a lag of 0, recruits would spawn "
             f"themselves.\nSet lag to 1, or maturity at age {context.ages[0]} to 0."
         )
-    is_female = np.eye(len(weight))[0]
-    return np.outer(is_female, biomass), np.outer(is_female, spawn)
+    is_female = np.eye(weight.shape[1])[0, :, None]
+    return is_female * biomass[:, None], is_female * spawn[:, None]
 
 
 def _at_age(
@@ -139,8 +105,8 @@ def _at_age(
     context: Context,
     part_of_year: float = 0.0,
 ) -> Floats:
-    """A column, or a function of length averaged over each age's lengths."""
+    """By year and age: a column, or a function of length averaged over each age's lengths."""
     if isinstance(setting, AtAgeColumn):
-        return context.at_age(setting.column, key, most=1 if key == "maturity" else np.inf)
+        return context.by_year_and_age(setting.column, key, most=1 if key == "maturity" else np.inf)
     assert growth is not None, "the settings require growth for a value from length"
-    return floats(from_length(setting, growth, floats(context.ages) + part_of_year))
+    return floats(from_length(setting, growth, floats(context.ages) + part_of_year))[None]

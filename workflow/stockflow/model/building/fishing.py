@@ -53,6 +53,7 @@ def build_fleets(
             amount=np.append(drivers.get(name, np.zeros(len(years))), 0.0),
             curves=curves.by_year(fleet.selectivity, fleet_timing(fleet, model)),
             catchability=parameters.add(f"q_{name}", fleet.catchability),
+            catch_multiplier=parameters.add(f"catch_multiplier_{name}", fleet.catch_multiplier),
         )
         for name, fleet in model.fleets.items()
     }

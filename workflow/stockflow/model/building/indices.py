@@ -7,6 +7,7 @@ import numpy as np
 from stockflow.compilation import Floats, Integers
 from stockflow.errors import InputError
 from stockflow.model.building.context import Context, floats, integers
+from stockflow.model.building.lengths import season_of
 from stockflow.model.building.observations import fitted_rows, require_observable, timing_of
 from stockflow.model.building.parameters import ParameterList
 from stockflow.model.building.selectivity import CurveList
@@ -32,7 +33,7 @@ class Series(NamedTuple):
     setting: str
     settings: LognormalSeries
     rows: Rows
-    timing: Timing
+    timing: Timing | float
     curves: Integers
     unit: Floats
     catchability: str | None
@@ -72,6 +73,8 @@ def build_indices(
             spread=parameters.spread(f"sigma_{name}", spread),
             # Sums of squares are added up, which is to give them one sigma.
             shares_sigma=is_plain and likelihood == "sum_of_squares",
+            extra_sd=parameters.add(f"extra_sd_{name}", one.settings.extra_sd),
+            power=parameters.add(f"power_{name}", getattr(one.settings, "power", None)),
         )
         tables.append(rows.assign(index=name))
     return indices, joined(tables, COLUMNS)
@@ -93,7 +96,7 @@ def _indices(
     series = {}
     for name, index in model.indices.items():
         setting = f"indices.{name}"
-        timing = timing_of(index.timing, model) if index.timing else "recruits"
+        timing = timing_of(index.timing, model) if index.timing is not None else "recruits"
         rows = _positive_rows("index", "value", index, setting, context)
         require_observable(rows, timing, years, setting, context, index.years_ahead)
         position = rows["year"] + index.years_ahead - years[0]
@@ -103,8 +106,11 @@ def _indices(
             if index.selectivity
             else position[:0]
         )
-        weight = biology.weight if timing == "start_of_year" else biology.mid_year_weight
-        unit = np.ones_like(weight) if index.of != "biomass" else weight
+        weight = biology.mid_year_weight if season_of(timing, model) else biology.weight
+        unit = weight if index.of == "biomass" else np.ones_like(weight[:1])
+        if index.ages:
+            places = context.age_span(index.ages, f"{setting}.ages")
+            unit = unit * np.isin(np.arange(len(context.ages)), places)
         given = None if isinstance(index.catchability, str) else index.catchability
         catchability = parameters.add(f"q_{name}", given)
         series[name] = Series(setting, index, rows, timing, in_force, unit, catchability)
@@ -128,7 +134,7 @@ def _observed_catches(
         rows = rows.assign(measures=measures, effort=fleet.amount[position], position=position)
         problem = '"{series}" has a catch in {year}, when the fleet has no effort'
         refuse_rows(rows, rows["effort"] == 0, problem, "Correct the effort or the catch.")
-        unit = biology.mid_year_weight if by_weight else np.ones_like(biology.weight)
+        unit = biology.mid_year_weight if by_weight else np.ones_like(biology.weight[:1])
         series[f"{name}_catch"] = Series(
             setting, observed, rows, "all_year", fleet.curves[position], unit, fleet.catchability
         )
@@ -167,6 +173,11 @@ def _with_error(series: Series, context: Context) -> tuple[Rows, float | Prior |
         raise InputError(
             f"model.{setting}: the robust likelihood cannot estimate sigma.\n"
             "Give the series a cv, or set sigma to a number."
+        )
+    if fitted.extra_sd is not None and not (has_cv and likelihood == "lognormal"):
+        raise InputError(
+            f"model.{setting}.extra_sd: it adds to a lognormal error that comes from cvs.\n"
+            "Give the series a cv and no sigma, or remove it and estimate sigma."
         )
     if has_cv and likelihood == "sum_of_squares":
         context.notes.inform(f'The sum of squares does not use the cvs of "{fitted.series}".')

@@ -10,11 +10,13 @@ from stockflow.settings.fitted_data import LengthBins
 from stockflow.settings.model import Model
 
 NARROW_CLASSES = 150
+NEARER_MID_YEAR = 0.25
 
 
-def season_of(timing: Timing, model: Model) -> int:
+def season_of(timing: Timing | float, model: Model) -> int:
     """1 where fish are seen half a year older. They are if they have a mid-year weight."""
-    return int(model.mid_year_weight is not None and timing != "start_of_year")
+    is_early = timing == "start_of_year" if isinstance(timing, str) else timing < NEARER_MID_YEAR
+    return int(model.mid_year_weight is not None and not is_early)
 
 
 def length_shares(model: Model, season: int, edges: Floats) -> Floats:

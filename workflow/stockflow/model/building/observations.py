@@ -16,8 +16,10 @@ from stockflow.tables.series import refuse_outside
 BEFORE_FISHING = ("start_of_year", "before_catch", "recruits")
 
 
-def timing_of(setting: str, model: Model) -> Timing:
+def timing_of(setting: str | float, model: Model) -> Timing | float:
     """When a survey sees the fish. What mid_year means depends on when the catch is taken."""
+    if not isinstance(setting, str):
+        return float(setting) or "start_of_year"
     if setting == "mid_year":
         return "after_catch" if model.catch_method == "start_of_year" else "mid_catch"
     return cast(Timing, setting)
@@ -30,10 +32,10 @@ def fleet_timing(fleet: Fleet, model: Model) -> Timing:
     return "start_of_year" if model.catch_method == "start_of_year" else "at_pulse"
 
 
-def source_of(samples: Composition, model: Model) -> tuple[str, Timing]:
+def source_of(samples: Composition, model: Model) -> tuple[str, Timing | float]:
     """The selectivity and the timing of the fleet or survey that was sampled."""
     if samples.fleet is None:
-        return str(samples.selectivity), timing_of(str(samples.timing), model)
+        return str(samples.selectivity), timing_of(samples.timing or 0, model)
     fleet = model.fleets[samples.fleet]
     return fleet.selectivity, fleet_timing(fleet, model)
 
@@ -54,7 +56,7 @@ def fitted_rows(kind: str, fitted: FittedSeries, setting: str, context: Context)
 
 
 def require_observable(
-    rows: Rows, timing: Timing, years: range, setting: str, context: Context, ahead: int = 0
+    rows: Rows, timing: Timing | float, years: range, setting: str, context: Context, ahead: int = 0
 ) -> None:
     """Refuse an empty series, or years that the model does not reach. Note any gaps."""
     if not len(rows):

@@ -4,6 +4,7 @@ import math
 
 from stockflow.model.parameters import NamedScale, Parameters
 from stockflow.model.structure import Spread
+from stockflow.settings.changes import Changing
 from stockflow.settings.priors import (
     BetaPrior,
     ClosedForm,
@@ -44,16 +45,29 @@ class ParameterList:
         self.names: list[str] = []
         self.fixed: list[float] = []
         self.priors: dict[int, NamedScale] = {}
+        self.changing: dict[str, Changing] = {}
+        self.scales: list[str] = []
+        """The standard deviations of deviations, whose joint mode with them is degenerate."""
+        self.innovations: set[str] = set()
 
-    def add(self, name: str, setting: float | Prior | ClosedForm | None) -> str | None:
+    def add(self, name: str, setting: float | Prior | Changing | ClosedForm | None) -> str | None:
         """Add a parameter, and return its name. A closed form is no parameter."""
         if setting is None or isinstance(setting, ClosedForm):
             return None
+        if isinstance(setting, Changing):
+            self.changing[name], setting = setting, setting.base
         if isinstance(setting, Prior):
             self.priors[len(self.names)] = named_scale(setting)
         self.names.append(name)
         self.fixed.append(math.nan if isinstance(setting, Prior) else float(setting))
         return name
+
+    def add_innovations(self, stem: str, places: range) -> tuple[str, ...]:
+        """A standard normal parameter for each of some years or ages, to make deviations of."""
+        standard = NormalPrior(prior="normal", mean=0, sd=1)
+        names = tuple(str(self.add(f"{stem}_{place}", standard)) for place in places)
+        self.innovations.update(names)
+        return names
 
     def spread(self, name: str, setting: float | Prior | ClosedForm) -> Spread:
         """A standard deviation, which is a parameter unless it takes a closed form."""

@@ -159,7 +159,9 @@ def _sampled_lengths(model: Model, context: Context) -> Iterator[str]:
 def _mortality_at_age(model: Model, context: Context) -> Floats:
     setting = model.natural_mortality
     if isinstance(setting, MortalityAtAge):
-        return middle(setting.multiplier) * context.at_age(setting.column, "natural_mortality")
+        return middle(setting.multiplier) * context.by_year_and_age(
+            setting.column, "natural_mortality"
+        ).mean(axis=0)
     rate = mortality_from_longevity(setting) if isinstance(setting, Longevity) else middle(setting)
     return np.full(len(context.ages), rate)
 
@@ -233,7 +235,7 @@ def _fishing_by_effort(model: Model, context: Context) -> Iterator[str]:
 
 def _weight_at_age(setting: Weight, growth: Growth | None, context: Context) -> Floats:
     if isinstance(setting, AtAgeColumn):
-        return context.at_age(setting.column, "weight")
+        return context.by_year_and_age(setting.column, "weight").mean(axis=0)
     assert growth is not None, "the settings require growth for a value from length"
     return setting.coefficient * mean_and_sd(growth, floats(context.ages))[0] ** setting.exponent
 

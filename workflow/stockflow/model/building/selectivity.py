@@ -1,6 +1,7 @@
 """Selectivity curves as arrays."""
 
 import inspect
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +13,9 @@ from stockflow.model.building.lengths import length_shares, narrow_edges, season
 from stockflow.model.building.observations import fleet_timing, source_of, timing_of
 from stockflow.model.building.parameters import ParameterList
 from stockflow.model.selectivity import FORMS, select
-from stockflow.model.structure import Curve, Selectivities, Timing
+from stockflow.model.structure import Argument, Curve, Selectivities, Timing
 from stockflow.settings.model import Model
-from stockflow.settings.selectivity import ByLength, Selectivity, TabledSelectivity
+from stockflow.settings.selectivity import ByLength, FreeSelectivity, Selectivity, TabledSelectivity
 
 # An age that a curve misses with all its parameters at each of these, it always misses.
 TRIAL_VALUES = (1.0, 10.0, 100.0)
@@ -33,17 +34,16 @@ class CurveList:
     labels: list[tuple[str, int]]
     """Each curve's selectivity and first year."""
 
-    def by_year(self, name: str, timing: Timing) -> Integers:
+    def by_year(self, name: str, timing: Timing | float) -> Integers:
         """The curve in each year."""
         season = season_of(timing, self.model)
         return self.in_use[name, season if (name, season) in self.in_use else 1 - season]
 
     def selected(self, number: int) -> Flags:
         """The sexes and ages that a curve can select, whatever its parameters."""
-        curve = self.arrays.curves[number]
-        names = [name for name in curve.arguments.values() if isinstance(name, str)]
-        trials = [select(curve, self.arrays, dict.fromkeys(names, x)) for x in TRIAL_VALUES]
-        return np.any([trial.at_age > 0 for trial in trials], axis=0)
+        curve, trials = self.arrays.curves[number], np.array(TRIAL_VALUES)
+        yearly = defaultdict[str, Floats](lambda: trials)
+        return (select(curve, self.arrays, yearly).at_age > 0).any(axis=0)
 
 
 def build_selectivities(
@@ -92,7 +92,7 @@ def _seasons_in_use(model: Model) -> dict[str, set[int]]:
         *(
             (index.selectivity, timing_of(index.timing, model))
             for index in model.indices.values()
-            if index.selectivity and index.timing
+            if index.selectivity and index.timing is not None
         ),
     ]
     seasons: dict[str, set[int]] = {}
@@ -103,20 +103,24 @@ def _seasons_in_use(model: Model) -> dict[str, set[int]]:
 
 def _add_parameters(
     block: Selectivity, suffix: str, parameters: ParameterList
-) -> dict[str, str | float]:
+) -> dict[str, Argument]:
     """The arguments of the block's form, after the age or length."""
-    arguments: dict[str, str | float] = {}
+    arguments: dict[str, Argument] = {}
     for key, argument in list(inspect.signature(FORMS[block.form]).parameters.items())[1:]:
+        given = getattr(block, key)
         if argument.annotation is float:
-            arguments[key] = float(getattr(block, key))
-        else:
-            arguments[key] = str(parameters.add(f"{key}_{suffix}", getattr(block, key)))
+            arguments[key] = float(given)
+        elif isinstance(given, dict):
+            named = {x: f"selectivity_{key}_{x:g}_{suffix}" for x in sorted(given)}
+            arguments[key] = {x: str(parameters.add(name, given[x])) for x, name in named.items()}
+        elif given is not None:
+            arguments[key] = str(parameters.add(f"{key}_{suffix}", given))
     return arguments
 
 
 def _curve(
     block: Selectivity,
-    arguments: dict[str, str | float],
+    arguments: dict[str, Argument],
     season: int,
     edges: Floats,
     name: str,
@@ -126,6 +130,11 @@ def _curve(
     table, legal_size = np.ones(len(context.ages)), block.minimum_legal_size or 0.0
     if isinstance(block, TabledSelectivity):
         table = context.at_age(block.column, f"selectivity.{name}", most=1)
+    if isinstance(block, FreeSelectivity) and (outside := set(block.at) - set(context.ages)):
+        raise InputError(
+            f"model.selectivity.{name}.at: the model has no age {min(outside)}.\n"
+            f"Give ages from {context.ages[0]} to {context.ages[-1]}."
+        )
     factor = np.tile(table, (2 if model.males else 1, 1))
     if legal_size:
         factor = factor * length_shares(model, season, floats([legal_size]))[..., 1]
