@@ -16,7 +16,7 @@ from stockflow.settings.model import Model
 from stockflow.settings.scenarios import patched
 from stockflow.simulate import population
 from stockflow.tables.notes import Notes
-from stockflow.tables.series import made_series, read_at_age, read_series
+from stockflow.tables.series import made_series, read_table
 
 YEARS = np.arange(1991, 2011)
 AGES = np.arange(1, 9)
@@ -99,10 +99,7 @@ def models_of(file):
     """Every scenario of an assessment whose data are ready tables."""
     loaded = load_assessment(file)
     tables, year = loaded.settings.tables, loaded.settings.fishing_year
-    sources = {
-        kind: [read_at_age(tables) if kind == "at_age" else read_series(kind, tables, year)]
-        for kind in tables.files()
-    }
+    sources = {kind: [read_table(kind, tables, year, Notes("test"))] for kind in tables.files()}
     return {one.name: build_model(one.model, sources, Notes("test")) for one in loaded.scenarios}
 
 

@@ -43,11 +43,11 @@ def test_rows_that_another_column_tells_apart_are_never_to_be_removed(
     assert not re.search("(?i)keep one|remove|delete", problems)
 
 
-def test_values_at_age_by_year_are_told_where_to_go(tmp_path):
-    rows = "year,age,weight\n2020,1,0.5\n2021,1,0.6\n"
+def test_values_at_age_by_area_are_told_where_to_go(tmp_path):
+    rows = "year,area,age,weight\n2020,east,1,0.5\n2020,west,1,0.6\n"
     problems, _ = checked_files(tmp_path, "tables: {at_age: a.csv}", rows)
-    assert 'They differ in "year", "weight"' in problems
-    assert "columns of its own, such as weight_2016" in problems
+    assert 'They differ in "area", "weight"' in problems
+    assert "columns of its own, such as weight_north" in problems
 
 
 def test_only_a_row_that_is_the_same_throughout_may_be_a_copy(tmp_path):

@@ -36,7 +36,7 @@ def by_name(sources: Mapping[str, Sequence[pd.DataFrame]]) -> Named:
 
 def keys_of(kind: str) -> list[str]:
     """The columns that tell a series' rows apart."""
-    return ["age"] if kind == "at_age" else LAYOUTS[kind][0][1:]
+    return ["year", "age"] if kind == "at_age" else LAYOUTS[kind][0][1:]
 
 
 def compare_files(old: Record, new: Record) -> pd.DataFrame:

@@ -20,7 +20,7 @@ Settings = dict[str, Any]
 Place = tuple[str, ...]
 Source = tuple[str, str]
 FITTED = {"indices": "index", "age_compositions": "ages", "length_compositions": "lengths"}
-WORDS = {"at_age": "values at age"}
+WORDS = {"at_age": "values at age", "covariates": "covariate"}
 DEVIATIONS = ("recruitment", "deviations")
 
 
@@ -66,7 +66,7 @@ class Step:
 
 
 def plan_steps(old: State, new: State) -> list[Step]:
-    """Settings, values at age, catch and effort, each fitted series, and then those removed."""
+    """Settings, values at age, covariates, catch and effort, fitted series, and those removed."""
     before, after = fitted(old.settings), fitted(new.settings)
     added = [
         place
@@ -83,7 +83,7 @@ def plan_steps(old: State, new: State) -> list[Step]:
             kept = _with(staged, place, _at(old.settings, place))
             if _is_valid(kept):
                 staged, removed = kept, removed + [place] * (place not in after)
-    steps = [*_values_at_age(old, new), *_drivers(old, new)]
+    steps = [*_known_values(old, new), *_drivers(old, new)]
     if _tidied(staged) != _tidied(old.settings):
         # A new fleet or column does nothing without its setting, nor the setting without it.
         needed = [one for one in steps if one.kind and (one.kind, one.series) not in old.series]
@@ -137,9 +137,8 @@ def difference(source: Source, old: State, new: State) -> str:
         return "added"
     cells = compare_rows(source[0], old.series[source], new.series[source])
     changed = cells[cells["change"] != "same"]
-    known = set(old.series[source].get("year", ()))
-    is_new = changed["year"].map(lambda year: year not in known) if "year" in changed else None
-    if is_new is None or not is_new.any():
+    is_new = changed["year"].notna() & ~changed["year"].isin(old.series[source].get("year", ()))
+    if not is_new.any():
         return "revised" if len(changed) else ""
     return "new years" if is_new.all() else "revised, and new years"
 
@@ -149,8 +148,9 @@ def data_step(how: str, source: Source, rows: pd.DataFrame) -> Step:
     return Step(f"{_named(source)}: {how}", partial(_bring, {source: rows}), *source)
 
 
-def _values_at_age(old: State, new: State) -> Iterator[Step]:
-    for source in dict.fromkeys(("at_age", fold(name)) for name in _columns(new.settings)):
+def _known_values(old: State, new: State) -> Iterator[Step]:
+    """These come before the catch, since a new year of catch needs that year's values."""
+    for source in dict.fromkeys(_known_sources(new.settings)):
         if how := difference(source, old, new):
             yield data_step(how, source, new.series[source])
 
@@ -206,9 +206,15 @@ def _span(years: Collection[int], former_first: int) -> str:
     return f"to {last}" if first == former_first else f"from {first} to {last}"
 
 
-def _columns(settings: Any) -> Iterator[str]:
+def _known_sources(settings: Any) -> Iterator[Source]:
+    """The columns of values at age, and the covariates, that the settings name."""
     for key, value in settings.items() if isinstance(settings, dict) else ():
-        yield from [value] if key == "column" and isinstance(value, str) else _columns(value)
+        if key == "column" and isinstance(value, str):
+            yield "at_age", fold(value)
+        elif key == "series" and isinstance(value, str) and "effect" in settings:
+            yield "covariates", fold(value)
+        else:
+            yield from _known_sources(value)
 
 
 def _named(source: Source) -> str:

@@ -44,7 +44,7 @@ def check_table_columns(
     _, value, optional = LAYOUTS.get(kind, ([], "", []))
     is_long = cells.sheet.has(value)
     for header in cells.sheet.headers:
-        if header == "year" and kind in LAYOUTS:
+        if header == "year" and (kind in LAYOUTS or not cells.text("age").is_unique):
             findings.attempt(cells.years, header, year)
         elif header in ("series", "sex", "age", "length"):
             continue

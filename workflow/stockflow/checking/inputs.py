@@ -29,7 +29,7 @@ from stockflow.settings.harvest import SurveyHarvest
 from stockflow.settings.logbooks import Logbook
 from stockflow.settings.sources import FishingYear, RecordFiles, Tables
 from stockflow.tables.notes import Notes
-from stockflow.tables.series import read_at_age, read_series
+from stockflow.tables.series import read_table
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def check_inputs(settings: Assessment, findings: Findings) -> dict[str, pd.DataF
     year, notes = settings.fishing_year, findings.notes
     tables = {}
     for kind in settings.tables.files():
-        read = partial(_read_table, kind, year, notes)
+        read = partial(read_table, kind, fishing_year=year, notes=notes)
         tables[kind] = _check(Source("tables", settings.tables, read, kind), year, findings)
     for name, logbook in settings.logbooks.items():
         if (records := _check_logbook(name, logbook, year, findings)) is not None:
@@ -58,12 +58,6 @@ def check_inputs(settings: Assessment, findings: Findings) -> dict[str, pd.DataF
         findings.files.add(file)
         findings.attempt(read_archive, file)
     return tables
-
-
-def _read_table(kind: str, year: FishingYear, notes: Notes, tables: Any) -> pd.DataFrame:
-    if kind == "at_age":
-        return read_at_age(tables, notes)
-    return read_series(kind, tables, year, notes)
 
 
 def _check(source: Source, year: FishingYear, findings: Findings) -> Any:

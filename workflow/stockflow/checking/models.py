@@ -22,7 +22,8 @@ from stockflow.model.building.fishing import read_drivers
 from stockflow.model.building.parameters import ParameterList
 from stockflow.model.building.plausibility import warn_of_implausible
 from stockflow.settings.assessment import Assessment
-from stockflow.settings.contradictions import run_contradictions
+from stockflow.settings.changes import Covariate
+from stockflow.settings.contradictions import parts, run_contradictions
 from stockflow.settings.model import Model
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
@@ -61,7 +62,7 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
         for (section, key), samples in () if own.problems else model.compositions().items():
             if KINDS[section] not in later:
                 own.attempt(binned_rows, samples, f"{section}.{key}", context)
-        if "at_age" not in later:
+        if not later & {"at_age", "covariates"}:
             own.attempt(build_stock, model, context, ParameterList())
         if not (own.problems or later & {"catch", "effort"}):
             drivers = own.attempt(read_drivers, model, context)
@@ -104,7 +105,7 @@ def _made_series(settings: Assessment) -> dict[str, list[str]]:
         "catch": [*settings.harvest, *(share for one in splits for share in one.shares)],
         "effort": [*settings.effort],
         "index": [*settings.catch_rates, *settings.combined_catch_rates],
-    } | {kind: [] for kind in KINDS.values()}
+    } | {kind: [] for kind in (*KINDS.values(), "covariates")}
 
 
 def _sampled_series(settings: Assessment) -> Tables:
@@ -133,3 +134,6 @@ def _needs(model: Model) -> Iterator[tuple[str, str, str]]:
         yield "index", index.series, f"model.indices.{name}.series"
     for (section, name), samples in model.compositions().items():
         yield KINDS[section], samples.series, f"model.{section}.{name}.series"
+    for place, part in parts(model):
+        if isinstance(part, Covariate):
+            yield "covariates", part.series, f"{place}.series"

@@ -89,7 +89,9 @@ class Tables(FileFormat):
     lengths: Files | None = None
     """The same, with length (a class's lower edge, cm) in place of age."""
     at_age: Files | None = None
-    """Column age, then any named columns."""
+    """Column age, optionally year, then any named columns."""
+    covariates: Files | None = None
+    """Columns series, year, value, which may be negative. Or year and a column a covariate."""
     layouts: dict[str, Layout] = {}
     """For any of the tables above, what its files leave open."""
     extracts: Literal["overlapping"] | None = None
@@ -97,7 +99,7 @@ class Tables(FileFormat):
 
     def files(self) -> dict[str, list[str]]:
         """The files of each kind of table that is given."""
-        kinds = ("catch", "effort", "index", "ages", "lengths", "at_age")
+        kinds = ("catch", "effort", "index", "ages", "lengths", "at_age", "covariates")
         return {kind: getattr(self, kind) for kind in kinds if getattr(self, kind)}
 
     @model_validator(mode="after")

@@ -23,6 +23,7 @@ LAYOUTS = {
     "index": (["series", "year"], "value", ["cv"]),
     "ages": (["series", "year", "age"], "count", ["sample_size"]),
     "lengths": (["series", "year", "length"], "count", ["sample_size"]),
+    "covariates": (["series", "year"], "value", []),
 }
 KEY_KINDS: dict[str, Kind] = {"series": "label", "year": "year", "age": "age", "sex": "label"}
 
@@ -60,7 +61,7 @@ def table_cells(file: str, kind: str, tables: Tables, notes: Notes) -> Cells:
 def long_table(
     file: str, kind: str, tables: Tables, year: FishingYear, notes: Notes
 ) -> pd.DataFrame:
-    """One file of catch, effort, indices, ages or lengths, with a row a value."""
+    """One file of any kind but at_age, with a row a value."""
     keys, value, optional = LAYOUTS[kind]
     layout, place = tables.layouts.get(kind, Layout()), f"tables.layouts.{kind}"
     cells, names = table_cells(file, kind, tables, notes), [*keys, value, *optional]

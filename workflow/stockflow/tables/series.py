@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,23 +9,30 @@ from numpy.typing import ArrayLike
 
 from stockflow.errors import InputError, correct_or_list, listed, suggestion
 from stockflow.settings.sources import FishingYear, Tables
+from stockflow.tables.at_age import read_at_age as read_at_age
 from stockflow.tables.classes import CLASS_END, refuse_overlaps
 from stockflow.tables.files import fold
 from stockflow.tables.layouts import LAYOUTS as LAYOUTS
-from stockflow.tables.layouts import file_series, long_table, table_cells
+from stockflow.tables.layouts import file_series, long_table
 from stockflow.tables.notes import Notes
 from stockflow.tables.overlaps import one_row_per_key
-from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_repeats, refuse_rows
+from stockflow.tables.records import ORIGIN, refuse_blanks, refuse_rows
 from stockflow.tables.repeats import SHEET
 from stockflow.tables.rows import Rows
 from stockflow.tables.spellings import settle_spellings
-from stockflow.tables.units import Unit, warn_of_other_unit
+
+
+def read_table(kind: str, tables: Tables, fishing_year: FishingYear, notes: Notes) -> pd.DataFrame:
+    """A user's table of any kind, in long form."""
+    if kind == "at_age":
+        return read_at_age(tables, notes, fishing_year)
+    return read_series(kind, tables, fishing_year, notes)
 
 
 def read_series(
     kind: str, tables: Tables, fishing_year: FishingYear, notes: Notes | None = None
 ) -> pd.DataFrame:
-    """A user's table of catch, effort, indices, ages or lengths."""
+    """A user's table of catch, effort, indices, ages, lengths or covariates."""
     keys, value, optional = LAYOUTS[kind]
     names, notes = [*keys, value, *optional], notes or Notes("tables")
     parts = [long_table(file, kind, tables, fishing_year, notes) for file in tables.files()[kind]]
@@ -41,7 +47,7 @@ def read_series(
     apart = "give each its own name in a column series"
     table = one_row_per_key(table, keys, tables.extracts, "tables", notes, keys[:2], apart)
     refuse_overlaps(table, keys[-1])
-    for name in [name for name in names[2:] if name in table]:
+    for name in [name for name in names[2:] if name in table and kind != "covariates"]:
         problem = f'the {name} of "{{series}}" in {{year}} is negative'
         cure = correct_or_list("tables")
         refuse_rows(table, table[name] < 0, problem, cure)
@@ -73,38 +79,6 @@ def _warn_of_split_series(table: pd.DataFrame, kind: str, notes: Notes) -> None:
             f"{listed(alike)} are separate series, named after their files. "
             f"If they are one, name it under tables.layouts.{kind}.series."
         )
-
-
-def read_at_age(tables: Tables, notes: Notes | None = None) -> pd.DataFrame:
-    """The at_age files in long form: each column becomes a series with a value at each age."""
-    parts, notes = [], notes or Notes("tables")
-    apart = "give each year, sex or area columns of its own, such as weight_2016"
-    for file in tables.files()["at_age"]:
-        cells = table_cells(file, "at_age", tables, notes)
-        cells.refuse_totals([])
-        ages = cells.ages("age")
-        cells.refuse("age", ages.isna(), "is not an age", "Fill it in, or remove the row.")
-        rows = pd.DataFrame(
-            {"age": ages.astype(int), "source_file": file, "source_row": ages.index}
-        )
-        refuse_repeats(rows.assign(**{SHEET: cells.sheet}), ["age"], apart)
-        unused = [f"column {position}, which has no header" for position in cells.sheet.unnamed]
-        for header in (header for header in cells.sheet.headers if header != "age"):
-            if cells.is_mostly_numbers(header):
-                values = {"series": header, "age": ages.astype(int), "value": cells.numbers(header)}
-                parts.append(pd.DataFrame(values).assign(source_file=file, source_row=ages.index))
-                for unit in (Unit("kg"), Unit("cm")):
-                    # A title may speak of weights, and not of the maturities beside them.
-                    is_weight = unit.name == "kg" and re.search("weight|wt|mass", header)
-                    warn_of_other_unit(cells.sheet, header, unit, notes, not is_weight)
-            else:
-                unused.append(header)
-        if unused:
-            notes.inform(f"{Path(file).name}: these columns are not used: {listed(unused)}.")
-    if not parts:
-        raise InputError(f"{file}: there is no column of numbers beside age.\nAdd the values.")
-    table = pd.concat(parts, ignore_index=True)
-    return one_row_per_key(table, ["series", "age"], tables.extracts, "tables", notes, apart=apart)
 
 
 def made_series(name: str, setting: str, table: pd.DataFrame) -> pd.DataFrame:

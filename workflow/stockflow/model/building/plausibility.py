@@ -23,6 +23,7 @@ from stockflow.settings.biology import (
     MortalityAtAge,
     Weight,
 )
+from stockflow.settings.changes import Changing
 from stockflow.settings.contradictions import model_contradictions, parts
 from stockflow.settings.fitted_data import LognormalSeries
 from stockflow.settings.model import Model
@@ -43,6 +44,8 @@ CEILINGS = {
     ("Males", "relative_mortality"): (5, AS_SHARE),
     ("Recruitment", "steepness"): (15, AS_SHARE),
     ("Deviations", "sd"): (3, f"It is the sd of logs. {AS_SHARE}"),
+    ("YearlyDeviations", "sd"): (3, f"It is on the scale of the link, such as logs. {AS_SHARE}"),
+    ("Index", "extra_sd"): (3, f"It is the sd of logs, which is near the CV. {AS_SHARE}"),
     ("Index", "sigma"): (3, f"It is the sd of logs, which is near the CV. {AS_SHARE}"),
     ("ObservedCatch", "sigma"): (3, f"It is the sd of logs, which is near the CV. {AS_SHARE}"),
     ("HarvestCap", "catch_sigma"): (3, f"It is the sd of logs. {AS_SHARE}"),
@@ -60,6 +63,10 @@ LEAST_RELATIVE_SIZE = 0.1
 # The largest catch, over the unfished biomass at the low end of r0.
 LEAST_RELATIVE_CATCH = 1e-3
 MOST_JUMP = 200
+# A year's values at age, over those of the median year.
+MOST_YEARLY_RATIO = 20
+# On the log or logit scale: a factor of about 150.
+MOST_COVARIATE_EFFECT = 5
 
 
 def warn_of_implausible(model: Model, sources: Sources, notes: Notes) -> None:
@@ -73,6 +80,8 @@ def warn_of_implausible(model: Model, sources: Sources, notes: Notes) -> None:
         _mortality(model, quiet),
         _cvs(model, quiet),
         _lone_catches(model, quiet),
+        _lone_years_at_age(model, quiet),
+        _covariates(model, quiet),
         _fishing_by_effort(model, quiet),
         _scale(model, quiet),
     ):
@@ -156,10 +165,49 @@ def _sampled_lengths(model: Model, context: Context) -> Iterator[str]:
                 yield _unlike_growth(said, asymptote)
 
 
+def _mean_at_age(column: str, context: Context) -> Floats:
+    """A column of the at_age table, as its mean over any years."""
+    rows = context.series("at_age", column, column).frame()
+    means = floats(rows.groupby("age")["value"].mean().reindex(context.ages))
+    if not ((means >= 0).all() and means.any()):
+        raise InputError(f'"{column}" lacks a possible value at some age.')
+    return means
+
+
+def _lone_years_at_age(model: Model, context: Context) -> Iterator[str]:
+    """A year of grams among years of kilograms."""
+    named = (part for _, part in parts(model) if isinstance(part, AtAgeColumn | MortalityAtAge))
+    for column in dict.fromkeys(part.column for part in named):
+        rows = context.series("at_age", column, column).frame()
+        if "year" not in rows:
+            continue
+        highest = rows.groupby("year")["value"].max()
+        ratio = highest / highest.median()
+        if len(odd := ratio.index[(ratio > MOST_YEARLY_RATIO) | (ratio < 1 / MOST_YEARLY_RATIO)]):
+            yield (
+                f'"{column}" in {listed(odd.astype(int))} differs from other years by a factor of '
+                f"over {MOST_YEARLY_RATIO}. Check that every year is in the same unit."
+            )
+
+
+def _covariates(model: Model, context: Context) -> Iterator[str]:
+    for place, part in parts(model):
+        if isinstance(part, Changing) and part.covariate and part.link != "identity":
+            series = part.covariate.series
+            values = context.series("covariates", series, place).numbers("value")
+            effect = abs(middle(part.covariate.effect)) * np.fmax.reduce(np.abs(values))
+            if effect > MOST_COVARIATE_EFFECT:
+                yield (
+                    f'{place}: "{series}" times its effect reaches {effect:.3g} on the {part.link} '
+                    "scale. The base is the value where the series is 0: centre the series, and "
+                    "give the effect for its unit."
+                )
+
+
 def _mortality_at_age(model: Model, context: Context) -> Floats:
     setting = model.natural_mortality
     if isinstance(setting, MortalityAtAge):
-        return middle(setting.multiplier) * context.at_age(setting.column, "natural_mortality")
+        return middle(setting.multiplier) * _mean_at_age(setting.column, context)
     rate = mortality_from_longevity(setting) if isinstance(setting, Longevity) else middle(setting)
     return np.full(len(context.ages), rate)
 
@@ -233,7 +281,7 @@ def _fishing_by_effort(model: Model, context: Context) -> Iterator[str]:
 
 def _weight_at_age(setting: Weight, growth: Growth | None, context: Context) -> Floats:
     if isinstance(setting, AtAgeColumn):
-        return context.at_age(setting.column, "weight")
+        return _mean_at_age(setting.column, context)
     assert growth is not None, "the settings require growth for a value from length"
     return setting.coefficient * mean_and_sd(growth, floats(context.ages))[0] ** setting.exponent
 

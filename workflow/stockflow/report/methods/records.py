@@ -8,7 +8,7 @@ from stockflow.report.methods.phrases import Configured, paragraph, sentences, t
 from stockflow.report.wording import counted, joined, words
 
 READY = {"catch": "catches", "effort": "effort", "index": "indices", "ages": "ages"}
-READY |= {"lengths": "lengths", "at_age": "values at age"}
+READY |= {"lengths": "lengths", "at_age": "values at age", "covariates": "covariates"}
 
 
 def blocks(settings: Configured) -> Iterator[Block]:

@@ -13,7 +13,7 @@ from stockflow.report.sections import bridge
 from stockflow.report.wording import number, percent, words
 
 MOST_PANELS = 12
-VALUES = {"catch": "catch", "effort": "effort", "index": "value"}
+VALUES = {"catch": "catch", "effort": "effort", "index": "value", "covariates": "value"}
 
 
 def blocks(results: Results) -> Iterator[Block]:
@@ -74,10 +74,11 @@ def _advice(results: Results) -> Table:
 def _series_table(series: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (kind, name), own in series.groupby(["kind", "series"], sort=False):
-        when = own["age" if kind == "at_age" else "year"]
+        # Values at age that are not by year are listed by age.
+        when = own["year"].fillna(own["age"])
         changes = {x: spans(when[own["change"] == x]) for x in ("new", "revised", "removed")}
         revised = own[(own["change"] == "revised") & (own["column"] == VALUES.get(kind, "value"))]
-        shares = (revised["new"] / revised["old"].where(revised["old"] > 0) - 1).dropna()
+        shares = ((revised["new"] - revised["old"]) / revised["old"].abs())[revised["old"] != 0]
         largest = f"{100 * max(shares, key=abs):+.3g} %" if len(shares) else ""
         rows.append(
             {"series": words(name), "kind": words(kind), **changes, "largest revision": largest}
