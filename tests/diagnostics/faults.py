@@ -95,7 +95,7 @@ def hessian_of(mode):
     return target_of(mode.model, jacobian=False).hessian(mode.position)
 
 
-def examined(model, sampling=None, diagnostics=None, errors_allowed=False):
+def examined(model, sampling=None, diagnostics=None):
     """Every table of the fit and its examination, and the row of scenarios.csv."""
     random = np.random.default_rng(0)
     with np.errstate(all="ignore"):
@@ -105,5 +105,5 @@ def examined(model, sampling=None, diagnostics=None, errors_allowed=False):
         interval = tuple(np.quantile(fit.draws["depletion"], [0.025, 0.975]))
         more = examine(mode, stored_parameters(model, fit.draws), interval, 10, random)
     checks = stack([fit.tables["diagnostics"], more["diagnostics"]])
-    assert "error" not in set(checks["check"]) or errors_allowed, checks.query("check == 'error'")
+    assert "error" not in set(checks["check"]), checks.query("check == 'error'")
     return fit.tables | more | {"diagnostics": checks, "scenarios": pd.DataFrame([fit.summary])}

@@ -45,6 +45,13 @@ def test_a_fault_fails_its_checks_and_the_verdict_but_not_the_status(fault):
     assert (summary["status"], summary["verdict"][:13]) == ("ok", "Use with care")
 
 
+def test_the_examination_weighs_the_usual_tests_but_counts_its_own_failures():
+    checks = tables_of("unreported_catch")["diagnostics"].reset_index(drop=True)
+    verdict, examination = checks.index[checks["check"].isin(["verdict", "examination"])]
+    assert "Mohn's rho" in checks["subject"][examination]
+    assert checks["value"][examination] == (~checks["passed"][verdict + 1 : examination]).sum()
+
+
 def test_unreported_catch_makes_earlier_fits_too_hopeful():
     checks = tables_of("unreported_catch")["diagnostics"].set_index(["check", "subject"])["value"]
     assert checks["mohns_rho", "ssb"] > 0.2

@@ -10,7 +10,6 @@ from stockflow.advice.outcomes import Draws, Outcomes
 from stockflow.advice.projections import stored_parameters
 from stockflow.diagnostics.checks import Check, guarded
 from stockflow.diagnostics.composition_residuals import composition_residuals, residual_checks
-from stockflow.diagnostics.drift import drift_checks
 from stockflow.diagnostics.omissions import (
     production_model,
     refit_checks,
@@ -19,16 +18,22 @@ from stockflow.diagnostics.omissions import (
 )
 from stockflow.diagnostics.predictive import predictive_checks
 from stockflow.diagnostics.profiles import profile_checks, profiles
-from stockflow.diagnostics.refitting import Refit
+from stockflow.diagnostics.refitting import STARTS, Refit
 from stockflow.diagnostics.samples import fitted_samples
 from stockflow.diagnostics.self_tests import self_tests
-from stockflow.diagnostics.verdicts import check_table, plain_verdict, warn_of_errors
+from stockflow.diagnostics.verdicts import (
+    adequacy_checks,
+    check_table,
+    plain_verdict,
+    warn_of_errors,
+)
 from stockflow.inference.fitting import target_of
 from stockflow.inference.weighting import with_multipliers
 from stockflow.jobs.fits import scenario_random
 from stockflow.jobs.jobs import Job
 from stockflow.jobs.models import read_sources
 from stockflow.model.building.assembly import StockModel, build_model
+from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.model import Model
 from stockflow.tables.bundles import TableSet, read_bundle
 from stockflow.tables.notes import Notes
@@ -41,8 +46,12 @@ def examine(
     interval: tuple[float, float],
     replicates: int,
     random: np.random.Generator,
+    usual: Sequence[Check] | None = None,
 ) -> TableSet:
-    """The tables, and rows for diagnostics.csv. `interval` is the posterior's of depletion."""
+    """The tables, and rows for diagnostics.csv. `interval` is the posterior's of depletion.
+
+    `usual` are the checks that every scenario gets, by default with the default settings.
+    """
     model = mode.model
     hessian = cache(lambda: target_of(model, jacobian=False).hessian(mode.position))
     checks: list[Check] = []
@@ -64,12 +73,15 @@ def examine(
         with guarded("the self-test", checks):
             tables["self_tests"], of_self = self_tests(mode, hessian(), replicates, random)
             checks += of_self
-    # Refits and posterior draws bend to follow a drift that every index shares, so the
-    # examination counts that test too. Its rows are among the scenario's own.
-    drifts: list[Check] = []
-    with guarded("the tests of drift", drifts):
-        drifts += drift_checks(mode)
-    overall = [plain_verdict(checks + drifts)._replace(check="examination")] if checks else []
+    if usual is None:
+        usual, _ = adequacy_checks(model, mode, draws.values, Diagnostics(), STARTS)
+    # Refits and posterior draws bend to follow a fault that peels or the test of drift would
+    # show, so every test counts here. The value is still the examination's own failures.
+    tests = [one for one in usual if one.chance is not None and one.passed is not None]
+    own = plain_verdict(checks).value
+    overall = (
+        [plain_verdict(checks + tests)._replace(check="examination", value=own)] if checks else []
+    )
     return tables | {"diagnostics": check_table([*checks, *overall])}
 
 
@@ -83,8 +95,8 @@ def examine_scenario(
         job.save(results, {})
         return
     # The fit has made the notes on these data already.
-    model = build_model(Model(**job.settings["model"]), read_sources(bundles), Notes("model"))
-    model = _weighted_as_fitted(model, fitted["diagnostics"])
+    unweighted = build_model(Model(**job.settings["model"]), read_sources(bundles), Notes("model"))
+    model = _weighted_as_fitted(unweighted, fitted["diagnostics"])
     position = fitted["position"]["coordinate"].to_numpy(float, copy=True)
     mode = Refit(model, position, target_of(model, jacobian=False)(position)[0], True)
     draws = stored_parameters(model, read_posterior(posterior))
@@ -92,7 +104,9 @@ def examine_scenario(
     random = scenario_random(job.settings["seed"], f"examination of {name}")
     with np.errstate(all="ignore"):
         interval = (depletion["lower"], depletion["upper"])
-        tables = examine(mode, draws, interval, job.settings["self_tests"], random)
+        asked, starts = Diagnostics(**job.settings["diagnostics"]), job.settings["starts"]
+        usual, _ = adequacy_checks(unweighted, mode, draws.values, asked, starts)
+        tables = examine(mode, draws, interval, asked.self_tests, random, usual)
     warn_of_errors(tables["diagnostics"], name, job.notes)
     for table in tables.values():
         table.insert(0, "scenario", name)

@@ -138,7 +138,7 @@ def _checks(results: Results) -> dict[str, Any]:
     if len(doubted):
         who = "It" if total == 1 else f"Of those, {len(doubted):,}"
         sentences = [f"{who} failed other checks: {_commonest(usual, total > 1)}."]
-    deep = failed[failed["check"] == "examination"]
+    deep = failed[(failed["check"] == "examination") & (failed["value"] > 0)]
     for count in deep.loc[deep["scenario"] == results.featured, "value"]:
         who = "it" if total == 1 else "the one shown in detail"
         sentences.append(f"Examined in depth, {who} failed {counted(int(count), 'further check')}.")

@@ -173,8 +173,13 @@ def for_fit(plan: Plan, key: str) -> str:
 def for_examination(plan: Plan, key: str) -> str:
     """For one scenario's profiles, refits and tests."""
     one, settings = plan.scenarios[key], plan.settings
-    self_tests = settings.diagnostics.self_tests
-    return _text(name=one.name, model=one.model, seed=settings.seed, self_tests=self_tests)
+    return _text(
+        name=one.name,
+        model=one.model,
+        seed=settings.seed,
+        starts=settings.sampling.starts,
+        diagnostics=settings.diagnostics.model_dump(exclude={"scenarios"}),
+    )
 
 
 def for_projection(plan: Plan, key: str) -> str:
