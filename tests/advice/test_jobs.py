@@ -33,14 +33,15 @@ CHECKS = [
 ]
 
 
-def run(folder, patch=None, **extra):
+def run(folder, patch=None, coordinate=0.0, **extra):
     """The published tables, and each scenario's own quantities."""
     levels = {name: {"recruitment": {"r0": r0}} for name, r0 in SIZES.items()}
     extra = {"advice": {"draws": 100, "catch": [0, 150], "harvest_rate": []}} | extra
     file = stocks.write_assessment(folder, {"scenarios": {"size": levels}} | extra, patch)
     plan, named = Plan(load_assessment(file)), {}
     for name, model in stocks.models_of(file).items():
-        named[name] = quantities(model, outcomes_at(model, np.zeros((DRAWS[name], 0))))
+        positions = np.full((DRAWS[name], model.size), coordinate)
+        named[name] = quantities(model, outcomes_at(model, positions))
         write_posterior(folder / name, named[name], 4)
     fits = {
         "scenarios": pd.DataFrame({"scenario": list(SIZES), "status": ["ok", "ok", "it diverged"]}),
@@ -106,6 +107,31 @@ def test_the_summary_and_the_advice_say_that_size_is_not_determined(weighted):
     assert "assumed to be 0.6" in first.caption
     assert warning in summary.outlook(results)[0]
     assert "stock size" not in results["decisions"].query("scenario == 'small'")["warning"].iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("coordinate", "chosen", "is_warned"),
+    [(3.0, {}, True), (1.5, {}, False), (3.0, {"recruitment_sd": 0.5}, False)],
+)
+def test_forecasts_warn_of_a_recruitment_sd_that_its_max_holds(
+    tmp_path, coordinate, chosen, is_warned
+):
+    # The deviations' root mean square is about the min times the coordinate.
+    patch = {"recruitment": {"deviations": {"sd": {"min": 0.1, "max": 0.2}}}}
+    asked = {"draws": 100, "catch": [0], "harvest_rate": []} | chosen
+    results, _ = run(tmp_path, patch, coordinate, advice=asked)
+    for text in ("".join(results["notes"]["text"]), results["advice"]["warning"][0]):
+        assert ("held at its max in 100% of draws" in text) == is_warned
+
+
+def test_several_fleets_have_their_own_rows_of_catch(tmp_path):
+    line = {"effort": "line", "catchability": 0.001, "selectivity": "net"}
+    results, _ = run(tmp_path, {"fleets": {"line": line}})
+    rows = results["forecasts"].query("scenario == 'large' | scenario == 'small'")
+    first = rows.query("year == 2011").pivot(index="option", columns="quantity", values="median")
+    parts = first["catch_by_net"] + first["catch_by_line"]
+    assert parts.tolist() == pytest.approx(first["catch"].tolist(), rel=1e-3)
+    assert first["catch_by_line"].max() > 0
 
 
 def test_an_empty_pool_gives_no_advice_and_says_why(tmp_path):

@@ -84,17 +84,26 @@ def future_multipliers(
     return np.exp(logs)
 
 
+def share_at_max_sd(model: StockModel, outcomes: Outcomes, settings: Advice) -> float:
+    """The share of draws whose future recruitment varies by a closed-form sd held at its max."""
+    spread = model.arrays.deviations.spread
+    is_closed_form = spread.parameter is None and spread.low < spread.high
+    if settings.recruitment_sd is not None or not (model.deviation_years and is_closed_form):
+        return 0.0
+    return float(np.isclose(outcomes.recruitment_sd, spread.high, rtol=1e-9, atol=0).mean())
+
+
 def _ending(data: tuple[ModelArrays, Policy], draw: Draws) -> tuple[Stock, Mix, State]:
     fit = run_draw(data[0], draw)
     return fit.stock, mix_of(*data, fit), map_leaves(itemgetter(-1), fit.population.years.start)
 
 
-def start_of(model: StockModel, outcomes: Outcomes, surprise: Floats, weight: float) -> Start:
-    """`surprise` holds the recruitment multipliers. The draws share `weight` evenly."""
+def start_of(model: StockModel, outcomes: Outcomes, multipliers: Floats, weight: float) -> Start:
+    """From recruitment multipliers by draw and year. The draws share `weight` evenly."""
     fishery, points, ones = (
         model.arrays.fishery,
         model.settings.reference_points,
-        np.ones(len(surprise)),
+        np.ones(len(multipliers)),
     )
     draws = Draws(outcomes.values, outcomes.deviation)
     stock, mix, state = evaluate(_ending, (model.arrays, policy_of(model)), draws)
@@ -118,7 +127,7 @@ def start_of(model: StockModel, outcomes: Outcomes, surprise: Floats, weight: fl
         weight=ones * weight / ones.size,
         future=future,
         state=state,
-        multipliers=np.asarray(surprise, dtype=float),
+        multipliers=np.asarray(multipliers, dtype=float),
         rates=outcomes.equilibrium_rate,
         target=ones * points.target.depletion,
         limit=limit,

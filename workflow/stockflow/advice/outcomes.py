@@ -23,6 +23,7 @@ from stockflow.model.building.assembly import StockModel
 from stockflow.model.equilibrium import survivorship
 from stockflow.model.fishing import mean_alive, rate_of_harvest
 from stockflow.model.objective import Fit, run_model, unpack
+from stockflow.model.observations import catch_sought
 from stockflow.model.structure import ModelArrays
 
 
@@ -146,6 +147,17 @@ def _outcomes(data: tuple[ModelArrays, Policy], draw: Draws) -> Outcomes:
         recruitment_sd=_listed([fit.deviations.sd]),
         negative_log_likelihood=_listed([fit.negative_log_likelihood]),
     )
+
+
+def _catches(model: ModelArrays, draw: Draws) -> dict[str, Array]:
+    fit = run_draw(model, draw)
+    return catch_sought(fit.stock, model.fishery, fit.population, fit.values)
+
+
+def median_catches(model: StockModel, draws: Outcomes) -> dict[str, Floats]:
+    """Each fleet's catch by year, as given or as its effort takes it."""
+    catches = evaluate(_catches, model.arrays, Draws(draws.values, draws.deviation))
+    return {name: np.median(catch, axis=0) for name, catch in catches.items()}
 
 
 def outcomes_at(model: StockModel, positions: Floats) -> Outcomes:

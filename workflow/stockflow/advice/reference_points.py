@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stockflow.advice.fleet_mix import years_of_mix
 from stockflow.autodiff import (
     Array,
-    add,
     crossing,
-    cumulative,
     greatest,
     highest,
     maximum,
@@ -28,8 +27,6 @@ from stockflow.model.structure import CatchMethod, ModelArrays
 # The equilibria that are found for each draw, in the order of their columns.
 UNFISHED, MSY, TARGET, LIMIT, CURRENT, SPR, F_TENTH = range(7)
 POINTS = 7
-# A year's catch below this share of the mean, as a survey takes in a closure, is no fishery.
-TRIFLING = 0.05
 
 
 class Policy(NamedTuple):
@@ -92,8 +89,7 @@ def mix_of(model: ModelArrays, policy: Policy, fit: Fit) -> Mix:
     if not rates:
         catch: Array = sum(catch_sought(fit.stock, model.fishery, population, fit.values).values())
         catch = catch * (np.arange(len(catch)) <= policy.last_year)
-        is_fished = 1.0 * (catch > TRIFLING * catch.sum() / (catch > 0).sum())
-        is_recent = is_fished * (cumulative(is_fished[::-1], add)[::-1] <= policy.recent_years)
+        is_recent = years_of_mix(catch, policy.recent_years)
         rates = {name: (rate[:-1] * is_recent).sum() for name, rate in population.rates.items()}
     parts = {
         name: rates.get(name, 0.0) * in_year(selectivity, policy.last_year)

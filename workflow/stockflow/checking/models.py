@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from stockflow.advice.fleet_mix import note_mix_of_given_catches
 from stockflow.advice.shortfalls import record_warnings
 from stockflow.checking.findings import Findings
 from stockflow.checking.settings import SoundSettings
@@ -65,6 +66,8 @@ def check_scenarios(sound: SoundSettings, tables: Tables, findings: Findings) ->
             own.attempt(build_stock, model, context, ParameterList())
         if not (own.problems or later & {"catch", "effort"}):
             drivers = own.attempt(read_drivers, model, context)
+            if drivers:
+                note_mix_of_given_catches(model, *drivers, findings.notes)
             if drivers and name in advised:
                 own.attempt(forecast_years, settings.advice, drivers[0][-1])
                 _warn_of_vast_catches(settings, model, drivers[1], findings.notes)

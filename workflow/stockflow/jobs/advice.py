@@ -6,8 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockflow.advice.forecast_start import Start, future_multipliers, joined, start_of
-from stockflow.advice.outcomes import outcomes_of
+from stockflow.advice.fleet_mix import note_fleet_mix
+from stockflow.advice.forecast_start import (
+    Start,
+    future_multipliers,
+    joined,
+    share_at_max_sd,
+    start_of,
+)
+from stockflow.advice.outcomes import median_catches, outcomes_of
 from stockflow.advice.pooling import spread_sample, weighted_quantiles
 from stockflow.advice.projections import stored_parameters
 from stockflow.advice.quantities import HEADLINES, kobe_ratios, poolable, trajectories
@@ -29,6 +36,8 @@ from stockflow.tables.posteriors import read_posterior
 
 DEFAULT_YEARS = 10
 KOBE_DRAWS = 500
+# A max on the recruitment sd is warned of where it holds more than this share of the draws.
+MOST_AT_MAX_SD = 0.5
 KOBE_RATIOS = ("biomass_over_msy", "harvest_rate_over_msy")
 YIELDS = {"yield at the target": "target_yield", "MSY": "msy"}
 
@@ -40,6 +49,7 @@ class Sample:
     start: Start
     quantities: dict[str, Floats]
     history: dict[str, Floats]
+    share_at_max_sd: float
 
 
 def advise(
@@ -66,7 +76,8 @@ def advise(
         # The fit has made the notes on these data already.
         model = build_model(Model(**models[name]), sources, Notes("model"))
         random = scenario_random(job.settings["seed"], f"forecast of {name}")
-        samples.append(_sample(model, read_posterior(files[name]), weight, settings, years, random))
+        posterior = read_posterior(files[name])
+        samples.append(_sample(model, posterior, weight, settings, years, random, job.notes))
         if not model.deviation_years and settings.recruitment_sd is None:
             assumed.append(name)
     weights = np.concatenate([sample.start.weight for sample in samples])
@@ -82,11 +93,11 @@ def advise(
     outlook = Outlook(starts, settings, years, members, basis)
     targets = _target_years(settings, years[0] - 1) or [years[-1]]
     tables = decision_tables(outlook, yields, targets, with_advice=not scenario)
-    shortfalls = shortfall_warnings(outlook)
+    doubts = [*shortfall_warnings(outlook), *_sd_warnings(samples)]
     whose = f"In {scenario} alone: " if scenario else "" if pool == WHOLE_GRID else f"In {pool}: "
-    for text in shortfalls:
+    for text in doubts:
         job.notes.warn(whose + text)
-    warning = " ".join(filter(None, [*shortfalls, _warning(members, assumed, settings)]))
+    warning = " ".join(filter(None, [*doubts, _warning(members, assumed, settings)]))
     for name in ("decisions", "largest_catches"):
         tables[name]["warning"] = warning
     for name in ("forecasts", "risks", "decisions", "largest_catches"):
@@ -134,11 +145,14 @@ def _sample(
     settings: Advice,
     years: range,
     random: np.random.Generator,
+    notes: Notes,
 ) -> Sample:
     count = max(round(weight * settings.draws), 1)
     rows = spread_sample(posterior["depletion"].to_numpy(float), count, random)
     chosen = dict(zip(posterior.columns, posterior.to_numpy(float)[rows].T, strict=True))
     outcomes = outcomes_of(model, stored_parameters(model, chosen))
+    if any(fleet.effort for fleet in model.settings.fleets.values()):
+        note_fleet_mix(model.settings, model.years, median_catches(model, outcomes), notes)
     # Year by year, so that a later end changes no earlier year.
     normals = random.standard_normal((len(years), count)).T
     start = start_of(
@@ -146,7 +160,19 @@ def _sample(
     )
     paths = trajectories(outcomes) | kobe_ratios(model, outcomes)
     history = {name: path[:, : len(model.years)] for name, path in paths.items()}
-    return Sample(start, poolable(model, outcomes), history)
+    held = share_at_max_sd(model, outcomes, settings)
+    return Sample(start, poolable(model, outcomes), history, held)
+
+
+def _sd_warnings(samples: Sequence[Sample]) -> list[str]:
+    weights = [sample.start.weight.sum() for sample in samples]
+    share = np.average([sample.share_at_max_sd for sample in samples], weights=weights)
+    text = (
+        f"The sd of log recruitment is held at its max in {share:.0%} of draws, and the forecasts "
+        "use that value, so they may understate the risks. Raise "
+        "model.recruitment.deviations.sd.max, or set advice.recruitment_sd."
+    )
+    return [text] if share > MOST_AT_MAX_SD else []
 
 
 def _together(parts: Sequence[Mapping[str, Floats]]) -> dict[str, Floats]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from stockflow.advice.fleet_mix import note_mix_of_given_catches
 from stockflow.errors import InputError, listed
 from stockflow.jobs.failed_indices import has_failed, lack_of_index
 from stockflow.jobs.jobs import Job
@@ -46,6 +47,9 @@ def check_models(job: Job, bundles: Sequence[str], results: str) -> None:
         except InputError as error:
             raise InputError(f"{error} (Scenario {name}.)" if number else str(error)) from None
         check_horizon(model, projections)
+        fleets = model.arrays.fishery.fleets.items()
+        drivers = {key: fleet.amount[:-1] for key, fleet in fleets if fleet.amount.any()}
+        note_mix_of_given_catches(settings, model.years, drivers, job.notes)
     for text in job.settings.get("contradictions", ()):
         job.notes.warn(text)
     if job.settings.get("catch_is_for_fleets"):

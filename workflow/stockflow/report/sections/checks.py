@@ -26,6 +26,7 @@ from stockflow.report.wording import label, measure_label, number, words
 NAMES = {
     "catch_shortfall": "Catch not taken",
     "gradient": "Largest gradient",
+    "crease_gradient": "Largest gradient along the crease that holds the mode",
     "hessian": "Hessian is positive definite",
     "bounds": "Parameters at a bound",
     "scale": "Share of draws that miss the level",

@@ -43,7 +43,21 @@ def blocks(results: Results) -> Iterator[Block]:
     if "divergences" in set(results["diagnostics"].get("check", [])):
         table["Divergences"] = scenarios["divergences"]
     caption = f"Convergence of every scenario ({len(scenarios)})."
+    if len(creased := _crease_gradients(results["diagnostics"])):
+        along = scenarios["scenario"].map(creased)
+        table["Gradient along a crease"] = along.map("{:.1g}".format, na_action="ignore")
+        caption += (
+            " Where the mode lies in a crease of the objective, no gradient is zero, and the "
+            "gradient along the crease decides the status."
+        )
     yield Table(pd.DataFrame(table), caption, folded=len(scenarios) > 1)
+
+
+def _crease_gradients(checks: pd.DataFrame) -> dict[str, float]:
+    if checks.empty:
+        return {}
+    rows = checks[checks["check"] == "crease_gradient"]
+    return dict(zip(rows["scenario"], rows["value"], strict=True))
 
 
 def _traces(traces: pd.DataFrame, names: list[str]) -> Picture:
