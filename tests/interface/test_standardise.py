@@ -53,7 +53,7 @@ def test_the_table_is_the_one_that_the_workflow_publishes(records, tmp_path):
 
 def test_the_page_runs_recovers_its_halving_and_writes_no_file(repository, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    section, names = blocks(repository / "docs" / "python.md")[:2], {}
+    section, names = blocks(repository / "docs" / "python.md")[-2:], {}
     exec("\n".join(block.text for block in section), names)
     table = names["index"].table
     assert table["value"].iloc[-1] / table["value"].iloc[0] == pytest.approx(0.5, rel=0.1)
@@ -102,7 +102,7 @@ def test_any_kind_of_column_serves_and_a_warning_is_pythons_own(records):
 
 def test_importing_the_package_loads_no_library():
     code = "import stockflow, sys; print({'numpy', 'pydantic', 'snakemake'} & set(sys.modules))"
-    code += "; stockflow.standardise; print('snakemake' in sys.modules)"
+    code += "; stockflow.standardise, stockflow.load; print('snakemake' in sys.modules)"
     path = f"import sys; sys.path.insert(0, {stockflow.__path__[0] + '/..'!r}); "
     done = subprocess.run([sys.executable, "-c", path + code], capture_output=True, text=True)
     assert done.stdout.split() == ["set()", "False"]

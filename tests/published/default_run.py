@@ -3,8 +3,10 @@
 import pandas as pd
 import pytest
 
+import stockflow
 from tests.advice.quotas.test_published_tables import TABLES
 from tests.conftest import REPOSITORY
+from tests.interface.test_assessments import assert_rows_of_run
 from tests.published.test_spanish_mackerel_model import MSY
 from tests.release.interface import lost_columns
 
@@ -39,6 +41,13 @@ def test_the_advice_meets_its_risk(assessment):
     assert row.catch > 0
     assert row.limit_risk == risks.loc[risks["year"] > row.year, "below_limit"].max()
     assert row.limit_risk <= 0.1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("assessment", SCENARIOS)
+def test_a_fit_from_python_has_the_rows_of_the_run(assessment):
+    loaded = stockflow.load(REPOSITORY / "config" / f"{assessment}.yaml")
+    assert_rows_of_run(loaded.fit(loaded.scenarios[-1]), RESULTS / assessment)
 
 
 def test_no_tonnage_is_advised_where_stock_size_is_not_determined():

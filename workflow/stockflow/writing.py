@@ -6,6 +6,8 @@ import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from io import BytesIO
 from pathlib import Path
 
 from stockflow.errors import InputError
@@ -20,6 +22,34 @@ NO_ROOM = {
 }
 NOT_ALLOWED = (errno.EACCES, errno.EPERM, errno.EROFS)
 ROOM_CURE = "Make room, and run the same command again. Finished results are kept."
+_held: ContextVar[dict[str, bytes] | None] = ContextVar("held", default=None)
+
+
+@contextmanager
+def in_memory(files: dict[str, bytes]) -> Iterator[None]:
+    """Inside this, jobs keep their bundles and draws in `files`, by path, and not on the disk."""
+    token = _held.set(files)
+    try:
+        yield
+    finally:
+        _held.reset(token)
+
+
+@contextmanager
+def storing(path: str | Path) -> Iterator[Path | BytesIO]:
+    """Where to write a job's result: as `replacing`, unless results are `in_memory`."""
+    if (files := _held.get()) is None:
+        with replacing(path) as partial:
+            yield partial
+    else:
+        yield (content := BytesIO())
+        files[str(path)] = content.getvalue()
+
+
+def stored(path: str | Path) -> str | Path | BytesIO:
+    """Where to read what `storing` wrote."""
+    files = _held.get()
+    return path if files is None else BytesIO(files[str(path)])
 
 
 @contextmanager

@@ -27,7 +27,7 @@ FALSE_ALARMS = 0.1
 
 
 def adequacy_checks(
-    unweighted: StockModel, mode: Refit, values: Floats, settings: Diagnostics, starts: int
+    unweighted: StockModel, mode: Refit, values: Floats | None, settings: Diagnostics, starts: int
 ) -> tuple[list[Check], dict[str, Columns]]:
     """Checks that never change the status, and their tables. They use no job's random numbers.
 
@@ -52,8 +52,9 @@ def adequacy_checks(
         checks += drift_checks(mode)
     with guarded("the Francis weights", checks):
         checks += francis_checks(mode)
-    with guarded("the comparison with the priors", checks):
-        checks += prior_checks(mode.model, values)
+    if values is not None:
+        with guarded("the comparison with the priors", checks):
+            checks += prior_checks(mode.model, values)
     return checks, tables
 
 

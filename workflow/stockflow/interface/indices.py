@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 from pydantic import ValidationError
 
 from stockflow.data.catch_rates import standardisation
 from stockflow.data.logbooks.covariates import with_calendar, with_wind
 from stockflow.data.logbooks.reading import LABELS, NUMBERS
-from stockflow.errors import InputError, suggestion
+from stockflow.errors import InputError
+from stockflow.interface.showing import Shown, as_published
 from stockflow.jobs.catalogue import PUBLISHED
 from stockflow.labels import fold
 from stockflow.report.blocks import Picture
-from stockflow.report.drawing import STYLE
 from stockflow.report.results import Results
 from stockflow.report.sections import catch_rates
 from stockflow.settings.catch_rates import CatchRate
@@ -33,7 +32,7 @@ RECORDS = "records"
 
 
 @dataclass(frozen=True, repr=False)
-class StandardisedIndex:
+class StandardisedIndex(Shown):
     """An index from `standardise`. Nothing is withheld from it, however few its vessels."""
 
     name: str
@@ -67,30 +66,12 @@ class StandardisedIndex:
         lines += [f"\n{row.level.title()}: {row.text}" for row in self.tables["notes"].itertuples()]
         return "\n".join(lines)
 
-    def plot(self, figure: str = "catch_rates") -> Figure:
-        """One of the report's figures, by a name that `figures` gives. By default the index."""
-        names = []
-        with rc_context(STYLE):
-            for name, drawn in self._drawn():
-                if name == figure:
-                    return drawn
-                names.append(name)
-        raise InputError(f'This index has no figure "{figure}".\n{suggestion(figure, names)}')
-
-    def figures(self) -> dict[str, Figure]:
-        """All the report's figures of this index, by name."""
-        with rc_context(STYLE):
-            return dict(self._drawn())
-
     def _drawn(self) -> Iterator[tuple[str, Figure]]:
         tables = {name: self.tables.get(name, pd.DataFrame()) for name in PUBLISHED["catch_rates"]}
         for block in catch_rates.blocks(Results(tables, [], {})):
             if isinstance(block, Picture):
                 is_shared = block.name in ("catch_rates", "catch_probability", "fishing_power")
                 yield block.name.removesuffix("" if is_shared else f"_{self.name}"), block.figure
-
-    def __repr__(self) -> str:
-        return self.summary()
 
 
 def standardise(
@@ -156,10 +137,7 @@ def standardise(
     del found["index_covariance"]
     if "catch" not in records:
         found.pop("control_chart", None)
-    tables = {
-        title: table.filter(regex="^(?!vessels_|label_columns)").assign(withheld=False)
-        for title, table in found.items()
-    }
+    tables = {title: as_published(title, table) for title, table in found.items()}
     return StandardisedIndex(name, tables | {"notes": notes.table()})
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from stockflow.errors import listed
 from stockflow.labels import fold
+from stockflow.writing import stored
 
 # The table that names it, and the start of the reason in its log.
 FAILED_TABLE, FAILED = "failed_indices", "Not fitted: "
@@ -16,7 +17,7 @@ FAILED_TABLE, FAILED = "failed_indices", "Not fitted: "
 
 def has_failed(bundle: str | Path) -> bool:
     """Whether these are the results of such an index."""
-    with zipfile.ZipFile(bundle) as archive:
+    with zipfile.ZipFile(stored(bundle)) as archive:
         return f"{FAILED_TABLE}.parquet" in archive.namelist()
 
 

@@ -48,7 +48,7 @@ from stockflow.inference.weighting import find_weighted_mode
 from stockflow.jobs.failed_indices import lack_of_index
 from stockflow.jobs.jobs import Job
 from stockflow.jobs.models import read_sources
-from stockflow.jobs.summaries import around, summary_columns
+from stockflow.jobs.summaries import QUANTILES, around, summary_columns
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.model import Model
@@ -86,13 +86,21 @@ def fit_model(
     sampling: Sampling,
     random: np.random.Generator,
     diagnostics: Diagnostics | None = None,
+    sample: bool = True,
 ) -> ScenarioResult:
-    """The mode, the posterior, and all that is reported of them."""
+    """The mode, the posterior, and all that is reported of them.
+
+    Without `sample` the checks are of the mode alone, and the posterior's columns are blank.
+    """
     unweighted, weighted = model, find_weighted_mode(model, sampling.starts, random)
     model, mode, checks = weighted.model, weighted.mode, []
     summary: dict[str, object] = {"divergences": 0, "sampling_seconds": 0.0}
     if model.size == 0:
         draws = outcomes_at(model, np.zeros((CHAINS, 0)))
+    elif not sample:
+        require_peak(model, mode)
+        draws = outcomes_at(model, np.tile(mode.position, (CHAINS, 1)))
+        checks = [Check("posterior", "sampled", 0, None, "the posterior (it was not sampled)")]
     else:
         require_peak(model, mode)
         posterior, draws = _sample(model, mode, sampling, random)
@@ -130,7 +138,11 @@ def fit_model(
     priors, fits = prior_columns(model, estimates["quantity"]), fit_columns(model, mode, draws)
     at_mode = Refit(model, mode.position, mode.objective, mode.converged)
     asked = diagnostics or Diagnostics()
-    more, peels = adequacy_checks(unweighted, at_mode, draws.values, asked, sampling.starts)
+    sampled = draws.values if sample else None
+    more, peels = adequacy_checks(unweighted, at_mode, sampled, asked, sampling.starts)
+    if not sample:
+        for table in (paths, estimates, fits["index_fits"]):
+            table |= {name: np.full_like(table[name], np.nan) for name in QUANTILES.keys() & table}
     checks += more + likelihood_checks(fits["likelihood"])
     overall = plain_verdict(checks)
     tables = {
@@ -147,7 +159,8 @@ def fit_model(
         name: named[name] for name in HEADLINES
     }
     summary |= {"status": status, "warnings": warnings, "verdict": overall.subject}
-    return ScenarioResult(summary, tables, stored | parameter_values(model, draws))
+    stored |= parameter_values(model, draws)
+    return ScenarioResult(summary, tables, stored if sample else {})
 
 
 def _sample(
@@ -181,7 +194,8 @@ def fit_scenario(job: Job, bundles: Sequence[str], posterior: str, results: str)
         with np.errstate(all="ignore"):
             random = scenario_random(settings["seed"], name)
             diagnostics = Diagnostics(**settings["diagnostics"])
-            result = fit_model(model, Sampling(**settings["sampling"]), random, diagnostics)
+            sampling, sample = Sampling(**settings["sampling"]), settings.get("sample", True)
+            result = fit_model(model, sampling, random, diagnostics, sample)
     except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
         result = _unfitted(f"it could not be fitted: {error}")
     warn_of_errors(result.parts["diagnostics"], name, job.notes)

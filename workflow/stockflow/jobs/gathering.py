@@ -33,9 +33,13 @@ def gather_traces(job: Job, scenarios: str, posteriors: Sequence[str], output: s
     """Publish the chains of the scenario that the report features, less what does not vary."""
     table = read_table(scenarios, labels=True)
     position = featured_scenario(table)
-    draws = read_posterior(posteriors[position])
-    varying = [name for name in draws if name in ("chain", "draw") or draws[name].nunique() > 1]
-    traces = draws[[name for name in varying if not name.startswith("recruitment_deviation_")]]
+    traces = varying_draws(read_posterior(posteriors[position]))
     traces.insert(0, "scenario", table["scenario"].iloc[position])
     write_csv(output, traces)
     job.log.append(f"wrote traces: {len(traces)} rows")
+
+
+def varying_draws(draws: pd.DataFrame) -> pd.DataFrame:
+    """The columns of a posterior that are traced: those that vary, less the deviations."""
+    varying = [name for name in draws if name in ("chain", "draw") or draws[name].nunique() > 1]
+    return draws[[name for name in varying if not name.startswith("recruitment_deviation_")]]

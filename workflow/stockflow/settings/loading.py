@@ -34,15 +34,19 @@ class LoadedAssessment:
 def load_assessment(path: str | Path) -> LoadedAssessment:
     """Read and validate an assessment file, or raise an InputError that lists its faults."""
     path = Path(path)
-    document = read_document(Path(short_path(path)))
+    return validated(read_document(Path(short_path(path))), path.stem, path.parent)
+
+
+def validated(document: Document, name: str, folder: Path) -> LoadedAssessment:
+    """The same for settings that have been read. Their paths start from `folder`."""
     try:
-        settings = Assessment.model_validate(document.content, context={"folder": path.parent})
+        settings = Assessment.model_validate(document.content, context={"folder": folder})
         scenarios = _scenarios(document, settings) if settings.model else []
     except ValidationError as error:
         raise _input_error(document, problems_in(error)) from None
     except SettingError as error:
         raise _input_error(document, [(tuple(map(str, error.keys)), str(error))]) from None
-    return LoadedAssessment(path.stem, document.file, settings, scenarios)
+    return LoadedAssessment(name, document.file, settings, scenarios)
 
 
 def _scenarios(document: Document, settings: Assessment) -> list[Scenario]:

@@ -12,6 +12,7 @@ from pandas.api.types import is_string_dtype
 
 from stockflow.tables.rows import Columns
 from stockflow.writing import replacing as replacing
+from stockflow.writing import stored, storing
 
 TableSet = dict[str, pd.DataFrame]
 TEXT = pa.large_string()
@@ -23,7 +24,7 @@ ROWS_AT_ONCE = 100_000
 
 def write_bundle(path: str | Path, tables: Mapping[str, pd.DataFrame | pa.Table]) -> None:
     """Store named tables."""
-    with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
+    with storing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, table in tables.items():
             content = pa.BufferOutputStream()
             pq.write_table(table if isinstance(table, pa.Table) else _from_pandas(table), content)
@@ -66,7 +67,7 @@ def reread_bundle(path: str | Path, names: Iterable[str]) -> TableSet:
 
 def _members(path: str | Path, names: Iterable[str] | None) -> Iterator[tuple[str, bytes]]:
     wanted = None if names is None else set(names)
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(stored(path)) as archive:
         for member in archive.namelist():
             name = member.removesuffix(".parquet")
             if wanted is None or name in wanted:
@@ -74,8 +75,8 @@ def _members(path: str | Path, names: Iterable[str] | None) -> Iterator[tuple[st
 
 
 def _decoded(content: bytes) -> pd.DataFrame:
-    stored = pq.ParquetFile(pa.BufferReader(content))
-    table: pd.DataFrame = stored.read(use_threads=False).to_pandas(use_threads=False)
+    file = pq.ParquetFile(pa.BufferReader(content))
+    table: pd.DataFrame = file.read(use_threads=False).to_pandas(use_threads=False)
     return table
 
 

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from stockflow.errors import InputError
-from stockflow.writing import replacing
+from stockflow.writing import stored, storing
 
 FORMAT_VERSION = 1
 VERSION_KEY = b"stockflow_posterior_format"
@@ -24,13 +24,13 @@ def write_posterior(
     chain, draw = np.indices((chains, length), dtype=np.int32).reshape(2, -1)
     columns = {"chain": chain, "draw": draw} | {k: v.astype(np.float32) for k, v in draws.items()}
     table = pa.table(columns, metadata={VERSION_KEY: str(FORMAT_VERSION)})
-    with replacing(path) as partial:
+    with storing(path) as partial:
         pq.write_table(table, partial, use_dictionary=False, write_statistics=False)
 
 
 def read_posterior(path: str | Path) -> pd.DataFrame:
     """A scenario's draws. There are no rows if it could not be fitted."""
-    table = pq.ParquetFile(path).read(use_threads=False)
+    table = pq.ParquetFile(stored(path)).read(use_threads=False)
     version = int((table.schema.metadata or {}).get(VERSION_KEY, 0))
     if not 1 <= version <= FORMAT_VERSION:
         raise InputError(
