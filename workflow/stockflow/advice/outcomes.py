@@ -34,6 +34,7 @@ from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.fishing import mean_alive, rate_of_harvest
 from stockflow.model.objective import Fit, run_model, unpack
+from stockflow.model.observations import catch_sought
 from stockflow.model.structure import ModelArrays
 
 BY_YEAR = (
@@ -191,6 +192,17 @@ def _requested(
         found["dynamic_unfished_ssb"] = spawning_biomass(unfished)
         found["dynamic_depletion"] = spawning_biomass(fit) / spawning_biomass(unfished)
     return found
+
+
+def _catches(model: ModelArrays, draw: Draws) -> dict[str, Array]:
+    fit = run_draw(model, draw)
+    return catch_sought(fit.stock, model.fishery, fit.population)
+
+
+def median_catches(model: StockModel, draws: Outcomes) -> dict[str, Floats]:
+    """Each fleet's catch by year, as given or as its effort takes it."""
+    catches = evaluate(_catches, model.arrays, Draws(draws.values, draws.deviation))
+    return {name: np.median(catch, axis=0) for name, catch in catches.items()}
 
 
 def outcomes_at(model: StockModel, positions: Floats) -> Outcomes:

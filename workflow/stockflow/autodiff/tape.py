@@ -97,6 +97,9 @@ class Traced:
             return math.prod([self] * power)
         return OPERATIONS["exp"](power * OPERATIONS["log"](self))
 
+    def __rpow__(self, base: Array) -> Array:
+        return OPERATIONS["exp"](self * OPERATIONS["log"](base))
+
     def __matmul__(self, other: Array) -> Array:
         return _matrix_product(self, other)
 

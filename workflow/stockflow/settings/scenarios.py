@@ -103,7 +103,7 @@ def _merge(target: dict[str, Any], patch: dict[str, Any]) -> None:
             if not isinstance(old, dict):
                 target[key] = {}
             elif _changes_form(old, value):
-                target[key] = {"blocks": old["blocks"]} if "blocks" in old else {}
+                target[key] = {"blocks": old["blocks"]} if {"form", "blocks"} <= set(old) else {}
             _merge(target[key], value)
         elif value is not None:
             target[key] = copy.deepcopy(value)
@@ -112,7 +112,9 @@ def _merge(target: dict[str, Any], patch: dict[str, Any]) -> None:
 def _changes_form(old: dict[str, Any], new: dict[str, Any]) -> bool:
     if "longevity" in new and "longevity" not in old:
         return True
-    if "column" in new and ("prior" in old or "longevity" in old):
+    if {"column", "base"} & set(new) and ("prior" in old or "longevity" in old):
+        return True
+    if ("column" in new and "base" in old) or ("base" in new and "column" in old):
         return True
     return any(new.get(key) not in (None, old.get(key)) for key in FORM_KEYS)
 

@@ -47,7 +47,7 @@ def build_deviations(
         floats(np.isin(np.arange(zeros.size), own)),
         parameters.spread("recruitment_sd", setting.sd),
     )
-    parameters.scales.append("recruitment_sd")
+    parameters.scales += ["recruitment_sd", "recruitment_autocorrelation"]
     initial_ages = context.ages[1:] if setting.initial_ages else range(0)
     return Deviations(
         years=own,

@@ -47,7 +47,7 @@ class ParameterList:
         self.priors: dict[int, NamedScale] = {}
         self.changing: dict[str, Changing] = {}
         self.scales: list[str] = []
-        """The standard deviations of deviations, whose joint mode with them is degenerate."""
+        """Those that set the spread of deviations, so that their joint mode is degenerate."""
         self.innovations: set[str] = set()
 
     def add(self, name: str, setting: float | Prior | Changing | ClosedForm | None) -> str | None:
