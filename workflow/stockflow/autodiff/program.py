@@ -1,7 +1,7 @@
 """Running a function of data and a point at many points, by tracing it once and replaying it."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from stockflow.autodiff.lanes import WIDTH
 from stockflow.autodiff.machine import SIGNATURE, replay_address, replay_from_python
 from stockflow.autodiff.rows import Layout, lay_out
 from stockflow.autodiff.tape import recording
-from stockflow.autodiff.trees import filled, map_leaves, structure_of
+from stockflow.autodiff.trees import Structure, filled, map_leaves, structure_of
 from stockflow.compilation import Floats, entry_point, kernel
 
 Function = Callable[[Any, Any], Any]
@@ -42,7 +42,7 @@ class Program(NamedTuple):
     data_places: NDArray[np.int64]
     first_input: int
     outputs: NDArray[np.int64]
-    result: Hashable
+    result: Structure
 
     def loaded(self, data: list[Any]) -> Machine:
         """With all that depends on the data alone worked out."""
@@ -55,7 +55,7 @@ class Program(NamedTuple):
         return Machine(replay_address(), self.layout.rows, memory, self.first_input, self.outputs)
 
 
-def _trace(function: Function, data: Hashable, point: Hashable) -> Program:
+def _trace(function: Function, data: Structure, point: Structure) -> Program:
     with recording() as tape, np.errstate(all="ignore"):
         shapes: list[tuple[int, ...]] = []
         traced_data = filled(data, tape.data)
@@ -77,7 +77,7 @@ def _trace(function: Function, data: Hashable, point: Hashable) -> Program:
 _remembered = lru_cache(REMEMBERED)(_trace)
 
 
-def _split(structure: Hashable, numbers: Any) -> Any:
+def _split(structure: Structure, numbers: Any) -> Any:
     """A tree whose leaves are stretches of the last axis."""
     end = 0
 

@@ -4,62 +4,47 @@ Floats and arrays of floats are the leaves. All else, such as names, flags and a
 numbers, is structure: a function is traced once for each structure, and may branch on it.
 """
 
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from stockflow.autodiff.tape import Traced
 
-
-class Leaf(NamedTuple):
-    """The place of an array in a structure."""
-
-    shape: tuple[int, ...]
+# A structure is made of plain tuples, which are quick to hash. Each starts with its kind.
+LEAF, FIXED, BRANCH, OTHER = "leaf", "fixed array", "branch", "other"
+Structure = tuple[Any, ...]
 
 
-class Branch(NamedTuple):
-    """A container."""
-
-    kind: Any
-    keys: tuple[Any, ...]
-    children: tuple[Hashable, ...]
-
-
-class Fixed(NamedTuple):
-    """An array of whole numbers or flags, in a form that can be hashed."""
-
-    kind: str
-    shape: tuple[int, ...]
-    content: bytes
-
-
-def structure_of(tree: Any, leaves: list[Any], skipped_axes: int = 0) -> Hashable:
+def structure_of(tree: Any, leaves: list[Any], skipped_axes: int = 0) -> Structure:
     """All but the numbers of a tree, which are added to `leaves`."""
-    if isinstance(tree, np.ndarray) and tree.dtype.kind != "f":
-        return Fixed(tree.dtype.str, tree.shape, tree.tobytes())
-    if isinstance(tree, np.ndarray | float | Traced):
+    if isinstance(tree, (np.ndarray, Traced)):
+        if isinstance(tree, np.ndarray) and tree.dtype.kind != "f":
+            return FIXED, tree.dtype, tree.shape, tree.tobytes()
         leaves.append(tree)
-        return Leaf(getattr(tree, "shape", ())[skipped_axes:])
-    if not isinstance(tree, tuple | list | dict):
-        return tree
+        return LEAF, tree.shape[skipped_axes:]
+    if isinstance(tree, float):
+        leaves.append(tree)
+        return LEAF, ()
+    if not isinstance(tree, (tuple, list, dict)):
+        return OTHER, tree
     keys, parts = (tuple(tree), tree.values()) if isinstance(tree, dict) else ((), tree)
-    children = [structure_of(part, leaves, skipped_axes) for part in parts]
-    return Branch(type(tree), keys, tuple(children))
+    return BRANCH, type(tree), keys, *[structure_of(part, leaves, skipped_axes) for part in parts]
 
 
-def filled(structure: Any, leaf: Callable[[tuple[int, ...]], Any]) -> Any:
+def filled(structure: Structure, leaf: Callable[[tuple[int, ...]], Any]) -> Any:
     """A tree of this structure. `leaf` is called in order, with each leaf's shape."""
-    if isinstance(structure, Leaf):
-        return leaf(structure.shape)
-    if isinstance(structure, Fixed):
-        return np.frombuffer(structure.content, structure.kind).reshape(structure.shape)
-    if not isinstance(structure, Branch):
-        return structure
-    kind, parts = structure.kind, [filled(child, leaf) for child in structure.children]
-    if kind is dict:
-        return dict(zip(structure.keys, parts, strict=True))
-    return kind(*parts) if hasattr(kind, "_fields") else kind(parts)
+    kind, content, *rest = structure
+    if kind == LEAF:
+        return leaf(content)
+    if kind == FIXED:
+        return np.frombuffer(rest[1], content).reshape(rest[0])
+    if kind == OTHER:
+        return content
+    parts = [filled(child, leaf) for child in rest[1:]]
+    if content is dict:
+        return dict(zip(rest[0], parts, strict=True))
+    return content(*parts) if hasattr(content, "_fields") else content(parts)
 
 
 def map_leaves(function: Callable[..., Any], *trees: Any) -> Any:
