@@ -1,9 +1,14 @@
 import ast
+import os
 import re
+import shutil
+import subprocess
+import sys
 
 import pytest
 
 from scripts import draw_rules
+from stockflow.kernel_cache import cache_folder
 from tests.conftest import REPOSITORY
 from tests.pages import anchors, blocks, links, patched
 from tests.test_repository import LAYERS
@@ -52,8 +57,42 @@ def test_the_architecture_lists_the_layers_in_their_order():
     assert listed == list(LAYERS)
 
 
-def test_the_worked_example_still_applies():
-    edits = [block for block in blocks(ARCHITECTURE) if block.language == "diff"]
-    assert len(edits) == 7
-    for edit in edits:
-        ast.parse(patched((REPOSITORY / edit.file).read_text(encoding="utf-8"), edit.text))
+def worked_example():
+    """Each file that it touches, as it leaves it."""
+    edits = (block for block in blocks(ARCHITECTURE) if block.language == "diff")
+    return {
+        edit.file: patched((REPOSITORY / edit.file).read_text(encoding="utf-8"), edit.text)
+        for edit in edits
+    }
+
+
+def test_the_worked_example_applies_to_a_setting_a_function_and_a_test():
+    files = worked_example()
+    assert len(files) == 3
+    for text in files.values():
+        ast.parse(text)
+
+
+@pytest.mark.slow
+def test_the_worked_example_passes_its_tests_and_is_fitted_to_a_known_truth(tmp_path):
+    for part in ("workflow", "tests"):
+        ignored = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(REPOSITORY / part, tmp_path / part, ignore=ignored)
+    for file, text in worked_example().items():
+        (tmp_path / file).write_text(text, encoding="utf-8")
+    library = {
+        "PYTHONPATH": str(tmp_path / "workflow"),
+        "STOCKFLOW_CACHE": str(cache_folder().parent),
+    }
+    tests = (
+        "tests/model/test_selectivity.py",
+        "tests/model/test_every_setting_matters.py",
+        "tests/fit_of_the_example.py",
+    )
+    command = [sys.executable, "-m", "pytest", *tests, "-k", "bell or every_key_of_the or finds"]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | library, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    # Its own test, one for each of its two keys, the count of all keys, and the fit.
+    assert "5 passed" in done.stdout

@@ -7,6 +7,7 @@ from stockflow.advice.quantities import quantities
 from stockflow.diagnostics.checks import catch_check
 from stockflow.settings.model import Model
 from tests import stocks
+from tests.model.test_selectivity import KEYS as SELECTIVITY_KEYS
 
 DOME = {"form": "kinked_dome", "kink_age": 2.5, "decline_age": 4, "decline": 0.2}
 EVERYTHING = {
@@ -260,4 +261,6 @@ def test_every_key_of_the_model_is_changed_above():
     changes = CHANGES + SIZED_CHANGES
     tried = {key for path, _ in changes for key in path.split(".")}
     tried |= {key for _, value in changes if isinstance(value, dict) for key in value}
+    # test_selectivity.py moves the keys of every form.
+    tried |= {key for _, key in SELECTIVITY_KEYS}
     assert keys - tried == TESTED_ELSEWHERE
