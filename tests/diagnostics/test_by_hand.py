@@ -41,7 +41,7 @@ def log_seen(r0):
     return np.log(numbers @ (stocks.SELECTIVITY * stocks.WEIGHT) / 1000)
 
 
-def index_loss(r0, years=20):
+def index_objective(r0, years=20):
     """Less constants, with catchability at its best."""
     return years * (LOG_INDEX - log_seen(r0))[:years].var() / (2 * SIGMA**2)
 
@@ -49,7 +49,7 @@ def index_loss(r0, years=20):
 def best_r0(years):
     bounds, options = (0.6, 20), {"xatol": 1e-6}
     found = optimize.minimize_scalar(
-        lambda millions: index_loss(1e6 * millions, years), bounds=bounds, options=options
+        lambda millions: index_objective(1e6 * millions, years), bounds=bounds, options=options
     )
     return 1e6 * found.x
 
@@ -158,13 +158,13 @@ def test_a_prior_is_compared_on_the_scale_that_it_names():
     assert [shift.value, contraction.value] == pytest.approx([3 / 2, 1 - 1 / 4], rel=1e-4)
 
 
-def test_a_profile_is_the_plain_simulators_loss():
+def test_a_profile_is_the_plain_simulators_negative_log_likelihood():
     mode, values = faults.mode_of(stocks.build(FREE | KNOWN_ERROR)), np.array([8e5, 1e6, 2e6])
     table = profile(mode, faults.hessian_of(mode), R0, [values])
-    losses = np.array(list(map(index_loss, values)))
+    objectives = np.array(list(map(index_objective, values)))
     for component in ("index", "total"):
         changes = table.loc[table["component"] == component, "change"]
-        np.testing.assert_allclose(changes, losses - losses.min(), atol=1e-7)
+        np.testing.assert_allclose(changes, objectives - objectives.min(), atol=1e-7)
 
 
 def test_a_refit_without_a_source_is_the_fit_of_a_model_that_never_had_it():

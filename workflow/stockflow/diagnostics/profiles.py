@@ -94,8 +94,8 @@ def profile_checks(table: pd.DataFrame, mode: Refit) -> list[Check]:
     # A stock too small to give the catch is no option, however well it suits a source.
     is_possible = rows["catch_shortfall"] <= mode.model.settings.harvest_cap.tolerated_shortfall
     data = rows[is_possible & rows["component"].isin(["index", "ages", "lengths"])]
-    losses = data.pivot_table(index="value", columns=["component", "subject"], values="loss")
-    changes = losses - losses.min()
+    by_source = data.pivot_table(index="value", columns=["component", "subject"], values="loss")
+    changes = by_source - by_source.min()
     changes = changes.loc[:, changes.max() > 0]
     if changes.shape[1] > 1:
         # The least that must be given up, beyond each source's own best, to please them all.

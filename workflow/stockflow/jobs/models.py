@@ -1,4 +1,4 @@
-"""The jobs that come before the grid: checking each scenario's data, and compiling the kernels."""
+"""The jobs that come before the grid: checking each scenario's data, and compiling the samplers."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -95,5 +95,5 @@ def compile_kernels(job: Job, marker: str, sampler: str = "nuts") -> None:
     run_chains(target.machine, 0.0, new_scratch(starts, 0.5), new_record(1, 2), random)
     if sampler == "metropolis":
         Walker(normal, None).walk(starts, Jumps(np.eye(2), starts.copy(), 1.0, 0.0), 1, 1, random)
-    job.log.append(f"the kernels are in {cache_folder()}")
+    job.log.append(f"the compiled code is in {cache_folder()}")
     Path(marker).touch()

@@ -21,7 +21,7 @@ class Family:
     link: Callable[[Vector], Vector]
     mean: Callable[[Vector], Vector]
     slope: Callable[[Vector], Vector]
-    """Of the mean in the predictor, from the mean."""
+    """The derivative of the mean in the predictor, from the mean."""
     variance: Callable[[Vector], Vector]
     unit_deviance: Callable[[Vector, Vector], Vector]
     start: Callable[[Vector, Vector], Vector]
@@ -30,12 +30,12 @@ class Family:
     saturated: Callable[[Vector, Vector, float], float] | None
     """The log-likelihood of a perfect fit, from response, weights and dispersion. None if quasi."""
     bending: Callable[[Vector], Vector | float] = lambda mean: 0.0
-    """The slope of log(variance / slope) in the predictor, which is 0 for a canonical link."""
+    """The derivative of log(variance / slope) in the predictor, which is 0 for a canonical link."""
     shape: float | None = None
     """The negative binomial's size, or the Tweedie's power."""
 
     def derivatives(self, response: Vector, predictor: Vector) -> tuple[Vector, Vector]:
-        """The slope of minus half the unit deviance in the predictor, and minus its curvature."""
+        """In the predictor: the gradient of minus half the deviance, and minus its curvature."""
         mean = self.mean(predictor)
         slope = self.slope(mean)
         ratio = slope / self.variance(mean)

@@ -103,14 +103,14 @@ def fit_glm_and_shape(
 def likeliest_spread(start: Spread, response: Vector, mean: Vector, weights: Vector) -> Spread:
     """The free dispersion and shape at their maximum likelihood, for given means."""
 
-    def loss(coordinates: Vector) -> float:
+    def objective(coordinates: Vector) -> float:
         spread = start.at(coordinates)
         short = spread.misfit(response, mean, weights) - spread.constant(response, weights)
         return short / response.size
 
     options = {"gtol": 1e-7, "ftol": 1e-14}
     found = optimize.minimize(
-        loss, start.coordinates(), method="L-BFGS-B", jac="3-point", options=options
+        objective, start.coordinates(), method="L-BFGS-B", jac="3-point", options=options
     )
     return start.at(found.x)
 

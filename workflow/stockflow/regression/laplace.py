@@ -21,7 +21,8 @@ SHORT_MOVE = 0.3
 class Conditional:
     """The random intercepts at their mode, for given parameters."""
 
-    loss: float
+    objective: float
+    """The negative log of the marginal likelihood."""
     predictor: Vector
     score: Vector
     curvature: Vector
@@ -75,10 +76,10 @@ class MarginalLikelihood:
             self.modes, value = self.modes + step, trial
         if (key := rest.tobytes()) not in self.constants:
             self.constants[key] = spread.constant(self.response, self.weights)
-        loss = value + system.log_determinant / 2 - self.constants[key]
-        return Conditional(loss, predictor, score, curvature, system, spread)
+        objective = value + system.log_determinant / 2 - self.constants[key]
+        return Conditional(objective, predictor, score, curvature, system, spread)
 
-    def coefficient_slopes(self, at: Conditional) -> Vector:
+    def coefficient_gradient(self, at: Conditional) -> Vector:
         """Exact, with the way in which the modes and their curvature follow the coefficients."""
         above, below = (
             at.spread.family.derivatives(self.response, at.predictor + shift)[1]
@@ -101,27 +102,34 @@ class MarginalLikelihood:
         of_spread = np.full(parameters.size - self.cuts[1], 2 / np.sqrt(self.response.size))
         return np.asarray(linalg.block_diag(root, np.diag([*of_sds, *of_spread])))
 
-    def slopes(self, parameters: Vector, steps: Vector) -> tuple[float, Vector]:
-        """The loss, and its slope along each of the steps."""
+    def value_and_gradient(self, parameters: Vector, steps: Vector) -> tuple[float, Vector]:
+        """The negative log-likelihood, and its gradient along each of the steps."""
         count = self.cuts[0]
         others = [
-            (self.condition(parameters + step).loss - self.condition(parameters - step).loss)
+            (
+                self.condition(parameters + step).objective
+                - self.condition(parameters - step).objective
+            )
             / (2 * DIFFERENCE)
             for step in DIFFERENCE * steps.T[count:]
         ]
         at = self.condition(parameters)
-        return at.loss, np.append(self.coefficient_slopes(at) @ steps[:count, :count], others)
+        return at.objective, np.append(
+            self.coefficient_gradient(at) @ steps[:count, :count], others
+        )
 
     def hessian(self, parameters: Vector, steps: Vector) -> Vector:
         """Along the steps."""
         count, matrix = self.cuts[0], np.zeros(steps.shape)
-        here = self.coefficient_slopes(self.condition(parameters))
+        here = self.coefficient_gradient(self.condition(parameters))
         for j, step in enumerate(DIFFERENCE * steps.T):
             if j < count:
-                there = self.coefficient_slopes(self.condition(parameters + step / 100))
+                there = self.coefficient_gradient(self.condition(parameters + step / 100))
                 matrix[:count, j] = 100 * (there - here) @ steps[:count, :count] / DIFFERENCE
             else:
-                above, below = (self.slopes(parameters + s, steps)[1] for s in (step, -step))
+                above, below = (
+                    self.value_and_gradient(parameters + s, steps)[1] for s in (step, -step)
+                )
                 matrix[j] = matrix[:, j] = (above - below) / (2 * DIFFERENCE)
         return (matrix + matrix.T) / 2
 
@@ -143,7 +151,7 @@ def fit_laplace(
     parameters = np.concatenate([coefficients, np.full(len(codes), 0.4), spread.coordinates()])
     for _ in range(MOST_ITERATIONS):
         steps = likelihood.steps(parameters)
-        moved, slopes = _descend(likelihood, parameters, steps)
+        moved, gradient = _descend(likelihood, parameters, steps)
         parameters = parameters + steps @ moved
         at, change = likelihood.condition(parameters), 0.0
         if spread.family.saturated is None:
@@ -163,7 +171,7 @@ def fit_laplace(
         coefficients=parameters[:count],
         covariance=(steps[:, ~known] @ inverse)[:count, :count],
         dispersion=at.spread.dispersion,
-        converged=bool(converged and np.abs(slopes).max() < 10 * SETTLED),
+        converged=bool(converged and np.abs(gradient).max() < 10 * SETTLED),
         variances=(np.split(parameters, likelihood.cuts)[1] ** 2).tolist(),
         intercepts=intercepts,
         shape=at.spread.family.shape,
@@ -173,12 +181,12 @@ def fit_laplace(
 def _descend(
     likelihood: MarginalLikelihood, parameters: Vector, steps: Vector
 ) -> tuple[Vector, Vector]:
-    """How far along each step the optimum lies, and the slopes that are left there."""
+    """How far along each step the optimum lies, and the gradient that is left there."""
     # Far from here the steps mislead, so one search moves no sd or log dispersion by more than 1.
     reach = 1 / np.abs(steps).max(axis=0)
     reach[: likelihood.cuts[0]] = np.maximum(reach[: likelihood.cuts[0]], 10)
     found = optimize.minimize(
-        lambda moved: likelihood.slopes(parameters + steps @ moved, steps),
+        lambda moved: likelihood.value_and_gradient(parameters + steps @ moved, steps),
         np.zeros(parameters.size),
         jac=True,
         method="L-BFGS-B",

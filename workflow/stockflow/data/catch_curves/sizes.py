@@ -50,13 +50,13 @@ def refit(parameters: Array, ages: Array, measured: Array, weighed: Array) -> Ar
 
     `measured` sums the powers of all fish, and `weighed` of those with an otolith weight.
     """
-    length, length_slopes = curve(parameters[:, :3], ages)
-    otolith, otolith_slopes = curve(parameters[:, 3:6], ages)
+    length, length_gradient = curve(parameters[:, :3], ages)
+    otolith, otolith_gradient = curve(parameters[:, 3:6], ages)
     log_v, slope, log_u = parameters[:, 6:].T[:, :, None]
-    slopes = np.block(
+    jacobian = np.block(
         [
-            [length_slopes, np.zeros_like(length_slopes)],
-            [-slope[..., None] * length_slopes, otolith_slopes],
+            [length_gradient, np.zeros_like(length_gradient)],
+            [-slope[..., None] * length_gradient, otolith_gradient],
         ]
     )
     count, of_length, _, of_otolith, _, _ = np.moveaxis(weighed, -1, 0)
@@ -65,10 +65,10 @@ def refit(parameters: Array, ages: Array, measured: Array, weighed: Array) -> Ar
         (of_otolith - count * otolith - slope * (of_length - count * length)) / np.exp(log_u),
     ]
     precision = np.hstack([measured[..., 0] / np.exp(log_v), count / np.exp(log_u)])
-    information = slopes.mT @ (precision[..., None] * slopes)
+    information = jacobian.mT @ (precision[..., None] * jacobian)
     # Damping leaves the maximum where it is, and holds still what the data say nothing of.
     information = information * (1 + 1e-9 * np.eye(6)) + 1e-12 * np.eye(6)
-    move = np.linalg.solve(information, slopes.mT @ np.hstack(misses)[..., None])
+    move = np.linalg.solve(information, jacobian.mT @ np.hstack(misses)[..., None])
     curves = parameters[:, :6] + move[..., 0]
     return np.column_stack([curves, spreads(curves, ages, measured, weighed)])
 

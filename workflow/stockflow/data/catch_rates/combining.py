@@ -36,9 +36,9 @@ def combine(
     covariance = np.zeros((years.size, years.size))
     for part, tables in parts.items():
         in_scale = (values[part] * shared / values[part][shared].sum()).fillna(0).to_numpy()
-        slopes = shares[part].to_numpy()[:, None] * (np.eye(years.size) - in_scale)
-        slopes = slopes[:, present[part]]
-        covariance += slopes @ tables["index_covariance"].to_numpy() @ slopes.T
+        jacobian = shares[part].to_numpy()[:, None] * (np.eye(years.size) - in_scale)
+        jacobian = jacobian[:, present[part]]
+        covariance += jacobian @ tables["index_covariance"].to_numpy() @ jacobian.T
     table = index_table(years, shares.sum(axis=1).to_numpy(), covariance, place)
     records = pd.concat([index["records"] for index in indices.values()]).groupby("year").sum()
     table.insert(5, "records", records.to_numpy())

@@ -31,7 +31,7 @@ class Scale:
     def expected(
         self, model: FittedModel, predictor: Vector, variance: Vector
     ) -> tuple[Vector, Vector, Vector]:
-        """The catch, and its slopes in the predictor and in the log variance.
+        """The catch, and its derivatives in the predictor and in the log variance.
 
         A cube root's mean is m^3 + 3mv, and a square root's m^2 + v. A log's takes exp(v / 2)
         only where v has a model: otherwise it is the same in every year.
