@@ -1,55 +1,52 @@
-"""Where released modules and names now live, so that their old imports keep working."""
+"""Where released modules, names and parameters now live, so that old code keeps working."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-TRACKS = ("mixtures", "polls", "positions", "speeds", "tracks")
-RUNNER = (
-    "job_settings",
-    "journal",
-    "plan",
-    "progress",
-    "run",
-    "serving",
-    "withholding_plan",
-    "workers",
-)
 
-# A folder takes its files with it, unless a file has a row of its own.
-MODULES = {
-    "ages": "data.ages",
+def _each(old: str, new: str, names: str) -> dict[str, str]:
+    return {old + name: new + name for name in names.split()}
+
+
+MOVES = {
+    # Modules. A folder takes its files with it, unless a file has a row of its own.
+    **_each("", "data.", "ages catch_rates logbooks"),
     "biology": "data.samples",
-    "catch_rates": "data.catch_rates",
-    "logbooks": "data.logbooks",
     "monitoring": "data.observers",
-    **{f"monitoring.{name}": f"data.tracks.{name}" for name in TRACKS},
+    **_each("monitoring.", "data.tracks.", "mixtures polls positions speeds tracks"),
     "quotas": "advice.quotas",
     "stages": "jobs",
-    **{f"stages.{name}": f"runner.{name}" for name in RUNNER},
+    **_each("stages.", "runner.", "job_settings journal plan progress run withholding_plan"),
+    **_each("stages.", "runner.", "serving workers"),
     "stages.supervision": "runner.console",
     "stages.survival": "jobs.catch_curves",
     "survival": "data.catch_curves",
-}
-# Names that left their module, or were renamed: today's module, then each name's new place.
-NAMES: dict[str, dict[str, str]] = {
-    "advice.decisions": {
-        name: f"advice.options.{name}"
-        for name in ("options_of", "MULTIPLES", "KINDS", "RATE_WORDS")
-    },
-    "runner.console": {"Supervisor": "runner.console.Console"},
-    "regression.design": {
-        name: f"regression.aliasing.{name}" for name in ("estimable", "independent_columns")
-    },
+    # Names, as module:name. The old name goes with the module's path of today.
+    **_each("advice.decisions:", "advice.options:", "options_of MULTIPLES KINDS RATE_WORDS"),
+    "advice.forecast_start:future_surprises": "advice.forecast_start:future_multipliers",
+    "inference.mode:largest_gradient": "inference.mode:gradient_left",
+    **_each("model.building.biology:", "model.mortality:", "mortality_from_longevity"),
+    **_each("model.building.lengths:", "model.growth:", "lengths_at_age mean_and_sd normal_shares"),
+    "model.building.observations:fleet_view": "model.building.observations:fleet_timing",
+    "model.building.observations:view_at": "model.building.observations:timing_of",
+    **_each("regression.design:", "regression.aliasing:", "estimable independent_columns"),
+    "runner.console:Supervisor": "runner.console:Console",
+    # Parameters, as module:function:parameter. The module and the function are today's.
+    "advice.forecast_start:start_of:surprise": "multipliers",
+    "model.building.lengths:season_of:view": "timing",
+    "model.building.observations:require_observable:view": "timing",
+    "model.building.observations:timing_of:timing": "setting",
 }
 
 
 class MovedModules(MetaPathFinder, Loader):
-    """Answers an old import with a module that looks each name up in its new place."""
+    """Answers the import of a module that moved, or that has names or parameters which did."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
@@ -66,7 +63,7 @@ class MovedModules(MetaPathFinder, Loader):
                     raise
                 return None
             return ModuleSpec(name, self, loader_state=moved, is_package=hasattr(moved, "__path__"))
-        if old not in NAMES:
+        if not _rows_of(old):
             return None
         if (spec := PathFinder.find_spec(name, path)) is None:
             return ModuleSpec(name, self)
@@ -74,39 +71,57 @@ class MovedModules(MetaPathFinder, Loader):
         return spec
 
     def exec_module(self, module: ModuleType) -> None:
-        """Point an empty module at the one that replaced it."""
+        """A file's old path gives the module itself, so that a patch on it reaches the library."""
         moved = module.__spec__ and module.__spec__.loader_state
         if moved is None:
             _add_old_names(module)
+        elif hasattr(moved, "__path__"):
+            vars(module)["__getattr__"] = lambda name: getattr(moved, name)
         else:
-            public = [name for name in vars(moved) if not name.startswith("_")]
-            vars(module).update(__getattr__=lambda name: getattr(moved, name), __all__=public)
+            sys.modules[module.__name__] = moved
 
 
 class LoaderWithOldNames(SourceFileLoader):
-    """Loads a module that still exists, and lets it answer for the names that left it."""
+    """Loads a module that still exists, and lets it answer to its old names."""
 
     def exec_module(self, module: ModuleType) -> None:
-        """Run the file, and then add the look-up."""
+        """Run the file, and then add them."""
         super().exec_module(module)
         _add_old_names(module)
 
 
 def _new_place(old: str) -> str | None:
     folder, dot, rest = old.partition(".")
-    return MODULES.get(old) or (MODULES[folder] + dot + rest if folder in MODULES else None)
+    return MOVES.get(old) or (MOVES[folder] + dot + rest if folder in MOVES else None)
+
+
+def _rows_of(owner: str) -> dict[str, str]:
+    start = f"{owner}:"
+    return {old.removeprefix(start): new for old, new in MOVES.items() if old.startswith(start)}
 
 
 def _add_old_names(module: ModuleType) -> None:
-    places = NAMES[module.__name__.removeprefix("stockflow.")]
+    rows = _rows_of(module.__name__.removeprefix("stockflow."))
+    for row in (row for row in rows if ":" in row):
+        function, parameter = row.split(":")
+        setattr(module, function, _also_taking(getattr(module, function), parameter, rows[row]))
 
     def look_up(name: str) -> Any:
-        if name not in places:
+        if name not in rows:
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        new_module, _, new_name = places[name].rpartition(".")
+        new_module, new_name = rows[name].split(":")
         return getattr(import_module(f"stockflow.{new_module}"), new_name)
 
     vars(module)["__getattr__"] = look_up
+
+
+def _also_taking(function: Callable[..., Any], old: str, new: str) -> Callable[..., Any]:
+    @wraps(function)
+    def call(*values: Any, **named: Any) -> Any:
+        renamed = {new: named.pop(old)} if old in named else {}
+        return function(*values, **named, **renamed)
+
+    return call
 
 
 def install() -> None:

@@ -49,7 +49,7 @@ class Sample:
     start: Start
     quantities: dict[str, Floats]
     history: dict[str, Floats]
-    share_at_max_sd: float
+    share_at_max_sd: float = 0.0
 
 
 def advise(

@@ -29,6 +29,11 @@ class Conditional:
     system: RandomSystem
     spread: Spread
 
+    @property
+    def loss(self) -> float:
+        """The released name of the objective."""
+        return self.objective
+
 
 class MarginalLikelihood:
     """Minus its logarithm. The parameters are coefficients, then sds, then the spread's."""

@@ -20,6 +20,11 @@ class Prediction:
     value: Vector
     covariance: Vector
 
+    @property
+    def slopes(self) -> Vector:
+        """The identity, so that slopes @ covariance @ slopes.T is the values' covariance."""
+        return np.eye(len(self.value))
+
 
 class CellPredictor:
     """Predicts on the scale of catch. Random intercepts are zero, and offsets at their mean."""
