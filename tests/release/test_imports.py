@@ -71,6 +71,7 @@ def test_a_renamed_function_takes_a_renamed_parameter():
 
 def test_a_patch_on_an_old_path_reaches_the_library(monkeypatch):
     import stockflow.stages.fits as old
+
     from stockflow.jobs import fits
 
     monkeypatch.setattr(old, "fit_model", np.sum)

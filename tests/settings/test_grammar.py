@@ -30,7 +30,7 @@ TABLE = pd.DataFrame(
 )
 # Python that the grammar lacks.
 OUTSIDE = [
-    *("open('made', 'w')", "__import__('os')", "eval('1')", "x.sum()", "x.T", "x[0]", "np.log(x)"),
+    *("open('made', 'w')", "__import__('os')", "eval('1')", "x.sum()", "x.T", "x[0]", "np.load(x)"),
     *("(lambda: 1)()", "[y for y in x]", "(y := 1)", "f'{x}'", "(1 if x else 2)", "{1: 2}", "b'a'"),
     *("log(*x)", "log(x, out=x)", "log(**x)", "(x @ x)", "(x << 2)", "(1j)", "...", "log(x)(x)"),
     *("`open`('made')", "ｏｐｅｎ('made')", "Q('x')", "(x is x)", "(x; x)", "print(x)"),  # noqa: RUF001
@@ -39,10 +39,12 @@ AROUND = ["log({})", "({}) + 1", "2 ^ ({})", "-({})", "({}) > x", "x > 1 and ({}
 PLACES = [
     *("x ~ I({})", "{} ~ k", "x ~ offset({})", "x ~ k:poly({}, 2)", "x ~ ns(x, df={})", "x ~ {}"),
     *("x ~ C({})", "x ~ C(k, {})", "x ~ {{{}}}", "x ~ (1 | {})", "x ~ bs(x, knots=[{}])"),
-    *("x ~ k - I({})", "x ~ (k + scale({}))^2"),
+    *("x ~ k - I({})", "x ~ (k + scale({}))^2", "x ~ C(k, Treatment({}))", "x ~ pow(x, {})"),
+    *("x ~ C(k, levels=[{}])", "x ~ C(k, Helmert(scale={}))"),
 ]
 WORDS = [*TABLE, "0", "2", "1.5", "'a'", "'2017-01-02'", "True", "[1, 2]", "['a']", "[]", "no"]
 CALLS = ["log", "round", "I", "factor", "poly", "ns", "bs", "cc", "scale", "offset", "c", ""]
+CALLS += ["C", "Sum", "Treatment", "pow", "standardize"]
 SIGNS = [*"+-*/^:%<&|,~=", "//", "==", "!=", ">=", "in", "%in%", "and", "or", "not"]
 
 

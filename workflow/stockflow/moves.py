@@ -72,7 +72,7 @@ class MovedModules(MetaPathFinder, Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         """A file's old path gives the module itself, so that a patch on it reaches the library."""
-        moved = module.__spec__ and module.__spec__.loader_state
+        moved = module.__spec__.loader_state if module.__spec__ else None
         if moved is None:
             _add_old_names(module)
         elif hasattr(moved, "__path__"):

@@ -114,7 +114,9 @@ def build_design(
     }
     read = {text: variable.read(table) for text, variable in variables.items()}
     for name in (name for name in parts.factors if name in factors and name in variables):
-        if f"factor({name})" in variables and not holds_labels(table[name]):
+        # R would read year:x beside factor(year) as a trend. Alone, year is plainly the factor.
+        is_crossed = any(name in term and len(term) > 1 for term in parts.terms.values())
+        if is_crossed and f"factor({name})" in variables and not holds_labels(table[name]):
             raise InputError(
                 f'{place}: "{name}" is always a factor here, so the formula has it in two '
                 f"spellings.\nWrite {name} for the factor, and I({name}) for the number."
@@ -175,6 +177,8 @@ def _require_few_columns(
             f'{place}: "{name}" has more than {MOST_COLUMNS} levels.\n'
             "Merge levels, make it a random intercept (1 | ...), or give a number a spline."
         )
+    # Other contrasts give every record a number for each level.
+    widths |= {text: n for text, n in counts.items() if variables[text].contrasts != "Treatment"}
     numbers = sum(math.prod(widths.get(text, 1) for text in term) for term in parts.terms.values())
     if sum(sorted(sizes.values())[:-1]) > MOST_COLUMNS or numbers > MOST_NUMBERS_IN_A_ROW:
         raise InputError(

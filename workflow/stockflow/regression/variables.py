@@ -3,13 +3,15 @@
 import ast
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+from formulaic.transforms import TRANSFORMS
 from pandas.api.types import is_bool_dtype
 
-from stockflow.errors import InputError
+from stockflow.errors import InputError, listed, suggestion
+from stockflow.labels import fold
 from stockflow.regression.splines import Array, transformed
 from stockflow.settings.grammar import (
     BASES,
@@ -59,6 +61,9 @@ class Variable:
         self.node = parse_expression(self.text, is_term=True).body
         self.function = function_name(self.node)
         self.columns = names_in(self.node)
+        is_factor = isinstance(self.node, ast.Call) and self.function in FACTORS
+        self.options = options_of(cast(ast.Call, self.node)) if is_factor else {}
+        self.contrasts, self.contrast_options = self.options.get("contrasts", ("Treatment", {}))
         is_wrapped = self.function in FACTORS or self.function in BASES
         self.inner = (
             self.node.args[0] if isinstance(self.node, ast.Call) and is_wrapped else self.node
@@ -92,6 +97,13 @@ class Variable:
     def indicators(self, codes: Any, as_contrasts: bool) -> Block:
         """A column for each level, or for each but the first. An unknown level gives NaN."""
         assert self.levels is not None
+        if as_contrasts and self.contrasts != "Treatment" and len(self.levels) > 1:
+            contrasts = TRANSFORMS[self.contrasts](**self.contrast_options)
+            coding = contrasts.get_coding_matrix(list(self.levels))
+            rows = np.where(codes[:, None] < 0, np.nan, coding.to_numpy()[codes])
+            form = contrasts.get_factor_format(list(self.levels))
+            names = [form.format(name=self.name, field=column) for column in coding]
+            return Block(np.broadcast_to(np.arange(len(names)), rows.shape), rows, names)
         mark = "T." * as_contrasts
         names = [f"{self.name}[{mark}{level}]" for level in self.levels[as_contrasts:]]
         if self.levels is FLAGS and as_contrasts:
@@ -104,8 +116,28 @@ class Variable:
             return None
         is_listed = isinstance(self.node, ast.Name) and column_name(self.node) in self.factors
         if self.function in FACTORS or is_listed or holds_labels(values):
-            return pd.Index(values.dropna().unique()).sort_values()
+            return self._ordered(pd.Index(values.dropna().unique()).sort_values())
         return FLAGS if is_bool_dtype(values) else None
+
+    def _ordered(self, levels: pd.Index) -> pd.Index:
+        """In the order of any `levels` that the formula gives, with its reference first."""
+        if not self.options:
+            return levels
+        places = {_key(level): place for place, level in enumerate(levels)}
+        order = [*map(_key, self.options.get("levels", levels))]
+        if unlisted := [key for key in places if key not in order]:
+            raise InputError(
+                f'{self.place}: the levels of "{self.text}" lack {listed(unlisted)}.\n'
+                "Add them, or leave their records out with `where`."
+            )
+        if "reference" in self.contrast_options:
+            order.insert(0, reference := _key(self.contrast_options["reference"]))
+            if reference not in places:
+                raise InputError(
+                    f'{self.place}: no record has the reference level of "{self.text}".\n'
+                    + suggestion(reference, places)
+                )
+        return levels[[places[key] for key in dict.fromkeys(order) if key in places]]
 
     def _numbers(self, values: pd.Series) -> Array:
         if values.dtype.kind not in "bfiu":
@@ -135,3 +167,9 @@ class Variable:
                 "Change its degree, df or knots, or use the column as a factor."
             ) from None
         return found
+
+
+def _key(level: Any) -> str:
+    """Labels match without regard to case, and the number 2 matches 2.0 and the label "2"."""
+    is_whole = isinstance(level, float) and level.is_integer()
+    return fold(str(int(level) if is_whole else level))

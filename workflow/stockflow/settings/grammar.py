@@ -17,12 +17,22 @@ MOST_BRACKETS = 30
 MOST_DEPTH = 100
 MOST_BASIS_COLUMNS = 100
 
-FUNCTIONS = ("log", "log2", "log10", "exp", "sqrt", "abs", "sin", "cos", "floor", "ceil", "round")
+FUNCTIONS = (
+    *("log", "log2", "log10", "exp", "exp2", "sqrt", "abs", "sin", "cos", "floor", "ceil"),
+    *("round", "pow"),
+)
+# Those that take a number after their column.
+WITH_A_NUMBER = {"round": ("ndigits",), "pow": ("exp",)}
 # The functions that only a formula's terms may use, each with the options that follow its column.
 # These give one number a record, and so may stand anywhere in a term.
-RESCALINGS = {"I": (), "center": (), "scale": ("center", "scale")}
+RESCALINGS = {
+    "I": (),
+    "center": (),
+    "scale": ("center", "scale", "ddof"),
+    "standardize": ("center", "rescale", "ddof"),
+}
 # These give several columns, and so are a whole term or a whole side of an interaction.
-FACTORS = ("factor", "C")
+FACTORS = {"factor": (), "C": ("contrasts", "levels")}
 BOUNDS = ("lower_bound", "upper_bound")
 BASES = {
     "poly": ("degree", "raw"),
@@ -30,7 +40,15 @@ BASES = {
     "bs": ("df", "knots", "degree", "include_intercept", *BOUNDS, "extrapolation"),
     **dict.fromkeys(("cr", "cs", "cc"), ("df", "knots", *BOUNDS, "constraints")),
 }
-TERM_FUNCTIONS: dict[str, tuple[str, ...]] = {**RESCALINGS, **dict.fromkeys(FACTORS, ()), **BASES}
+TERM_FUNCTIONS: dict[str, tuple[str, ...]] = {**RESCALINGS, **FACTORS, **BASES}
+# The contrasts of C(...), each with its options.
+CONTRASTS: dict[str, tuple[str, ...]] = {
+    "Treatment": ("reference",),
+    "Sum": (),
+    "Helmert": ("reverse", "scale"),
+    "Diff": ("backward",),
+    "Poly": (),
+}
 
 ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -46,13 +64,18 @@ ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
 TOKEN = re.compile(
     r"""(?P<label>"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)*'?)"""
     r"|(?P<number>(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
-    r"|(?P<name>as\.factor\b|\w+|`[^`]+`)"
+    r"|(?P<name>(?:as|np|contr)\.\w+|\w+|`[^`]+`)"
     r"|(?P<comment>#[^\n]*)"
     r"|\*\*|//|%in%|[<>=!]=|\S"
 )
 WORDS = ("and", "or", "not", "in", "True", "False")
-FROM_R = {"^": "**", "%in%": "in", "TRUE": "True", "FALSE": "False", "as.factor": "factor"}
-RESERVED = {*WORDS, *FROM_R}
+# How R and NumPy spell the same things.
+SPELLINGS = {
+    **{"^": "**", "%in%": "in", "TRUE": "True", "FALSE": "False", "as.factor": "factor"},
+    **{f"contr.{name.lower()}": name for name in CONTRASTS},
+    **{f"np.{name}": name for name in FUNCTIONS},
+}
+RESERVED = {*WORDS, *SPELLINGS}
 
 
 def quoted(text: str) -> str:
@@ -112,27 +135,54 @@ def function_name(node: ast.AST) -> str | None:
 
 
 def options_of(call: ast.Call) -> dict[str, Any]:
-    """The values that follow a function's column, by name."""
+    """The values that follow a function's column, by name. Contrasts are a name and its options."""
     name = str(function_name(call))
-    known = TERM_FUNCTIONS.get(name, ())
-    given = [*zip(known, call.args[1:], strict=False), *((k.arg, k.value) for k in call.keywords)]
-    try:
-        options = {str(key): _plain_value(value) for key, value in given}
-    except ValueError:
-        options = {}
-    is_complete = call.args and len(options) == len(call.args) - 1 + len(call.keywords)
-    if not (is_complete and set(options) <= set(known)):
+    known = (TERM_FUNCTIONS | WITH_A_NUMBER).get(name, ())
+    options = _named_values(call.args[1:], call.keywords, known) if call.args else None
+    if options is None:
         rest = f", and then plain values for {listed(known)}" if known else " and nothing else"
-        raise ValueError(f"{name}(...) takes one column or expression{rest}.")
+        contrasts = f" The contrasts are {listed(CONTRASTS)}." if "contrasts" in known else ""
+        raise ValueError(f"{name}(...) takes one column or expression{rest}.{contrasts}")
     for key, value in options.items():
+        if name in WITH_A_NUMBER and not (isinstance(value, int | float) and abs(value) <= 100):
+            raise ValueError(f"The {key} of {name}(...) must be a number from -100 to 100.")
         count = len(value) if isinstance(value, list) else value
-        is_count = key in ("df", "degree") or isinstance(value, list)
+        is_count = key in ("df", "degree") or (isinstance(value, list) and key != "levels")
         if is_count and count not in range(MOST_BASIS_COLUMNS + 1):
             raise ValueError(
                 f"The {key} of {name}(...) must count up to the limit of {MOST_BASIS_COLUMNS}, "
                 "in whole numbers."
             )
     return options
+
+
+def _named_values(
+    values: list[ast.expr], keywords: list[ast.keyword], known: tuple[str, ...]
+) -> dict[str, Any] | None:
+    """None unless each is plain, known and given once."""
+    given = [*zip(known, values, strict=False), *((str(k.arg), k.value) for k in keywords)]
+    try:
+        named = {key: _READERS.get(key, _plain_value)(value) for key, value in given}
+    except ValueError:
+        return None
+    return named if len(named) == len(values) + len(keywords) and set(named) <= set(known) else None
+
+
+def _contrasts(node: ast.expr) -> tuple[str, dict[str, Any]]:
+    if isinstance(node, ast.Call) and (name := function_name(node)) in CONTRASTS:
+        options = _named_values(node.args, node.keywords, CONTRASTS[name])
+        if options is not None and not any(isinstance(one, list) for one in options.values()):
+            return name, options
+    raise ValueError
+
+
+def _levels(node: ast.expr) -> list[Any]:
+    if not isinstance(node, ast.List | ast.Tuple):
+        raise ValueError
+    return [_plain_value(item) for item in node.elts]
+
+
+_READERS: dict[str, Callable[[ast.expr], Any]] = {"contrasts": _contrasts, "levels": _levels}
 
 
 def _plain_value(node: ast.expr, in_list: bool = False) -> Any:
@@ -153,7 +203,7 @@ def _tree(text: str) -> ast.Expression:
     tokens = [token for token in tokens_of(text) if token.lastgroup != "comment"]
     words, names = [], {}
     for place, token in enumerate(tokens):
-        word = FROM_R.get(token[0], token[0])
+        word = SPELLINGS.get(token[0], token[0])
         if word == "c" and [after[0] for after in tokens[place + 1 : place + 2]] == ["("]:
             continue  # R's c(1, 2) is the list (1, 2).
         if token.lastgroup == "name" and word not in WORDS:
@@ -173,6 +223,13 @@ def _tree(text: str) -> ast.Expression:
             node.id = names.get(node.id, node.id)
         elif isinstance(node, ast.keyword) and node.arg:
             node.arg = names.get(node.arg, node.arg)
+    for node in ast.walk(tree):
+        match node:
+            # Contrasts are written as a call, so that Sum is not taken for a column.
+            case ast.Call(func=ast.Name(id="C"), args=[_, ast.Name() as contrasts]):
+                node.args[1] = ast.Call(contrasts, [], [])
+            case ast.keyword(arg="contrasts", value=ast.Name() as contrasts):
+                node.value = ast.Call(contrasts, [], [])
     return tree
 
 

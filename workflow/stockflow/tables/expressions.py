@@ -19,6 +19,7 @@ from stockflow.settings.grammar import (
     FUNCTIONS,
     column_name,
     names_in,
+    options_of,
     parse_expression,
     quoted,
 )
@@ -131,8 +132,9 @@ class Evaluator:
                 sides = pairwise((side, self._value(side)) for side in [left, *others])
                 pairs = zip(signs, sides, strict=True)
                 return reduce(operator.and_, (self._compared(type(s), *two) for s, two in pairs))
-            case ast.Call(func=ast.Name(id=name), args=[argument]) if name in FUNCTIONS:
-                return getattr(np, name)(_numbers(self._value(argument)))
+            case ast.Call(func=ast.Name(id=name), args=[argument, *_]) if name in FUNCTIONS:
+                numbers = _numbers(self._value(argument))
+                return getattr(np, name)(numbers, *options_of(node).values())
             case ast.Call(args=[argument, *_]) if self.rescale:
                 return self.rescale(node, self._series(self._value(argument)))
         raise TypeError

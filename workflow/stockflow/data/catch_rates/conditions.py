@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from stockflow.data.logbooks.covariates import CALENDAR_FACTORS
 from stockflow.data.logbooks.reading import NUMBERS
-from stockflow.settings.grammar import TOKEN, names_in, parse_expression
+from stockflow.settings.grammar import TOKEN, function_name, names_in, parse_expression
 from stockflow.settings.syntax import split_formula
 
 # Any other column may hold codes, so that a number which it equals may be a vessel's.
@@ -58,6 +58,13 @@ class _Hiding(ast.NodeTransformer):
     def visit_Constant(self, node: ast.Constant) -> ast.expr:
         is_label = isinstance(node.value, str) and not re.fullmatch(r"\d{4}-\d\d-\d\d", node.value)
         return ast.Constant(...) if is_label else node
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        if function_name(node) == "C" and not set(names_in(node)) <= AMOUNTS:
+            for option in (*node.args[1:], *node.keywords):
+                for level in (one for one in ast.walk(option) if isinstance(one, ast.Constant)):
+                    level.value = level.value if isinstance(level.value, bool) else ...
+        return self.generic_visit(node)
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
         equates = any(
