@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from benchmarks import agreement, catch_rates, gradients, grid, growth, samplers
+from benchmarks import agreement, catch_rates, earlier, gradients, grid, growth, samplers
 from benchmarks.bench import Bench
 from benchmarks.measuring import BenchmarkError, machine
 from benchmarks.simulated import GRID_SIZES
@@ -28,7 +28,7 @@ USUAL: tuple[Part, ...] = (
     *(grid.stan_grid, grid.grid, grid.cores, grid.finished, grid.gathering),
     *(gradients.model_size, growth.scenarios, growth.compilation),
 )
-ON_REQUEST: tuple[Part, ...] = (samplers.stan_tuning, agreement.store)
+ON_REQUEST: tuple[Part, ...] = (earlier.release, samplers.stan_tuning, agreement.store)
 PARTS = {part.__name__: part for part in (*USUAL, *ON_REQUEST)}
 
 
@@ -61,6 +61,7 @@ def read_options() -> tuple[list[Part], dict[str, Any]]:
     add("parts", nargs="*", default=[], help="by default all; with --records, the first two")
     add("--folder", type=absolute, help="keep results and the grid's times here, and reuse them")
     add("--reuse", type=absolute, help="take data stages from this code's results/spotted_mackerel")
+    add("--release", type=absolute, help="a checkout of an earlier version, with its own .venv")
     add(
         "--hold",
         action="append",

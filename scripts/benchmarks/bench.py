@@ -14,7 +14,7 @@ from typing import Any
 
 import yaml
 
-from benchmarks.measuring import ROOT, BenchmarkError, Usage, snakemake
+from benchmarks.measuring import THIS_VERSION, BenchmarkError, Usage, Version, snakemake
 from stockflow.jobs.models import read_sources
 from stockflow.model.building.context import Sources
 from stockflow.runner.plan import Plan
@@ -38,6 +38,8 @@ class Bench:
     thinning: int = 10
     stan_scenarios: int = 12
     scenarios: int = 252
+    release: Path | None = None
+    version: Version = THIS_VERSION
 
     def __post_init__(self) -> None:
         # Parts delete results in order to time their making, so it must not be a user's folder.
@@ -59,7 +61,7 @@ class Bench:
     @cached_property
     def plan(self) -> Plan:
         """The shipped assessment, less the axes that are held at their first level."""
-        settings = yaml.safe_load((ROOT / FILE).read_text(encoding="utf-8"))
+        settings = yaml.safe_load((self.version.root / FILE).read_text(encoding="utf-8"))
         axes = settings["scenarios"]
         if unknown := set(self.hold) - set(axes):
             raise BenchmarkError(f"--hold: {min(unknown)} is not among {', '.join(axes)}.")
@@ -70,7 +72,7 @@ class Bench:
             yaml.safe_dump(settings, sort_keys=False), encoding="utf-8"
         )
         extracts = Path("resources", NAME)
-        shutil.copytree(ROOT / extracts, self.project / extracts, dirs_exist_ok=True)
+        shutil.copytree(self.version.root / extracts, self.project / extracts, dirs_exist_ok=True)
         return Plan(load_assessment(self.project / FILE))
 
     @cached_property
@@ -97,7 +99,7 @@ class Bench:
 
     def snakemake(self, *targets: str, cores: int = 2) -> Usage:
         """Run the assessment up to some targets, or to its report."""
-        return snakemake(self.project, FILE, *targets, cores=cores)
+        return snakemake(self.project, FILE, *targets, cores=cores, version=self.version)
 
     def remembered(self, name: str, depends_on: object, measure: Callable[[], Any]) -> Any:
         """A slow measurement, made again only when something that it depends on has changed."""

@@ -20,7 +20,7 @@ YEARS, AGES = 57, 11
 
 
 def microseconds(model: StockModel, points: Floats) -> float:
-    """Of one gradient, called from compiled code as the sampler calls it."""
+    """Of one gradient, called from compiled code four at a time, as the sampler calls it."""
     target = target_of(model, jacobian=False)
     assert np.isfinite(target.at_rows(points)[0]).all()
     calls, began = 0, time.thread_time()

@@ -31,17 +31,25 @@ with job("gathering", "gathered/log") as this:
 """
 
 
+def time_grid(bench: Bench, cores: int) -> tuple[Usage, pd.DataFrame]:
+    """From finished data stages and compiled code to the fits' published tables."""
+    _ = bench.sources
+    bench.snakemake("compile_kernels", *bench.plan.data_bundles())
+    for part in FITTED:
+        shutil.rmtree(bench.results / part, ignore_errors=True)
+    target = f"{bench.plan.folder}/tables/scenarios.csv"
+    usage = bench.snakemake(target, cores=cores)
+    table = pd.read_csv(bench.project / target)[["scenario", "status", "ess_min", "seconds"]]
+    if usage.cpu < table["seconds"].sum():
+        raise BenchmarkError("The run's CPU time is less than its fits', so it lacks the workers'.")
+    return usage, table
+
+
 def grid_run(bench: Bench, cores: int) -> tuple[Usage, pd.DataFrame]:
-    """From finished data stages and compiled kernels to the fits' published tables."""
+    """The same, timed once for each state of the code."""
 
     def timed() -> dict[str, Any]:
-        _ = bench.sources
-        bench.snakemake("compile_kernels", *bench.plan.data_bundles())
-        for part in FITTED:
-            shutil.rmtree(bench.results / part, ignore_errors=True)
-        target = f"{bench.plan.folder}/tables/scenarios.csv"
-        usage = bench.snakemake(target, cores=cores)
-        table = pd.read_csv(bench.project / target)[["scenario", "status", "ess_min", "seconds"]]
+        usage, table = time_grid(bench, cores)
         return {"usage": usage, "scenarios": table.to_dict("list")}
 
     rules = [

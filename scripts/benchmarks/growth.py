@@ -1,32 +1,29 @@
 """Whole runs in folders of their own: the first compilation, and ten times the scenarios."""
 
-import shutil
+import os
 import tempfile
 from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.bench import Bench
-from benchmarks.measuring import ROOT, BenchmarkError, snakemake
+from benchmarks.measuring import BenchmarkError, Version, snakemake
 from benchmarks.printing import print_table
 from benchmarks.simulated import GRID_SIZES, write_grid
 
 
 def compilation(bench: Bench) -> None:
-    """Compiling the kernels from an empty cache, with the start of Snakemake."""
+    """Compiling the search and the sampler from an empty cache, with the start of Snakemake."""
     with tempfile.TemporaryDirectory(dir=bench.folder) as name:
-        # The cache lies in the library, so a copy without it has none.
-        project, cache = Path(name), "kernels-*"
-        for part in ("workflow", "profiles", "envs"):
-            shutil.copytree(ROOT / part, project / part, ignore=shutil.ignore_patterns(cache))
-        shutil.copy(ROOT / "Snakefile", project)
-        file = write_grid(project, GRID_SIZES[0], tenfold=False)
-        usage = snakemake(project, file.name, "compile_kernels", project=project)
-        if not any(project.rglob(f"{cache}/**/*.nbc")):
+        folder, cache = Path(name), Path(name, "compiled")
+        version = Version(environment=dict(os.environ) | {"STOCKFLOW_CACHE": str(cache)})
+        file = write_grid(folder, GRID_SIZES[0], tenfold=False)
+        usage = snakemake(folder, file.name, "compile_kernels", version=version)
+        if not any(cache.rglob("*.nbc")):
             raise BenchmarkError("The run used another cache, so its time is not a first run's.")
     print_table(
         ["From an empty cache", "Wall seconds", "CPU seconds", "Largest process (MB)"],
-        [["Compiling the kernels", usage.wall, usage.cpu, usage.megabytes]],
+        [["Compiling", usage.wall, usage.cpu, usage.megabytes]],
     )
 
 

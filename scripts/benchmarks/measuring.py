@@ -29,6 +29,17 @@ class BenchmarkError(Exception):
     """A part cannot be measured. The others go on."""
 
 
+class Version(NamedTuple):
+    """A checkout of the workflow, and how it is run. By default, this one."""
+
+    root: Path = ROOT
+    python: Path = Path(sys.executable)
+    environment: Mapping[str, str] | None = None
+
+
+THIS_VERSION = Version()
+
+
 class Usage(NamedTuple):
     """What a command took, with the processes that it started."""
 
@@ -49,18 +60,23 @@ def run(command: Command, folder: Path, environment: Mapping[str, str] | None = 
     return done.stdout
 
 
-def measure(command: Command, folder: Path) -> Usage:
+def measure(command: Command, folder: Path, environment: Mapping[str, str] | None = None) -> Usage:
     """Run a command, and say what it took."""
-    return Usage(*map(float, run([sys.executable, "-c", MEASURE, *command], folder).split()))
+    printed = run([sys.executable, "-c", MEASURE, *command], folder, environment)
+    return Usage(*map(float, printed.split()))
 
 
 def snakemake(
-    folder: Path, assessment: str | Path, *targets: str, cores: int = 2, project: Path = ROOT
+    folder: Path,
+    assessment: str | Path,
+    *targets: str,
+    cores: int = 2,
+    version: Version = THIS_VERSION,
 ) -> Usage:
     """Run the workflow in a folder, as a user does."""
-    command: Command = [sys.executable, "-m", "snakemake", "--snakefile", project / "Snakefile"]
+    command: Command = [version.python, "-m", "snakemake", "-s", version.root / "Snakefile"]
     options = ["--cores", str(cores), "--config", f"assessments={assessment}"]
-    return measure([*command, *targets, *options], folder)
+    return measure([*command, *targets, *options], folder, version.environment)
 
 
 def processor() -> str:

@@ -53,6 +53,8 @@ class Sample:
 def our_samples(case: Case, repeats: int, draws: int, **options: Any) -> list[Sample]:
     """The time holds the making of the map, warm-up, and any attempt that a divergence ended."""
     settings, samples = Sampling(draws=draws, max_draws=draws, **options), []
+    # A first run compiles and traces, for which the peers are not charged either.
+    sample_posterior(case.model, case.mode, case.monitor, settings, np.random.default_rng(0))
     for seed in range(repeats):
         random = np.random.default_rng(seed)
         one = sample_posterior(case.model, case.mode, case.monitor, settings, random)
@@ -97,7 +99,6 @@ def metropolis(bench: Bench) -> None:
     """Effective samples a second against the report's Metropolis."""
     case, thinning = Case(bench), bench.thinning
     sweeps = {"annealing": ANNEALING_OVER_THINNING * thinning, "thinning": thinning}
-    # Its clock starts after its kernels are compiled.
     theirs = our_samples(case, bench.repeats, METROPOLIS_DRAWS, sampler="metropolis", **sweeps)
     ours = our_samples(case, bench.repeats, METROPOLIS_DRAWS)
     _print_rates(case, ours, {f"Metropolis, thinned by {thinning}": theirs})
