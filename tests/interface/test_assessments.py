@@ -194,3 +194,14 @@ def test_a_scenario_that_cannot_be_fitted_has_a_status_and_no_rows(starter, monk
 def test_bad_input_names_its_place_and_its_cure(starter, call, message):
     with pytest.raises(stockflow.InputError, match=message):
         call(starter)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_index_of_a_share_of_a_mixed_logbook_reaches_the_model():
+    share = {"series": "simulated_declivis_winter", "selectivity": "trawl", "weight": 0}
+    share |= {"timing": "mid_year"}
+    assessment = stockflow.load(REPOSITORY / "config" / "jack_mackerel.yaml")
+    fit = assessment.change(model={"indices": {"share": share}}).fit(sample=False)
+    assert fit.tables["index_fits"].query("index == 'share'")["observed"].gt(0).sum() > 3
+    assert "species_proportions" in set(fit.tables["notes"]["stage"])

@@ -60,6 +60,13 @@ def test_a_lost_name_or_parameter_is_seen(entry):
     assert not faults_of("errors", "listed(items)")
 
 
+def test_every_row_of_moves_leads_somewhere():
+    for old in MOVES:
+        module, *names = old.split(":")
+        found = import_module(f"stockflow.{module}")
+        assert not names or hasattr(found, names[0]), old
+
+
 def test_a_renamed_function_takes_a_renamed_parameter():
     from stockflow.model.building.observations import view_at
 

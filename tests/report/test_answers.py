@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stockflow.errors import InputError
 from stockflow.report.answers import first_answers
 from stockflow.report.index import index_page
 from tests.report.made_up import ABOUT, ADVICE, AWKWARD, POINTS, made_up
@@ -17,6 +18,12 @@ def answers(results):
 
 def text(page):
     return " ".join(re.sub(r"<[^>]*>", "", page.partition("<body>")[2]).split())
+
+
+def test_results_from_before_the_advised_catch_are_refused_with_the_cure():
+    results = made_up()
+    with pytest.raises(InputError, match="Run the workflow again"):
+        answers(replace(results, tables=results.tables | {"advice": pd.DataFrame()}))
 
 
 def test_status_catch_and_checks_are_those_of_the_tables():

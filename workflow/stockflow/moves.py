@@ -14,6 +14,7 @@ def _each(old: str, new: str, names: str) -> dict[str, str]:
     return {old + name: new + name for name in names.split()}
 
 
+SLOTS = "R0 RECRUITMENT_SHAPE NATURAL_MORTALITY"
 MOVES = {
     # Modules. A folder takes its files with it, unless a file has a row of its own.
     **_each("", "data.", "ages catch_rates logbooks"),
@@ -35,8 +36,10 @@ MOVES = {
     **_each("model.building.lengths:", "model.growth:", "lengths_at_age mean_and_sd normal_shares"),
     "model.building.observations:fleet_view": "model.building.observations:fleet_timing",
     "model.building.observations:view_at": "model.building.observations:timing_of",
-    **_each("regression.design:", "regression.aliasing:", "estimable independent_columns"),
+    **_each("model.structure:", "model.building.parameters:", SLOTS),
+    **_each("regression.design:", "regression.aliasing:", "ALIASED estimable independent_columns"),
     "runner.console:Supervisor": "runner.console:Console",
+    **_each("settings.syntax:", "settings.grammar:", "FUNCTIONS names_in parse_expression"),
     # Parameters, as module:function:parameter. The module and the function are today's.
     "advice.forecast_start:start_of:surprise": "multipliers",
     "model.building.lengths:season_of:view": "timing",

@@ -4,13 +4,24 @@ from typing import Any
 
 import pandas as pd
 
+from stockflow.errors import InputError
 from stockflow.report.results import Results
 from stockflow.report.wording import number, percent
 
 
+def advice_row(results: Results, pool: str) -> pd.Series:
+    """The row itself."""
+    if results["advice"].empty:
+        raise InputError(
+            "These results have no advice.csv, so an earlier stockflow made them.\n"
+            "Run the workflow again, which brings them up to date."
+        )
+    return results.of_pool("advice", pool).iloc[0]
+
+
 def advice_of(results: Results, pool: str) -> dict[str, Any]:
     """The amount, and sentences for its change, its risk, the reason for it and its rule."""
-    row = results.of_pool("advice", pool).iloc[0]
+    row = advice_row(results, pool)
     words = {
         "year": int(row["year"]),
         "amount": "No tonnage",

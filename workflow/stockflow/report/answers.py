@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockflow.report.advice_words import advice_of
+from stockflow.report.advice_words import advice_of, advice_row
 from stockflow.report.results import Results
 from stockflow.report.sections import quota, summary
 from stockflow.report.sections.checks import NAMES, usual_checks
@@ -84,7 +84,7 @@ def _pool(results: Results, pool: str) -> dict[str, Any]:
         "below_limit": percent(chances["below_limit"]),
         "above_target": percent(chances["above_target"]),
         "gauge": {key: round(100 * x / top, 1) for key, x in (ends | marks).items()},
-        "advised_year": _start(results.of_pool("advice", pool).iloc[0], marks),
+        "advised_year": _start(advice_row(results, pool), marks),
         "catch": advice_of(results, pool),
     }
 
