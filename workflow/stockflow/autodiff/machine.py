@@ -6,8 +6,7 @@ jumps to the next row's. A function is compiled when a process first needs it.
 """
 
 import ctypes
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -20,19 +19,9 @@ from stockflow.autodiff.lanes import DOUBLE, VECTOR, WIDTH, WORD, Lanes
 from stockflow.autodiff.tape import OPERATIONS
 
 VECTOR_BYTES = 8 * WIDTH
-# A product is stored, added to its result, or summed along the run into one number.
-PRODUCTS = ("multiply", "add_product", "sum", "add_sum")
 # Short runs of these are written out, since a loop would cost as much as they do.
-UNROLLED = {
-    *PRODUCTS,
-    "add",
-    "subtract",
-    "divide",
-    "copy",
-    "hold",
-    "soft_cap",
-    "soft_cap_derivative",
-}
+CHEAP = {"add", "subtract", "multiply", "divide", "copy", "hold", "soft_cap", "soft_cap_derivative"}
+MOST_ARRAYS = 6
 MOST_UNROLLED = 16
 MOST_CODES = 2**16
 FIELD, BYTE = ir.IntType(32), ir.IntType(8)
@@ -42,10 +31,40 @@ _FUNCTIONS = np.zeros(MOST_CODES, np.int64)
 _CODES: dict["Kind", int] = {}
 
 
+class Formula(NamedTuple):
+    """An operation, some of whose operands may be worked out on the spot."""
+
+    name: str
+    inner: tuple["Formula | None", ...]
+    """For each operand, its own formula, or None if it is read."""
+
+    @property
+    def arrays(self) -> int:
+        """How many it reads, and its result."""
+        return 1 + sum(one.arrays - 1 if one else 1 for one in self.inner)
+
+    @property
+    def is_cheap(self) -> bool:
+        """Whether it takes only a few instructions."""
+        return self.name in CHEAP and all(one.is_cheap for one in self.inner if one)
+
+    def operands(self, read: Iterator[Lanes]) -> list[Lanes]:
+        """From the arrays that are read, in order."""
+        return [one.value(read) if one else next(read) for one in self.inner]
+
+    def value(self, read: Iterator[Lanes]) -> Lanes:
+        """Emit its instructions."""
+        function = OPERATIONS[self.name].on_lanes
+        assert function is not None
+        return function(*self.operands(read))
+
+
 class Kind(NamedTuple):
     """What a code implies. A row has a field for each None."""
 
-    name: str
+    formula: Formula
+    adds: bool
+    """Whether a product is added to its result."""
     length: int | None
     strides: tuple[int | None, ...]
     """Of the result, and then of each operand."""
@@ -54,14 +73,6 @@ class Kind(NamedTuple):
     def fields(self) -> int:
         """How many each of its rows has."""
         return 1 + len(self.strides) + (self.length, *self.strides).count(None)
-
-
-def arrays_of(name: str) -> int:
-    """How many arrays a row names, with its result."""
-    if name in PRODUCTS or name == "look_up":
-        return 3
-    function = OPERATIONS[name].on_lanes
-    return 1 + len(inspect.signature(function).parameters) if function else 2
 
 
 class _Writer:
@@ -86,12 +97,13 @@ class _Writer:
     def store(self, number: Lanes, place: Any) -> None:
         self.builder.store(number.value, self.builder.bitcast(place, VECTOR.as_pointer()))
 
-    def reader(self, array: int) -> Callable[[Sequence[Any]], Lanes]:
-        """An operand that stays the same along the run is loaded once."""
-        if array and self.kind.strides[array] == 0:
-            single = self.load(self.starts[array])
-            return lambda places: single
-        return lambda places: self.load(places[array])
+    def reader(self) -> Callable[[Sequence[Any]], Iterator[Lanes]]:
+        """It loads the operands from their places. One that stays put is loaded only once."""
+        pairs = list(zip(self.starts, self.kind.strides, strict=True))[1:]
+        singles = [self.load(start) if stride == 0 else None for start, stride in pairs]
+        return lambda places: (
+            x or self.load(at) for x, at in zip(singles, places[1:], strict=True)
+        )
 
     def each(self, body: Callable[..., Any], *carried: Any) -> Sequence[Any]:
         """Call `body` along the run, with each array's place and with what it returned last."""
@@ -118,7 +130,7 @@ class _Writer:
         return carried
 
     def write(self) -> None:
-        name, builder, distance = self.kind.name, self.builder, WORD(self.kind.fields)
+        name, builder, distance = self.kind.formula.name, self.builder, WORD(self.kind.fields)
         if name == "stop":
             builder.ret_void()
             return
@@ -126,42 +138,41 @@ class _Writer:
             # Its count is the distance back to the loop's beginning.
             again = lanes.count_true(self.load(self.starts[1]) > 0, "!=", 0)
             distance = builder.select(again, builder.neg(self.count), distance)
-        elif name in ("sum", "add_sum"):
-            self.summed(adds=name == "add_sum")
-        elif name == "add_product":
-            self.element_by_element(lanes.multiply_add, (1, 2, 0))
         elif name in ("spread", "look_up"):
             self.gathered(has_offset=name == "look_up")
-        elif name in OPERATIONS and (function := OPERATIONS[name].on_lanes):
-            self.element_by_element(function, range(1, len(self.starts)))
+        elif name == "multiply" and self.kind.strides[0] == 0 and self.kind.length != 1:
+            self.summed()
+        elif name not in ("begin_loop", "replay"):
+            self.element_by_element()
         row = self.row if name == "replay" else builder.gep(self.row, [distance])
         table = WORD(_FUNCTIONS.ctypes.data).inttoptr(SIGNATURE.as_pointer().as_pointer())
         following = builder.load(builder.gep(table, [self.field(row, 0)]))
         builder.call(following, [row, self.memory], tail="musttail")
         builder.ret_void()
 
-    def element_by_element(self, function: Callable[..., Lanes], operands: Sequence[int]) -> None:
-        readers = [self.reader(array) for array in operands]
+    def element_by_element(self) -> None:
+        formula, read = self.kind.formula, self.reader()
 
         def body(places: Sequence[Any]) -> tuple[()]:
-            self.store(function(*(read(places) for read in readers)), places[0])
+            if self.kind.adds:
+                first, second = formula.operands(read(places))
+                self.store(lanes.multiply_add(first, second, self.load(places[0])), places[0])
+            else:
+                self.store(formula.value(read(places)), places[0])
             return ()
 
         self.each(body)
 
-    def summed(self, adds: bool) -> None:
-        """Two sums take turns, so that neither waits for its last addition."""
-        builder, first, second = self.builder, self.reader(1), self.reader(2)
+    def summed(self) -> None:
+        """Products that all go to one number. Two sums take turns, so that neither waits."""
+        builder, read, result = self.builder, self.reader(), self.starts[0]
 
         def body(places: Sequence[Any], this: Any, other: Any) -> tuple[Any, Any]:
-            return other, lanes.multiply_add(
-                first(places), second(places), Lanes(builder, this)
-            ).value
+            first, second = self.kind.formula.operands(read(places))
+            return other, lanes.multiply_add(first, second, Lanes(builder, this)).value
 
-        sums = self.each(
-            body, VECTOR(0.0), self.load(self.starts[0]).value if adds else VECTOR(0.0)
-        )
-        self.store(Lanes(builder, builder.fadd(*sums)), self.starts[0])
+        before = self.load(result).value if self.kind.adds else VECTOR(0.0)
+        self.store(Lanes(builder, builder.fadd(*self.each(body, VECTOR(0.0), before))), result)
 
     def gathered(self, has_offset: bool) -> None:
         """From numbers that are stored once. Each lane may look its own distance further on."""
@@ -205,7 +216,7 @@ def codes_of(kinds: Sequence[Kind]) -> list[int]:
 @cache
 def replay_address() -> int:
     """Of the C function replay(rows, memory)."""
-    return int(_FUNCTIONS[codes_of([Kind("replay", 1, ())])[0]])
+    return int(_FUNCTIONS[codes_of([Kind(Formula("replay", ()), False, 1, ())])[0]])
 
 
 def replay_from_python(rows: int, memory: int) -> None:

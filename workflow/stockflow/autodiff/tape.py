@@ -18,7 +18,6 @@ from numpy.typing import NDArray
 Array: TypeAlias = Any
 """A traced array, a NumPy array or a number. Code that is written for one runs on all three."""
 Slots = NDArray[np.int32]
-MOST_OPERANDS = 3
 OPERATIONS: dict[str, "Operation"] = {}
 _TAPE: ContextVar["Tape | None"] = ContextVar("tape", default=None)
 
