@@ -41,7 +41,10 @@ def _by_gear(columns: str, *whens: str) -> tuple[Guard, ...]:
 
 
 ESTIMATES = "mode standard_error median lower upper lower_quartile upper_quartile"
-RATES = "harvest_rate fishing_mortality harvest_rate_over_msy harvest_rate_over_target"
+RATES = (
+    "harvest_rate fishing_mortality mean_fishing_mortality "
+    "harvest_rate_over_msy harvest_rate_over_target"
+)
 PERIOD = "split period year number first_month species basis"
 
 GUARDED: dict[str, tuple[Guard, ...]] = {
@@ -158,7 +161,7 @@ OPEN = frozenset(
         *("scenarios", "diagnostics", "likelihood", "index_correlations", "age_fits"),
         *("selectivity", "length_fits", "length_selectivity", "biology", "yield_curves"),
         *("profiles", "refits", "composition_residuals", "self_tests", "projections"),
-        *("variance_shares", "probabilities", "largest_catches"),
+        *("biology_by_year", "variance_shares", "probabilities", "largest_catches"),
         *("bridge", "bridge_trajectories", "previous_advice"),
         # Their text has been withheld already, where it could hold a name.
         *("previous_archive", "revised_files", "changed_settings"),

@@ -44,6 +44,7 @@ def fit_columns(model: StockModel, mode: Mode, draws: Outcomes) -> dict[str, Col
         "length_fits": _composition_fits(model, fit, "lengths"),
         "length_selectivity": _length_selectivity(model, fit),
         "biology": _biology(model, fishery),
+        "biology_by_year": _biology_by_year(model, fit),
         "selectivity": _selectivity(model, fit),
         "yield_curves": yield_curves(fishery),
         "removals": _removals(model, fit),
@@ -180,6 +181,31 @@ def _biology(model: StockModel, fishery: ReferenceFishery) -> Columns:
         "unfished_biomass": recruits * numbers * biology.weight,
     }
     return _by_age(model) | {name: values.ravel() for name, values in columns.items()}
+
+
+def _biology_by_year(model: StockModel, fit: Fit) -> Columns:
+    """In each year of catch. It has no rows where every year is alike."""
+    biology, settings = fit.stock.biology, model.settings
+    # With one sex, the share that is female is part of what a fish adds to the spawn.
+    females = 1 if settings.males else settings.female_share or 1
+    with np.errstate(invalid="ignore"):
+        mature = biology.mature_weight / biology.weight
+        eggs = biology.spawning_weight / mature
+    by_year = {
+        "natural_mortality": -np.log(fit.stock.natural_survival),
+        "weight": biology.weight * KILOGRAMS_PER_TONNE,
+        "catch_weight": biology.catch_weight * KILOGRAMS_PER_TONNE,
+        "maturity": mature / females,
+        "fecundity": eggs if settings.fecundity else np.full_like(eggs, np.nan),
+    }
+    by_year["maturity"][:, 1:] = np.nan
+    changes = any(not np.allclose(x, x[0], 1e-9, 0, equal_nan=True) for x in by_year.values())
+    years, ages = np.array(model.years if changes else [], int), _by_age(model)
+    return (
+        {"year": np.repeat(years, ages["age"].size)}
+        | {name: np.tile(x, years.size) for name, x in ages.items()}
+        | {name: x[: years.size].ravel() for name, x in by_year.items()}
+    )
 
 
 def _removals(model: StockModel, fit: Fit) -> Columns:

@@ -17,7 +17,16 @@ from stockflow.jobs.summaries import QUANTILES
 from stockflow.report.blocks import Block, Picture
 from stockflow.report.drawing import RED
 from stockflow.report.results import MOST_COMPARED, Results
-from stockflow.report.sections import checks, fits, grid, reference_points, sampling, status
+from stockflow.report.sections import (
+    by_year,
+    checks,
+    coverage,
+    fits,
+    grid,
+    reference_points,
+    sampling,
+    status,
+)
 from stockflow.report.wording import interval, number, words
 from stockflow.settings.reference_points import ReferencePoints
 from stockflow.tables.bundles import stack
@@ -83,7 +92,7 @@ class Fit(Shown):
         return self.tables.get(name, pd.DataFrame(columns=EMPTY[name]))
 
     def _drawn(self) -> Iterator[tuple[str, Figure]]:
-        sections = (status, fits, reference_points, checks, sampling)
+        sections = (status, coverage, fits, by_year, reference_points, checks, sampling)
         return _figures({self.scenario: self}, [section.blocks for section in sections])
 
 
@@ -196,7 +205,8 @@ def _results(named: Mapping[str, Fit]) -> Results:
     points = {name: fit._points for name, fit in named.items()}
     bases = {name: own.target.basis for name, own in points.items()}
     levels = {name: own.model_dump(include={"target", "limit"}) for name, own in points.items()}
-    return Results(tables, [], bases, levels)
+    models = {name: {"reference_points": own.model_dump()} for name, own in points.items()}
+    return Results(tables, [], bases, levels, models=models)
 
 
 def _approximate(table: pd.DataFrame, rows: pd.Series) -> None:

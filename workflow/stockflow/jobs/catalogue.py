@@ -37,7 +37,7 @@ PUBLISHED = {
     "fits": (
         *("scenarios", "quantities", "trajectories", "diagnostics", "likelihood", "removals"),
         *("index_fits", "index_correlations", "age_fits", "selectivity"),
-        *("length_fits", "length_selectivity", "biology", "yield_curves"),
+        *("length_fits", "length_selectivity", "biology", "biology_by_year", "yield_curves"),
         *("retrospectives", "hindcasts"),
     ),
     "examinations": ("profiles", "refits", "composition_residuals", "self_tests"),

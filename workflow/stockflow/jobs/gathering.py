@@ -1,5 +1,6 @@
 """The jobs that gather many jobs' results into published tables."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -12,6 +13,7 @@ from stockflow.tables.posteriors import read_posterior
 from stockflow.tables.results import read_table
 
 SUMMARY = ["mode", "median", "lower", "upper"]
+DEVIATION = re.compile(r"^recruitment_deviation_|_innovation_(at_age_)?\d+$")
 # Headers for a table to which no job added a row, as when no scenario could be fitted.
 EMPTY = {
     "quantities": ["scenario", "quantity", *SUMMARY],
@@ -42,4 +44,4 @@ def gather_traces(job: Job, scenarios: str, posteriors: Sequence[str], output: s
 def varying_draws(draws: pd.DataFrame) -> pd.DataFrame:
     """The columns of a posterior that are traced: those that vary, less the deviations."""
     varying = [name for name in draws if name in ("chain", "draw") or draws[name].nunique() > 1]
-    return draws[[name for name in varying if not name.startswith("recruitment_deviation_")]]
+    return draws[[name for name in varying if not DEVIATION.search(name)]]

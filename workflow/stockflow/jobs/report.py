@@ -32,6 +32,7 @@ def write_report(
     """
     settings = job.settings
     results = Results.read(tables, settings["axes"], settings["bases"], settings["levels"])
+    results = replace(results, models=settings.get("models", {}))
     if provenance:
         results = replace(results, provenance=describe_run(settings))
         record = results.provenance

@@ -5,16 +5,23 @@ from typing import Any
 import pandas as pd
 
 from stockflow.report.results import Results
+from stockflow.report.through_time import has_catch_multiplier
 from stockflow.report.wording import number, percent
+
+TRUE_CATCH = (
+    " These tonnes are true catch, which is the catch series times its multiplier. A quota on "
+    "reported catch must allow for that."
+)
 
 
 def advice_of(results: Results, pool: str) -> dict[str, Any]:
     """The amount, and sentences for its change, its risk, the reason for it and its rule."""
     row = results.of_pool("advice", pool).iloc[0]
+    is_multiplied = has_catch_multiplier(results, results.pools[pool])
     words = {
         "year": int(row["year"]),
         "amount": "No tonnage",
-        "change": _against_last(row),
+        "change": _against_last(row) + TRUE_CATCH * is_multiplied,
         "risk": "",
         "reason": "",
         "rule": "",

@@ -9,11 +9,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
 from stockflow.report import gaps
-from stockflow.report.drawing import COLOURS, tick
+from stockflow.report.drawing import BLUE, COLOURS, RED, panels, tick
 from stockflow.report.wording import words
 
 DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 2)))
@@ -22,6 +23,9 @@ SHAPES = "os^Dv*PX"
 WIDE_RATIO = 20
 # In letters.
 KEY_WIDTH = 36
+# More series than this get small panels.
+FEW_SERIES = 6
+BUBBLE_AREA = 20
 
 
 def line_styles() -> Iterator[dict[str, Any]]:
@@ -68,6 +72,23 @@ def bars(
     axes.autoscale()
 
 
+def bubbles(
+    axes: Axes, x: ArrayLike, y: ArrayLike, residuals: ArrayLike, name: str | None = None
+) -> None:
+    """Residuals by area: filled if they are positive, and hollow if not."""
+    across, up, sizes = (np.asarray(part, dtype=float) for part in (x, y, residuals))
+    for own, face, edge in ((sizes > 0, BLUE, BLUE), (sizes <= 0, "none", RED)):
+        if own.any():
+            style: dict[str, Any] = {"facecolors": face, "edgecolors": edge, "linewidths": 0.8}
+            axes.scatter(across[own], up[own], BUBBLE_AREA * abs(sizes[own]), label=name, **style)
+
+
+def bubble_key(axes: Axes) -> None:
+    """Sizes for the legend to show."""
+    for size in (-3, -1, 1, 3):
+        bubbles(axes, [np.nan], [np.nan], [size], f"{size:+} sd")
+
+
 def class_spans(edges: ArrayLike, key: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The middle and width of each bin of age or length, from their lower edges.
 
@@ -82,6 +103,13 @@ def columns_for(count: int, most: int) -> int:
     """As few columns as fill the rows that `most` columns would need."""
     rows = -(-count // most)
     return -(-count // rows)
+
+
+def series_panels(count: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    """A panel for each series: two abreast at this height or, where there are many, three."""
+    if count <= FEW_SERIES:
+        return panels(count, height=height, **sharing)
+    return panels(count, columns=3, height=1.7, **sharing)
 
 
 def is_wide(values: pd.Series) -> bool:

@@ -8,6 +8,8 @@ PARAMETERS = {
     "natural_mortality": "Natural mortality (per year)",
     "initial_fishing_mortality": "Initial fishing mortality (per year)",
     "recruitment_sd": "Standard deviation of log recruitment",
+    "recruitment_autocorrelation": "Autocorrelation of log recruitment",
+    "natural_mortality_multiplier": "Multiplier of natural mortality",
     "negative_log_likelihood": "Negative log-likelihood",
 }
 # Each is followed by the name of a curve, a fleet or a series.
@@ -20,10 +22,28 @@ BEGINNINGS = {
     "decline_age_50": "Age at 50 % on the fall (years)",
     "decline_length_50": "Length at 50 % on the fall (cm)",
     "decline_width": "From 50 % to 5 % on the fall",
+    "decline_sd": "Width of the fall (sd)",
     "decline": "Fall in selectivity (per year of age)",
+    "peak_age": "Age at full selection (years)",
+    "peak_length": "Length at full selection (cm)",
+    "plateau": "Width of the plateau",
+    "rise_sd": "Width of the rise (sd)",
+    "initial": "Selectivity before the rise",
+    "final": "Selectivity after the fall",
+    "catch_multiplier": "True catch / its series",
+    "extra_sd": "Added standard deviation of error",
+    "power": "Power of the index",
     "q": "Catchability",
     "sigma": "Standard deviation of error",
     "theta": "Dirichlet-multinomial weight",
+}
+# The parts of a parameter's change through time, which follow its name.
+ENDINGS = {
+    r"_from_(\d{4})": "from {}",
+    "_effect": "effect of its covariate",
+    "_sd": "sd of its deviations",
+    "_correlation": "correlation of its deviations",
+    r"_innovation_(\d{4})": "innovation of {}",
 }
 TERMS = {
     r"\bcos_(\d+)\b": r"\1-month cosine",
@@ -40,10 +60,21 @@ SEXES = {"f": "Females", "female": "Females", "m": "Males", "male": "Males", "al
 
 def parameter(name: str, between: str = ": ") -> str:
     """A parameter or a quantity, and after `between` the curve or series that it belongs to."""
+    if name in PARAMETERS:
+        return PARAMETERS[name]
+    if found := re.fullmatch(r"initial_innovation_at_age_(\d+)", name):
+        return f"Innovation of the first year's age {found[1]}"
+    for ending, part in ENDINGS.items():
+        if found := re.search(f"{ending}$", name):
+            whole = parameter(name[: found.start()], between)
+            after = ", " if between in whole else between
+            return whole + after + part.format(*found.groups())
+    if found := re.fullmatch(r"selectivity_at_([\d.]+)_(.+)", name):
+        return f"Level of selectivity at {found[1]}{between}{words(found[2])}"
     for beginning, text in BEGINNINGS.items():
         if name.startswith(f"{beginning}_"):
             return text + between + words(name.removeprefix(f"{beginning}_"))
-    return PARAMETERS.get(name, label(name))
+    return label(name)
 
 
 def term(name: object) -> str:

@@ -16,9 +16,11 @@ from stockflow.report.results import Results
 from stockflow.report.sections import (
     advice,
     ages,
+    by_year,
     catch_rates,
     changes,
     checks,
+    coverage,
     examinations,
     explorer,
     fits,
@@ -49,6 +51,7 @@ MOST_BYTES = 14_500_000
 PARTS: dict[str, dict[str, Callable[[Results], Iterable[Block]]]] = {
     "Summary": {"Summary": summary.blocks},
     "Data": {
+        "Data by year": coverage.blocks,
         "Logbooks": logbooks.blocks,
         "Species proportions": proportions.blocks,
         "Vessel tracks": tracks.blocks,
@@ -61,7 +64,7 @@ PARTS: dict[str, dict[str, Callable[[Results], Iterable[Block]]]] = {
         "Spawning season": gonads.blocks,
         "Survival": survival.blocks,
     },
-    "Fits": {"Fits": fits.blocks},
+    "Fits": {"Fits": fits.blocks, "Change through time": by_year.blocks},
     "The grid": {
         "Scenario explorer": explorer.blocks,
         "Scenarios": grid.blocks,

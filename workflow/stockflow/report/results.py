@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stockflow.report.wording import words
-from stockflow.settings.reference_points import DEPLETIONS
+from stockflow.settings.reference_points import DEPLETIONS, ReferencePoints
 from stockflow.tables.results import read_table
 
 MOST_COMPARED = 24
@@ -27,6 +27,7 @@ class Results:
     """An assessment's tables by name.
 
     `bases` holds the basis of each scenario's target, and `levels` its target and limit as set.
+    `models` holds its spawning time and reference points, less what is left at its default.
     """
 
     tables: Mapping[str, pd.DataFrame]
@@ -34,6 +35,7 @@ class Results:
     bases: Mapping[str, str]
     levels: Mapping[str, Any] = field(default_factory=dict)
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    models: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -115,6 +117,10 @@ class Results:
         if len(self["pool_weights"]) == 1:
             return "The stock"
         return f"Pooled{self.in_pool(pool)}"
+
+    def reference_settings(self, scenario: str) -> ReferencePoints:
+        """What a scenario's reference points take."""
+        return ReferencePoints(**self.models.get(scenario, {}).get("reference_points", {}))
 
     def quantity(self, name: str) -> pd.DataFrame:
         """One quantity, indexed by scenario."""

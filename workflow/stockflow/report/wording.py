@@ -24,6 +24,12 @@ QUANTITY_LABELS = {
     "log_msy": "Log of MSY",
     "yield": "Yield (t)",
     "yield_per_recruit": "Yield per recruit (kg)",
+    "spawning_output": "Spawning output",
+    "mean_fishing_mortality": "Mean F (per year)",
+    "total_biomass": "Total biomass (t)",
+    "summary_biomass": "Summary biomass (t)",
+    "dynamic_unfished_ssb": "Dynamic unfished spawning biomass (t)",
+    "dynamic_depletion": "Spawning biomass / dynamic unfished",
     "r0": "Unfished recruits, r0",
 }
 
@@ -81,6 +87,18 @@ def joined(items: Iterable[object], last: str = "and") -> str:
     """As in a, b and c."""
     *most, final = [*map(str, items)] or [""]
     return f"{', '.join(most)} {last} {final}" if most else final
+
+
+def span_of_years(first: object, last: object) -> str:
+    """As in 2008 to 2010, or 2010."""
+    return str(first) if first == last else f"{first} to {last}"
+
+
+def span_of_ages(first: int, last: int | None = None) -> str:
+    """As in age 2, ages 2 to 4, or ages 2 and older."""
+    if last is None:
+        return f"ages {first} and older"
+    return f"age {first}" if first == last else f"ages {first} to {last}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -257,6 +257,12 @@ def for_report(plan: Plan) -> str:
         axes=list(settings.scenarios),
         bases={name: own.target.basis for name, own in points.items()},
         levels={name: own.model_dump(include={"target", "limit"}) for name, own in points.items()},
+        models={
+            one.name: one.model.model_dump(
+                mode="json", include={"spawning_time", "reference_points"}, exclude_defaults=True
+            )
+            for one in plan.scenarios.values()
+        },
     )
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from stockflow.archives.listing import WITHHELD, Keys, shown
 from stockflow.report.blocks import Table, Text
-from stockflow.report.wording import words
+from stockflow.report.wording import counted, words
+from stockflow.settings.years import year_of
 
 # Keys and choices that do not read well with only their underscores gone.
 TERMS = {
@@ -26,10 +27,17 @@ TERMS = {
     "log_uniform": "log-uniform",
     "hoenig": "of Hoenig",
     "then": "of Then",
+    "extra_sd": "added sd",
     "msy": "MSY",
     "f01": "F0.1",
     "spr": "SPR",
 }
+DEVIATIONS = {
+    "independent": "independent yearly deviations",
+    "random_walk": "a random walk",
+    "autoregressive": "autoregressive yearly deviations",
+}
+YEAR_ENDS = {"first": "from", "last": "to"}
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,8 @@ def phrase(value: Any) -> str:
             # A lognormal's shift and lower bound say nothing when they are 0.
             rest = {k: one for k, one in value.items() if k != "prior" and (one or not lognormal)}
             return f"estimated, with a {phrase(form)} prior ({phrase(rest)})"
+        case {"base": _, "link": _}:
+            return _changing(value)
         case {"divisor": divisor}:
             bounds = (("at least", value.get("min")), ("at most", value.get("max")))
             limits = "".join(f", {name} {phrase(one)}" for name, one in bounds if one)
@@ -96,12 +106,40 @@ def phrase(value: Any) -> str:
     return TERMS.get(value, str(value).replace("_", " "))
 
 
+def _changing(value: Mapping[str, Any]) -> str:
+    """A parameter that changes through time."""
+    blocks = sorted(value.get("blocks", {}).items(), key=lambda block: int(block[0]))
+    parts = [phrase(value["base"])]
+    parts += [f"from {year}, {'as at first' if x == 'base' else phrase(x)}" for year, x in blocks]
+    scale = "its own scale" if value["link"] == "identity" else f"the {value['link']} scale"
+    if covariate := value.get("covariate"):
+        series, effect = words(covariate["series"]), phrase(covariate["effect"])
+        parts.append(f"it follows {series} on {scale}, by an effect that is {effect}")
+    if own := value.get("deviations"):
+        years = [
+            f"{word} {year_words(own[key])}" for key, word in YEAR_ENDS.items() if own.get(key)
+        ]
+        kind = sentences(DEVIATIONS[own["form"]], f"on {scale}", *years)
+        rest = {key: own.get(key) for key in ("sd", "correlation")}
+        parts.append(f"it has {kind}, with {phrase(rest)}")
+    return f"changes through time [{'; '.join(parts)}]"
+
+
+def year_words(year: int | str) -> str:
+    """A year that may follow the data."""
+    if not (isinstance(year, str) and year.startswith("last")):
+        return str(year)
+    if not (offset := year_of(year, 0)):
+        return "the last year"
+    return f"{counted(abs(offset), 'year')} {'after' if offset > 0 else 'before'} the last"
+
+
 def _named(key: str, value: Any) -> str:
     if isinstance(value, bool):
         return f"{'with' if value else 'no'} {phrase(key)}"
     if not isinstance(value, dict):
         return f"{phrase(key)} {phrase(value)}"
-    is_group = not {"prior", "divisor"} & set(value)
+    is_group = not {"prior", "divisor", "link"} & set(value)
     return f"{phrase(key)} ({phrase(value)})" if is_group else f"{phrase(key)} {phrase(value)}"
 
 

@@ -23,6 +23,7 @@ from stockflow.report.drawing import (
     whole_numbers,
 )
 from stockflow.report.results import Results
+from stockflow.report.through_time import reference_years
 from stockflow.report.wording import label, number, percent, words
 from stockflow.settings.advice import ADVISED
 
@@ -42,6 +43,8 @@ def blocks(results: Results) -> Iterator[Block]:
         if warning := rows["warning"].iloc[0]:
             yield Notice(f"{results.pool_title(pool)}: {warning}" if whose else warning)
         yield Text(advice_paragraph(results, pool))
+        if years := reference_years(results, results.pools[pool]):
+            yield Text(years)
         yield _decisions(results, rows, whose, folded=False)
         if pool in list(results.pools)[:MOST_POOLS]:
             yield _forecasts(results, pool)

@@ -16,9 +16,10 @@ from stockflow.report.drawing import (
     legend,
     name_rows,
     panels,
+    whole_numbers,
 )
 from stockflow.report.gaps import remark, shade
-from stockflow.report.marks import columns_for, is_wide, log_ticks
+from stockflow.report.marks import FEW_SERIES, columns_for, is_wide, log_ticks, series_panels
 from stockflow.report.names import parameter
 from stockflow.report.results import Results
 from stockflow.report.wording import label, measure_label, number, words
@@ -87,7 +88,7 @@ def blocks(results: Results) -> Iterator[Block]:
         yield _hindcasts(forecasts, results.of_featured("index_fits"), values)
     estimates = results.of_featured("quantities")
     if "prior_median" in estimates and len(rows := estimates.dropna(subset="prior_median")):
-        yield _priors(rows[:MOST_PANELS], values)
+        yield _priors(rows, values)
 
 
 def _name(check: str) -> str:
@@ -134,7 +135,9 @@ def _tally(table: pd.DataFrame) -> Table:
 def _across(table: pd.DataFrame, featured: str) -> Picture:
     checks = table.groupby("check", sort=False)
     rows_most = checks["subject"].nunique().max()
-    figure, grid = panels(len(checks), height=0.9 + 0.55 * rows_most)
+    figure, grid = panels(
+        len(checks), height=0.9 + (0.55 if rows_most <= FEW_SERIES else 0.3) * rows_most
+    )
     for axes, (check, own) in zip(grid, checks, strict=True):
         subjects, x = own.groupby("subject", sort=False), own["value"].clip(upper=FURTHEST[check])
         middles = (subjects.cumcount() + 0.5) / subjects["value"].transform("size")
@@ -229,7 +232,7 @@ def _hindcasts(
     table: pd.DataFrame, fits: pd.DataFrame, values: dict[tuple[str, str], float]
 ) -> Picture:
     series = table.groupby("series", sort=False)
-    figure, grid = panels(len(series), height=2.4)
+    figure, grid = series_panels(len(series), 2.4)
     for axes, (name, rows) in zip(grid, series, strict=True):
         is_recent = fits["year"] >= rows["year"].min() - YEARS_BEFORE_FORECASTS
         data = fits[(fits["index"] == name) & is_recent].sort_values("year")
@@ -242,6 +245,8 @@ def _hindcasts(
         unit = measure_label(data["measures"].iloc[0])
         score = f"MASE {values['mase', str(name)]:.2f}" if len(rows) > 1 else "too few to judge"
         by_year(axes, unit, f"{words(name)}: {score}")
+        if len(series) > FEW_SERIES:
+            whole_numbers(axes, most=4)
     legend(figure)
     caption = (
         "Hindcasts: each forecast is from a fit to the earlier years alone, given that year's "
@@ -250,7 +255,8 @@ def _hindcasts(
     return Picture("hindcasts", figure, caption + remark(table))
 
 
-def _priors(table: pd.DataFrame, values: dict[tuple[str, str], float]) -> Picture:
+def _priors(every: pd.DataFrame, values: dict[tuple[str, str], float]) -> Picture:
+    table = every[:MOST_PANELS]
     figure, grid = panels(len(table), columns_for(len(table), 3), height=1.25)
     for axes, row in zip(grid, table.itertuples(), strict=True):
         prior = (row.prior_lower, row.prior_median, row.prior_upper)
@@ -273,4 +279,6 @@ def _priors(table: pd.DataFrame, values: dict[tuple[str, str], float]) -> Pictur
         "alike, the estimate is the prior's and not the data's. Shifts, in the prior's standard "
         "deviations (sd), and widths are on the prior's own scale, which may be the log."
     )
+    if len(table) < len(every):
+        caption += f" These are the first {len(table)} of {len(every)} priors."
     return Picture("priors", figure, caption)

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-from numpy.typing import ArrayLike, NDArray
 
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import (
     BLUE,
     GREY,
-    RED,
     by_year,
     legend,
     name_rows,
@@ -20,7 +18,7 @@ from stockflow.report.drawing import (
     tick,
     whole_numbers,
 )
-from stockflow.report.marks import line_styles
+from stockflow.report.marks import bubble_key, bubbles, line_styles
 from stockflow.report.names import parameter
 from stockflow.report.results import Results
 from stockflow.report.wording import label, words
@@ -28,7 +26,6 @@ from stockflow.report.wording import label, words
 SIGNIFICANT_RISE = 1.92
 # Above this a value is ruled out, and by how much is of no interest.
 HIGHEST_SHOWN = 12
-BUBBLE_AREA = 20
 PARTS = {"priors": "other priors", "recruitment": "recruitment", "catch": "catch not taken"}
 
 
@@ -126,25 +123,14 @@ def _refits(table: pd.DataFrame, scenario: str) -> Picture:
     return Picture("refits", figure, caption)
 
 
-def _bubbles(
-    axes: Axes, x: ArrayLike, y: ArrayLike, residuals: NDArray[np.float64], name: str | None = None
-) -> None:
-    """Residuals of one sign: filled if they are positive, and hollow if not."""
-    face, edge = (BLUE, BLUE) if (residuals > 0).all() else ("none", RED)
-    areas = BUBBLE_AREA * np.abs(residuals)
-    axes.scatter(x, y, s=areas, facecolors=face, edgecolors=edge, linewidths=0.8, label=name)
-
-
 def _residuals(table: pd.DataFrame, scenario: str) -> Picture:
     series = table.groupby(["kind", "composition"], sort=False)
     figure, grid = panels(len(series), height=2.6)
     for axes, ((kind, name), rows) in zip(grid, series, strict=True):
-        for own in (rows[rows["residual"] > 0], rows[rows["residual"] <= 0]):
-            _bubbles(axes, own["year"], own["bin"], own["residual"].to_numpy())
+        bubbles(axes, rows["year"], rows["bin"], rows["residual"])
         whole_numbers(axes)
         axes.set(ylabel="Age (years)" if kind == "ages" else "Length (cm)", title=words(name))
-    for size in (-3, -1, 1, 3):
-        _bubbles(grid[0], [np.nan], [np.nan], np.array([size]), f"{size:+} sd")
+    bubble_key(grid[0])
     legend(figure)
     caption = (
         f"One-step-ahead residuals of {words(scenario)}: filled where there are more fish than the "

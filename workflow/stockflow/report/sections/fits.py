@@ -9,11 +9,23 @@ import pandas as pd
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import BLUE, GREY, band, by_year, legend, panels, whole_numbers
 from stockflow.report.gaps import remark, shade
-from stockflow.report.marks import SHAPES, bars, class_spans, columns_for, line_styles
+from stockflow.report.marks import (
+    FEW_SERIES,
+    SHAPES,
+    bars,
+    bubble_key,
+    bubbles,
+    class_spans,
+    columns_for,
+    line_styles,
+    series_panels,
+)
 from stockflow.report.results import Results
-from stockflow.report.wording import measure_label, words
+from stockflow.report.wording import joined, measure_label, words
 
 MOST_PANELS = 48
+# A selectivity with more curves than this has a figure of its own.
+MOST_BLOCKS = 5
 UNITS = {"age": "Age (years)", "length": "Length (cm)"}
 
 
@@ -21,13 +33,17 @@ def blocks(results: Results) -> Iterator[Block]:
     """Indices, samples, selectivity, biology, and how well recruitment follows its indices."""
     if len(indices := results.of_featured("index_fits")):
         yield _indices(indices)
+        if indices["index"].nunique() > FEW_SERIES:
+            yield _index_residuals(indices)
     for key in UNITS:
         if len(samples := results.of_featured(f"{key}_fits")):
             for name, rows in samples.groupby("composition", sort=False):
                 yield _samples(key, name, rows)
     if len(curves := results.of_featured("selectivity")):
         yield _selectivity(curves, results.of_featured("length_selectivity"))
-        yield _biology(results.of_featured("biology"))
+        yield _biology(
+            results.of_featured("biology"), len(results.of_featured("biology_by_year")) > 0
+        )
     if len(correlations := results["index_correlations"]):
         of_recruits = correlations["measures"] == "recruitment"
         rows = correlations[of_recruits & correlations["scenario"].isin(list(results.compared))]
@@ -37,7 +53,7 @@ def blocks(results: Results) -> Iterator[Block]:
 
 def _indices(fits: pd.DataFrame) -> Picture:
     series = fits.groupby("index", sort=False)
-    figure, grid = panels(len(series))
+    figure, grid = series_panels(len(series), 2.8)
     for axes, (name, rows) in zip(grid, series, strict=True):
         band(axes, rows, "predicted", "Model")
         observed, reach = rows["observed"], [rows["sigma"]] * 2
@@ -47,6 +63,8 @@ def _indices(fits: pd.DataFrame) -> Picture:
         shade(axes, rows, "observed", "Fitted, but withheld")
         unit = measure_label(rows["measures"].iloc[0])
         by_year(axes, unit, words(name) + ("" if rows["weight"].any() else " (not fitted)"))
+        if len(series) > FEW_SERIES:
+            whole_numbers(axes, most=4)
     legend(figure)
     caption = (
         "Data with one standard deviation of their error, and the model at its mode "
@@ -54,6 +72,25 @@ def _indices(fits: pd.DataFrame) -> Picture:
         "which joins only the years that have data."
     )
     return Picture("index_fits", figure, caption + remark(fits))
+
+
+def _index_residuals(fits: pd.DataFrame) -> Picture:
+    row, names = pd.factorize(fits["index"])
+    errors = fits["observed"] - fits["predicted"]
+    errors = errors.mask(fits["error"] == "lognormal", np.log(fits["observed"] / fits["predicted"]))
+    figure, (axes,) = panels(1, height=0.6 + 0.26 * len(names))
+    bubbles(axes, fits["year"], row, errors / fits["sigma"])
+    whole_numbers(axes, most=12)
+    axes.set_yticks(range(len(names)), [*map(words, names)])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    bubble_key(axes)
+    legend(figure)
+    caption = (
+        "Residuals of the indices at the mode: filled where an index is above the model, and "
+        "hollow below, with area for size. A column of one sign is a year that moved a whole "
+        "survey, and among indices by age a diagonal is a cohort that the model misjudges."
+    )
+    return Picture("index_residuals", figure, caption + remark(fits))
 
 
 def _samples(key: str, name: str, fits: pd.DataFrame) -> Picture:
@@ -88,10 +125,20 @@ def _samples(key: str, name: str, fits: pd.DataFrame) -> Picture:
     return Picture(f"{key}_fits_{name}", figure, caption)
 
 
+def often_changed(by_age: pd.DataFrame) -> list[str]:
+    """The selectivities that have too many curves to tell apart by a key."""
+    if by_age.empty:
+        return []
+    counts = by_age.groupby("selectivity", sort=False)["from_year"].nunique()
+    return list(counts.index[counts > MOST_BLOCKS])
+
+
 def _selectivity(by_age: pd.DataFrame, by_length: pd.DataFrame) -> Picture:
     figure, grid = panels(2 if len(by_length) else 1)
-    blocks = by_age.groupby(["selectivity", "from_year"], sort=False)
-    changes = by_age.groupby("selectivity")["from_year"].nunique() > 1
+    years, often = by_age.groupby("selectivity")["from_year"], often_changed(by_age)
+    changes, is_latest = years.nunique() > 1, by_age["from_year"] == years.transform("max")
+    shown = by_age[is_latest | ~by_age["selectivity"].isin(often)]
+    blocks = shown.groupby(["selectivity", "from_year"], sort=False)
     for ((name, year), rows), style, shape in zip(blocks, line_styles(), cycle(SHAPES)):
         sexes = rows.pivot(index="age", columns="sex", values="value")
         text = words(name) + f", from {year}" * bool(changes[name])
@@ -116,10 +163,12 @@ def _selectivity(by_age: pd.DataFrame, by_length: pd.DataFrame) -> Picture:
         axes.set(xlabel=unit, ylabel="Selectivity", ylim=(-0.02, 1.05 * top))
     legend(figure, columns=3)
     caption = "Selectivity at the mode: how readily fish are caught, from 0 (never) to 1 (fully)."
+    if often:
+        caption += f" Of {joined(map(words, often))}, only the latest curve is drawn here."
     return Picture("selectivity", figure, caption)
 
 
-def _biology(table: pd.DataFrame) -> Picture:
+def _biology(table: pd.DataFrame, changes: bool) -> Picture:
     shown = {
         "weight": "Weight (kg)",
         "unfished_biomass": "Unfished biomass (t)",
@@ -140,6 +189,8 @@ def _biology(table: pd.DataFrame) -> Picture:
         "The biology of each age at the start of the year, at the mode. The peaks show which ages "
         "make up an unfished stock. A jump at the last age means that it holds all older fish too."
     )
+    if changes:
+        caption += " It is the mean of the years that the reference points take."
     return Picture("biology", figure, caption)
 
 

@@ -11,6 +11,7 @@ from stockflow.report.drawing import COLOURS, by_year, legend, panels
 from stockflow.report.gaps import remark, shade
 from stockflow.report.marks import bars, series_lines
 from stockflow.report.results import Results
+from stockflow.report.through_time import has_catch_multiplier
 from stockflow.report.wording import words
 
 OTHER_PARTS = "all others"
@@ -42,6 +43,8 @@ def blocks(results: Results) -> Iterator[Block]:
             "Catch of the model's fleets, stacked so that a bar's height is the year's total. "
             "That of a fleet driven by effort is an estimate."
         )
+        if has_catch_multiplier(results, [results.featured]):
+            caption += " A catch with a multiplier is the true catch at the mode, not its series."
         yield Picture("removals", figure, caption + remark(removals))
 
 

@@ -9,6 +9,7 @@ from stockflow.report.blocks import Block, Notice, Picture, Table
 from stockflow.report.drawing import band, by_year, legend, panels
 from stockflow.report.marks import line_styles
 from stockflow.report.results import Results
+from stockflow.report.through_time import has_catch_multiplier, reference_years
 from stockflow.report.wording import label, words
 
 MOST_FUTURE_PANELS = 24
@@ -39,6 +40,10 @@ def blocks(results: Results) -> Iterator[Block]:
         "effort. Future recruitment lies "
         "on the stock-recruit curve, so the intervals leave out its variation."
     )
+    if reference_years(results, projected := paths["scenario"].unique()):
+        caption += " Biology and selectivity go on from the last year, and not from a mean."
+    if has_catch_multiplier(results, projected):
+        caption += " A fleet's catch multiplier acts on these catches, as it does on its series."
     if len(shown) < len(futures):
         caption += f" These are the first {len(shown)} of {len(futures)} futures."
     yield Picture("projections", figure, caption)

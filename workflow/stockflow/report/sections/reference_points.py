@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from stockflow.report.blocks import Block, Picture, Table
+from stockflow.report.blocks import Block, Picture, Table, Text
 from stockflow.report.drawing import BLUE, GREY, MOST_POOLS, REFERENCE_LINES, legend, panels
 from stockflow.report.results import Results
+from stockflow.report.through_time import reference_years
 from stockflow.report.wording import interval, label, words
 
 POINTS = {"msy": "MSY", "target": "Target", "limit": "Limit", "spr": "SPR", "f01": "F0.1"}
@@ -41,6 +42,8 @@ def blocks(results: Results) -> Iterator[Block]:
     """Each pool's points, the curves, and the compared scenarios' points."""
     if results.sound.empty:
         return
+    if years := reference_years(results, results.sound["scenario"]):
+        yield Text(years)
     for pool, members in results.pools.items():
         whose = f" of the pooled scenarios{results.in_pool(pool)}" * (len(results.sound) > 1)
         yield _points(results.of_pool("pooled_quantities", pool), whose, rate_cap(results, members))

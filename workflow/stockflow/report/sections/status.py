@@ -15,14 +15,24 @@ from stockflow.report.drawing import (
     legend,
     panels,
     reference_lines,
+    whole_numbers,
 )
 from stockflow.report.gaps import is_withheld, remark, shade
+from stockflow.report.marks import columns_for
 from stockflow.report.results import Results
 from stockflow.report.sections import kobe
 from stockflow.report.sections.reference_points import rate_cap
-from stockflow.report.wording import label
+from stockflow.report.wording import label, span_of_ages
 
 RATIOS = ("depletion", "exploitable_depletion", "recruitment_ratio", "spawning_potential_ratio")
+REQUESTED = {
+    "mean_fishing_mortality": "Mean F is the plain mean of fishing mortality over its ages.",
+    "total_biomass": "Total and summary biomass are at the start of the year.",
+    "summary_biomass": "",
+    "dynamic_unfished_ssb": "Dynamic unfished biomass is what the same biology and recruitment "
+    "deviations would have given with no fishing. The limit and the target are not shares of it.",
+    "dynamic_depletion": "",
+}
 BOXES = (
     "The black bar is the median. A box holds half of the posterior, and its line 95 %. A bar "
     "alone is a value with no uncertainty in the model."
@@ -34,6 +44,7 @@ def blocks(results: Results) -> Iterator[Block]:
     if results.sound.empty:
         return
     yield _trajectories(results)
+    yield from _requested(results)
     if results.trajectory("harvest_rate", "median")[results.featured].notna().any():
         yield _phase_plot(results)
     yield from kobe.blocks(results)
@@ -76,12 +87,41 @@ def _trajectories(results: Results) -> Picture:
         shade(axes, rows, "median")
         by_year(axes, title=label(name))
     legend(figure, columns=6)
+    time = results.models.get(results.featured, {}).get("spawning_time")
+    when = f"{100 * time:g} % of the way through" if time else "at the start of"
     caption = (
-        "The stock through time. Spawning biomass is at the start of the year, and exploitable "
+        f"The stock through time. Spawning biomass is {when} the year, and exploitable "
         "biomass before the year's catch. The harvest rate is the share of the hardest-fished "
         "age that is caught in a year. A mode far from the median means a skewed posterior."
     )
+    if time:
+        caption += " In the year after the last catch, nothing is caught before spawning."
     return Picture("trajectories", figure, caption + remark(paths))
+
+
+def _requested(results: Results) -> Iterator[Picture]:
+    """The quantities by year that the reference points' settings add."""
+    paths = results.of_featured("trajectories")
+    if not (names := [name for name in REQUESTED if name in set(paths["quantity"])]):
+        return
+    points = results.reference_settings(results.featured)
+    spans = {"mean_fishing_mortality": points.mean_f_ages, "summary_biomass": points.summary_ages}
+    figure, grid = panels(len(names), columns_for(len(names), 3), height=2.4, sharex=True)
+    for axes, name in zip(grid, names, strict=True):
+        rows = paths[paths["quantity"] == name]
+        band(axes, rows, "median", "Median and 95 % interval")
+        axes.plot(rows["year"], rows["mode"], "k-", linewidth=0.7, label="Mode")
+        if name == "dynamic_unfished_ssb":
+            band(axes, paths[paths["quantity"] == "ssb"], "median", "Spawning biomass as fished")
+        shade(axes, rows, "median")
+        span = spans.get(name)
+        ages = f", {span_of_ages(span.first, span.last)}" if span else ""
+        by_year(axes, title=label(name) + ages)
+        whole_numbers(axes, most=5)
+    legend(figure)
+    caption = " ".join(["Yearly medians.", *filter(None, map(REQUESTED.get, names))])
+    shown = paths[paths["quantity"].isin(names)]
+    yield Picture("more_trajectories", figure, caption + remark(shown))
 
 
 def _phase_plot(results: Results) -> Picture:

@@ -9,6 +9,7 @@ from stockflow.report.advice_words import advice_paragraph
 from stockflow.report.blocks import Block, Table, Text
 from stockflow.report.results import Results
 from stockflow.report.sections import quota
+from stockflow.report.sections.status import REQUESTED
 from stockflow.report.wording import interval, label, percent, words
 
 HEADLINES = (
@@ -110,7 +111,8 @@ def blocks(results: Results) -> Iterator[Block]:
         return
     if any(len(members) > 1 for members in results.pools.values()) or len(results.pools) > 1:
         yield _pooled(results)
-    own = results.of_featured("quantities").set_index("quantity").loc[list(HEADLINES)]
+    own = results.of_featured("quantities").set_index("quantity")
+    own = own.loc[[*HEADLINES, *(name for name in REQUESTED if name in own.index)]]
     table = own[["median", "lower", "upper", "mode"]].set_axis(
         ["Median", "2.5 %", "97.5 %", "Mode"], axis=1
     )
@@ -122,7 +124,7 @@ def blocks(results: Results) -> Iterator[Block]:
         caption = f"The scenario shown in detail, in {results.last_year}, and its long-term yields."
     if len(alike) > 1:
         medians = pd.DataFrame(
-            {name: results.quantity(name)["median"][alike] for name in own.index}
+            {name: results.quantity(name)["median"].reindex(alike) for name in own.index}
         )
         table["Least of scenarios"], table["Most of scenarios"] = medians.min(), medians.max()
         caption += (
