@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from stockflow.settings.assessment import Assessment
+from stockflow.settings.years import PATTERN as MOVING_YEAR
 
 ROOT = Path(__file__).resolve().parent.parent
 Schema = dict[str, Any]
@@ -62,7 +63,10 @@ def _section(name: str, section: Schema) -> str:
             shown = ""
         shown = "needed" if key in section.get("required", []) else shown
         meaning = field.get("description", "").replace("|", r"\|")
-        lines.append(f"| `{key}` | {_value(field)} | {shown} | {meaning} |")
+        # Every form of selectivity would otherwise list all the others.
+        is_curve = key == "blocks" and name.endswith("Selectivity")
+        value = "mapping to any [form of selectivity](#model)" if is_curve else _value(field)
+        lines.append(f"| `{key}` | {value} | {shown} | {meaning} |")
     return "\n".join(lines) + "\n"
 
 
@@ -74,6 +78,8 @@ def _value(field: Schema) -> str:
         return " or ".join(dict.fromkeys(_value(one) for one in forms if one.get("type") != "null"))
     if "const" in field or "enum" in field:
         return " or ".join(f"`{word}`" for word in field.get("enum", [field.get("const")]))
+    if field.get("pattern") == MOVING_YEAR:
+        return "`last`, `last - n` or `last + n`"
     if field["type"] == "array":
         return f"list of {_value(field['items'])}"
     if field["type"] == "object":

@@ -117,6 +117,14 @@ def test_a_series_is_followed_through_its_scenario_and_past_excluded_years():
     assert TESTS["series"](archived, custodian).tolist() == [False, True, False]
 
 
+def test_mean_f_is_withheld_in_a_year_of_thin_catch():
+    vessels = {("catch", "net"): pd.Series({1: 9, 2: 2})}
+    custodian = Custodian(Confidentiality(), vessels, {"a": {"fleets": {"net": "net"}}})
+    rows = "a,mean_fishing_mortality,1,0.1\na,mean_fishing_mortality,2,0.2\na,total_biomass,2,9\n"
+    whole = text_table("scenario,quantity,year,median\n" + rows)
+    assert withhold("trajectories", whole, custodian)[0]["median"].tolist() == ["0.1", "", "9"]
+
+
 def test_a_maps_own_limit_takes_the_place_of_the_assessments():
     rows = "series,south,vessels,vessels_needed\na,1,3,\na,2,5,\nown,3,3,3\n"
     assert public("fishing_grounds", rows)["south"].tolist() == ["2", "3"]

@@ -72,6 +72,7 @@ def _pool(results: Results, pool: str) -> dict[str, Any]:
     }
     marks = {point: level for point, (level, own) in levels.items() if own == basis}
     ends = {key: float(row[key]) for key in ("lower", "median", "upper")}
+    is_later = basis == "spawning" and any(map(results.spawning_time, results.pools[pool]))
     top = max(1.0, ends["upper"])
     return {
         "name": words(pool) if results.in_pool(pool) else "",
@@ -85,6 +86,7 @@ def _pool(results: Results, pool: str) -> dict[str, Any]:
         "above_target": percent(chances["above_target"]),
         "gauge": {key: round(100 * x / top, 1) for key, x in (ends | marks).items()},
         "advised_year": _start(advice_row(results, pool), marks),
+        "counted": "At spawning in" if is_later else "At the start of",
         "catch": advice_of(results, pool),
     }
 

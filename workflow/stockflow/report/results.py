@@ -122,6 +122,10 @@ class Results:
         """What a scenario's reference points take."""
         return ReferencePoints(**self.models.get(scenario, {}).get("reference_points", {}))
 
+    def spawning_time(self, scenario: str) -> float:
+        """The share of the year that has passed when spawning biomass is counted."""
+        return float(self.models.get(scenario, {}).get("spawning_time", 0))
+
     def quantity(self, name: str) -> pd.DataFrame:
         """One quantity, indexed by scenario."""
         table = self["quantities"]

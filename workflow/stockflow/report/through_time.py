@@ -8,7 +8,7 @@ from stockflow.settings.reference_points import ReferencePoints
 from stockflow.settings.years import YearRange, year_of
 
 BY_YEAR = "_by_year"
-UNFISHED = {"biology_years": "that biology", "first_year": "the first year's biology"}
+UNFISHED = {"biology_years": "the same biology", "first_year": "the first year's biology"}
 
 
 def reference_years(results: Results, scenarios: Iterable[str]) -> str:
@@ -32,7 +32,7 @@ def reference_years(results: Results, scenarios: Iterable[str]) -> str:
     unfished = any_of(UNFISHED[own.unfished] for own in points.values())
     return (
         f"Reference points and forecasts take the mean biology and stock-recruit curve of "
-        f"{biology}, and the mean selectivity of {selectivity}. Unfished biomass is that of "
+        f"{biology}, and the mean selectivity of {selectivity}. Unfished biomass takes "
         f"{unfished}."
     )
 

@@ -146,7 +146,8 @@ def _named(key: str, value: Any) -> str:
 def _pruned(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
-    return {key: _pruned(one) for key, one in value.items() if one not in (None, [], {})}
+    parts = ((key, _pruned(one)) for key, one in value.items())
+    return {key: one for key, one in parts if one not in (None, [], {})}
 
 
 def last_years(count: int) -> str:

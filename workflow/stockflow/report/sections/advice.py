@@ -182,10 +182,12 @@ def _risks(results: Results, pool: str) -> Picture:
         for low, high in pairwise(RISK_STEPS)
     ]
     figure.legend(handles=key, loc="outside lower center", ncols=len(key), columnspacing=1)
+    before = "No option can change the years before the upright line."
+    if any(map(results.spawning_time, results.pools[pool])):
+        before = "Before the upright line, an option acts only by what it catches before spawning."
     caption = (
         f"Each option's risks by year{results.in_pool(pool)}. Darker is more probable, so a safe "
-        "option is pale on the left and dark on the right. No option can change the years before "
-        "the upright line. The numbers are for the worst year after it on the left, and for the "
-        "last year on the right."
+        f"option is pale on the left and dark on the right. {before} The numbers are for the worst "
+        "year after it on the left, and for the last year on the right."
     )
     return Picture(f"risks_{pool}", figure, caption)

@@ -107,10 +107,11 @@ def _biology(table: pd.DataFrame) -> Picture:
     figure, grid = panels(len(shown), height=2.6, sharex=True)
     ages = ScalarMappable(Normalize(table["age"].min(), table["age"].max()), "viridis_r")
     for axes, (title, values) in zip(grid, shown.items(), strict=True):
+        are_alike = values.nunique(axis=1).max() == 1
         for age, line in values.items():
-            axes.plot(line, "-", color=ages.to_rgba(age), linewidth=1)
+            axes.plot(line, "-", color="black" if are_alike else ages.to_rgba(age), linewidth=1)
         whole_numbers(axes)
-        axes.set_title(title)
+        axes.set_title(title + ", all ages" * bool(are_alike))
         axes.set_ylim(0, 1.05 * values.max(axis=None))
     figure.colorbar(ages, ax=grid, label=UNITS["age"], ticks=MaxNLocator(8, integer=True))
     caption = (

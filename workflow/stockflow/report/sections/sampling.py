@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from stockflow.advice.quantities import HEADLINES
 from stockflow.report.blocks import Block, Picture, Table
 from stockflow.report.drawing import panels
 from stockflow.report.names import parameter
 from stockflow.report.results import Results
+from stockflow.report.through_time import BY_YEAR
 from stockflow.report.wording import label, words
 
 TRACED_RESULTS = ("negative_log_likelihood", "depletion", "msy")
@@ -20,9 +22,8 @@ def blocks(results: Results) -> Iterator[Block]:
     if (scenarios := results["scenarios"]).empty:
         return
     traces = results["traces"]
-    # The stored parameters begin with r0, and come after the derived quantities.
-    named = results.of_featured("quantities").get("quantity", pd.Series()).tolist()
-    parameters = [name for name in named[named.index("r0") :] if name in traces] if named else []
+    named = set(results.of_featured("quantities").get("quantity", ())) - set(HEADLINES)
+    parameters = [name for name in traces if name in named]
     if parameters:
         yield _traces(traces, [name for name in (*TRACED_RESULTS, *parameters) if name in traces])
         yield _parameters(results, parameters)
@@ -79,4 +80,7 @@ def _parameters(results: Results, names: list[str]) -> Table:
     headings = {"mode": "Mode", "standard_error": "Standard error", "median": "Median"}
     headings |= {"lower": "2.5 %", "upper": "97.5 %"}
     table = rows[list(headings)].rename(index=parameter, columns=headings)
-    return Table(table.reset_index(names="Parameter"), "Estimated parameters.")
+    caption = "Estimated parameters."
+    if results.of_featured("trajectories")["quantity"].str.endswith(BY_YEAR).any():
+        caption += " Of one that changes through time, the plain row is its base."
+    return Table(table.reset_index(names="Parameter"), caption)

@@ -87,7 +87,7 @@ def _trajectories(results: Results) -> Picture:
         shade(axes, rows, "median")
         by_year(axes, title=label(name))
     legend(figure, columns=6)
-    time = results.models.get(results.featured, {}).get("spawning_time")
+    time = results.spawning_time(results.featured)
     when = f"{100 * time:g} % of the way through" if time else "at the start of"
     caption = (
         f"The stock through time. Spawning biomass is {when} the year, and exploitable "
