@@ -91,7 +91,7 @@ def test_every_step_can_be_built_and_the_last_is_this_years_model(case):
     wanted = new.build()
     assert reached.settings == wanted.settings
     np.testing.assert_equal(reached.arrays.fishery, wanted.arrays.fishery)
-    np.testing.assert_equal(reached.arrays.biology, wanted.arrays.biology)
+    np.testing.assert_equal(reached.arrays.life_history, wanted.arrays.life_history)
     pd.testing.assert_frame_equal(reached.observations, wanted.observations)
     pd.testing.assert_frame_equal(reached.samples, wanted.samples)
 

@@ -56,8 +56,7 @@ def extended(model: StockModel, amounts: dict[str, float], until: int) -> StockM
     run_on = model.with_arrays(
         fishery=arrays.fishery._replace(fleets=fleets),
         deviations=arrays.deviations._replace(counted=counted, bias=bias),
-        biology=map_leaves(longer, arrays.biology),
-        indices={name: one._replace(unit=longer(one.unit)) for name, one in arrays.indices.items()},
+        life_history=map_leaves(lambda x: longer(x) if np.ndim(x) > 1 else x, arrays.life_history),
         changes={
             name: one._replace(block=longer(one.block), covariate=longer(one.covariate))
             for name, one in arrays.changes.items()

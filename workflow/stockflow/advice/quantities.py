@@ -173,7 +173,7 @@ def _implied_parameters(model: StockModel, outcomes: Outcomes) -> dict[str, Floa
     """Closed forms, and what follows from parameters. M by age is the oldest females' latest."""
     named = _other_shape(model, outcomes.values[:, RECRUITMENT_SHAPE])
     if "natural_mortality" not in model.parameters.names:
-        oldest = model.arrays.biology.relative_mortality[-1, 0, -1]
+        oldest = model.arrays.life_history.relative_mortality[-1, 0, -1]
         named["natural_mortality"] = oldest * outcomes.values[:, NATURAL_MORTALITY]
     if model.deviation_years:
         named["recruitment_sd"] = outcomes.recruitment_sd[:, 0]

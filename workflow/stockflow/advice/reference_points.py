@@ -11,7 +11,6 @@ import numpy as np
 from stockflow.advice.fleet_mix import years_of_mix
 from stockflow.autodiff import (
     Array,
-    broadcast_to,
     crossing,
     exp,
     greatest,
@@ -26,7 +25,7 @@ from stockflow.autodiff import (
 from stockflow.model.building.assembly import StockModel
 from stockflow.model.equilibrium import Equilibrium, Stock, equilibrium, unfished_spawn_per_recruit
 from stockflow.model.fishing import alive_at_pulse, rate_of_harvest, spared
-from stockflow.model.indices import modelled
+from stockflow.model.indices import modelled, unit_of
 from stockflow.model.maturity import spawn_of
 from stockflow.model.objective import Fit
 from stockflow.model.observations import catch_sought, share_present
@@ -235,7 +234,7 @@ def steady_catch_rates(
         * each.numbers
         * share_present(method, timing, natural, natural, left)
     )
-    unit = mean_over(broadcast_to(index.unit, fit.population.others.shape), policy.biology_years)
+    unit = unit_of(index, fishery.stock.biology)
     selected = fit.selected[curves[-1]].at_age[years[-1]] if curves.size else 1.0
     last = index._replace(view=index.view._replace(years=years[-1:]))
     seen = modelled(last, (present * (selected * unit)).sum((1, 2)), fit.values, fit.changed)

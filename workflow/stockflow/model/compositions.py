@@ -4,9 +4,10 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from stockflow.autodiff import Array, broadcast_to, stack, sums_by_group
+from stockflow.autodiff import Array, broadcast_to, concatenate, maximum, stack, sums_by_group
 from stockflow.compilation import Floats
 from stockflow.model import likelihoods
+from stockflow.model.growth import Lengths
 from stockflow.model.parameters import Values
 from stockflow.model.selectivity import Selected
 from stockflow.model.structure import Composition, Selectivities
@@ -26,25 +27,38 @@ class CompositionFit(NamedTuple):
 
 
 def predicted_shares(
-    samples: Composition, present: Array, selectivities: Selectivities, selected: list[Selected]
+    samples: Composition,
+    present: Array,
+    selectivities: Selectivities,
+    selected: list[Selected],
+    lengths: Lengths | None,
 ) -> Array:
     """By sample and bin, from the numbers that are present by year, sex and age."""
     years, rows = samples.view.years, dict[int, Array]()
-    for curve, (matrix, bin_of_length) in samples.conversions.items():
-        own = years[samples.view.curves == curve]
-        at_age, at_length = selected[curve]
-        if bin_of_length is None:
-            fish = present[own] * at_age[own]
-            fish = fish.sum(1) if matrix is None else (fish[..., None] * matrix).sum((1, 2))
-        else:
+    for curve, (matrix, season, bin_of_length) in samples.conversions.items():
+        own, (at_age, at_length) = years[samples.view.curves == curve], selected[curve]
+        fish, into_bins = present[own] * at_age[own], cast(Array, matrix)
+        if lengths and season is not None and at_length is not None:
             # An age gives a bin the sum of its selected shares in the bin's narrow classes.
-            shares: Array = selectivities.at_length[selectivities.curves[curve].season]
-            shares = shares * cast(Array, at_length)[own][:, None, None]
-            in_bins = sums_by_group(shares, bin_of_length, len(samples.bins))
-            fish = (present[own][..., None] * (in_bins * matrix)).sum((1, 2))
+            shares = lengths.shares(season, selectivities.edges) * at_length[own][:, None, None]
+            fish = present[own]
+            into_bins = into_bins * sums_by_group(shares, bin_of_length, len(samples.bins))
+        elif lengths and season is not None:
+            legal_size = selectivities.curves[curve].legal_size
+            into_bins = into_bins * _kept_at_length(lengths, season, samples.bins[1:], legal_size)
+        fish = fish.sum(1) if matrix is None else (fish[..., None] * into_bins).sum((1, 2))
         rows |= zip(own, fish, strict=True)
     fish = stack([rows[year] for year in years])
     return fish * (1 / fish.sum(-1, keepdims=True))
+
+
+def _kept_at_length(lengths: Lengths, season: int, edges: Array, legal_size: Array) -> Array:
+    """Each bin's share of an age's legal fish. Selectivity at age holds how many are legal."""
+    if legal_size is None:
+        return lengths.shares(season, edges)
+    edges = concatenate([stack([legal_size]), maximum(edges, legal_size)])
+    shares = lengths.shares(season, edges)[..., 1:]
+    return shares / maximum(shares.sum(-1, keepdims=True), likelihoods.TINY)
 
 
 def fit_composition(samples: Composition, predicted: Array, values: Values) -> CompositionFit:

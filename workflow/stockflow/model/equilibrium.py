@@ -12,6 +12,7 @@ from stockflow.autodiff import (
     map_leaves,
     multiply,
 )
+from stockflow.model.biology import biology_of
 from stockflow.model.fishing import exposed, spared
 from stockflow.model.maturity import spawn_of, spawners_of
 from stockflow.model.mortality import natural_mortality
@@ -41,11 +42,11 @@ class Equilibrium(NamedTuple):
     caught: Array
 
 
-def stock_at(model: ModelArrays, yearly: Values) -> Stock:
+def stock_at(model: ModelArrays, values: Values, yearly: Values) -> Stock:
     """By year. The curve's unfished spawn is that of r0 recruits with the first year's biology."""
-    years = model.year_count
-    biology = map_leaves(lambda x: broadcast_to(x, (years, *x.shape[1:])), model.biology)
-    survival = exp(-natural_mortality(biology, yearly))
+    years, biology = model.year_count, biology_of(model.life_history, model.fishery.method, values)
+    biology = map_leaves(lambda x: broadcast_to(x, (years, *x.shape[1:])), biology)
+    survival = exp(-natural_mortality(model.life_history, yearly))
     spawn = unfished_spawn_per_recruit(*map_leaves(itemgetter(0), (biology, survival)))
     return Stock(biology, survival, stock_recruit(model.recruitment, yearly, spawn))
 

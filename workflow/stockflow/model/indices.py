@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockflow.autodiff import Array, broadcast_to, exp, log, maximum, median, sqrt
+from stockflow.autodiff import Array, exp, log, maximum, median, sqrt
 from stockflow.compilation import Floats
 from stockflow.model.likelihoods import (
     HALF_LOG_TWO_PI,
@@ -17,7 +17,7 @@ from stockflow.model.likelihoods import (
 )
 from stockflow.model.parameters import Values
 from stockflow.model.selectivity import Selected, in_force
-from stockflow.model.structure import Index
+from stockflow.model.structure import Biology, Index
 
 
 class IndexFit(NamedTuple):
@@ -35,10 +35,16 @@ class IndexFit(NamedTuple):
     negative_log_likelihood: Array = 0.0
 
 
-def measured(index: Index, present: Array, selected: list[Selected]) -> Array:
+def unit_of(index: Index, biology: Biology) -> Array:
+    """What one fish adds."""
+    weight = getattr(biology, index.weighs) if index.weighs else np.ones(biology.weight.shape)
+    return weight * index.ages
+
+
+def measured(index: Index, biology: Biology, present: Array, selected: list[Selected]) -> Array:
     """Each observation's selected biomass or numbers, from the numbers present in every year."""
     _, curves, years = index.view
-    each = broadcast_to(index.unit, present.shape)[years]
+    each = unit_of(index, biology)[years]
     if curves.size:
         each = each * in_force(selected, curves, years)
     return (present[years] * each).sum((1, 2))

@@ -1,32 +1,8 @@
-"""Maturity, fecundity and weight as functions of length, and what a fish adds to the spawn."""
+"""Spawning: which fish are alive to spawn, and what they give."""
 
-from stockflow.autodiff import Array, maximum, sigmoid
-from stockflow.compilation import Floats
+from stockflow.autodiff import Array
 from stockflow.model.fishing import alive_at
-from stockflow.model.growth import lengths_at_age
 from stockflow.model.structure import Biology, CatchMethod
-from stockflow.settings.biology import (
-    AtAgeColumn,
-    Fecundity,
-    Growth,
-    Maturity,
-    MaturityFromLength,
-    PolynomialOfLength,
-)
-
-
-def from_length(setting: Maturity | Fecundity, growth: Growth, ages: Floats) -> Array:
-    """A logistic curve, a polynomial or a power of length, averaged over each age's lengths."""
-    assert not isinstance(setting, AtAgeColumn)
-    length, shares = lengths_at_age(growth, ages)
-    if isinstance(setting, MaturityFromLength):
-        return sigmoid(setting.intercept + setting.slope * length) @ shares
-    if isinstance(setting, PolynomialOfLength):
-        terms = (
-            coefficient * length**power for power, coefficient in enumerate(setting.polynomial)
-        )
-        return maximum(sum(terms), 0.0) @ shares
-    return setting.coefficient * length**setting.exponent @ shares
 
 
 def spawners_of(

@@ -4,13 +4,13 @@ import math
 
 from stockflow.autodiff import Array
 from stockflow.model.parameters import Values
-from stockflow.model.structure import Biology
+from stockflow.model.structure import LifeHistory
 from stockflow.settings.biology import Longevity
 
 
-def natural_mortality(biology: Biology, yearly: Values) -> Array:
+def natural_mortality(life: LifeHistory, yearly: Values) -> Array:
     """By year, sex and age."""
-    return yearly[biology.mortality_parameter][:, None, None] * biology.relative_mortality
+    return yearly[life.mortality_parameter][:, None, None] * life.relative_mortality
 
 
 def mortality_from_longevity(setting: Longevity) -> float:

@@ -17,6 +17,7 @@ from stockflow.model.deviations import (
     recruitment_multipliers,
 )
 from stockflow.model.equilibrium import Stock, stock_at
+from stockflow.model.growth import lengths_of
 from stockflow.model.indices import IndexFit, fit_indices, measured, modelled
 from stockflow.model.observations import numbers_present
 from stockflow.model.parameters import Values, prior_terms, values_at
@@ -68,8 +69,8 @@ def run_model(model: ModelArrays, values: Values, deviation: Array) -> Fit:
     """The population, and each source of data beside it."""
     yearly, fishery, curves = yearly_values(model, values), model.fishery, model.selectivities
     changed, years = {name: yearly[name] for name in model.changes}, np.arange(model.year_count)
-    stock = stock_at(model, yearly)
-    selected = [select(curve, curves, yearly) for curve in curves.curves]
+    stock, lengths = stock_at(model, values, yearly), lengths_of(model.life_history, values)
+    selected = [select(curve, curves, lengths, yearly) for curve in curves.curves]
     by_fleet = {name: in_force(selected, one.curves, years) for name, one in fishery.fleets.items()}
     first_year, older = (
         map_leaves(itemgetter(0), stock),
@@ -85,11 +86,11 @@ def run_model(model: ModelArrays, values: Values, deviation: Array) -> Fit:
             total = population.years.recruits[index.view.years]
         else:
             present = numbers_present(stock, fishery.method, population, index.view.timing)
-            total = measured(index, present, selected)
+            total = measured(index, stock.biology, present, selected)
         totals[name] = modelled(index, total, values, changed)
     for name, samples in model.compositions.items():
         present = numbers_present(stock, fishery.method, population, samples.view.timing)
-        predicted = predicted_shares(samples, present, curves, selected)
+        predicted = predicted_shares(samples, present, curves, selected, lengths)
         compositions[name] = fit_composition(samples, predicted, values)
     return Fit(
         values,

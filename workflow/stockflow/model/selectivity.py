@@ -23,6 +23,7 @@ from stockflow.autodiff import (
     stack,
 )
 from stockflow.compilation import Integers
+from stockflow.model.growth import Lengths
 from stockflow.model.parameters import Values
 from stockflow.model.structure import Argument, Curve, Selectivities
 
@@ -142,7 +143,9 @@ class Selected(NamedTuple):
     """By narrow class, for a curve by length."""
 
 
-def select(curve: Curve, selectivities: Selectivities, yearly: Values) -> Selected:
+def select(
+    curve: Curve, selectivities: Selectivities, lengths: Lengths | None, yearly: Values
+) -> Selected:
     """A curve by length is averaged over each sex and age's lengths."""
 
     def value(argument: Argument) -> Array:
@@ -150,13 +153,16 @@ def select(curve: Curve, selectivities: Selectivities, yearly: Values) -> Select
             return {place: value(name) for place, name in argument.items()}
         return yearly[argument][:, None] if isinstance(argument, str) else argument
 
-    x = selectivities.ages if curve.season is None else selectivities.lengths
+    x = selectivities.lengths if curve.is_by_length else selectivities.ages
     height = FORMS[curve.form](x, **{key: value(one) for key, one in curve.arguments.items()})
     height = broadcast_to(height, (len(yearly["r0"]), len(x)))
-    if curve.season is None:
-        return Selected(curve.factor * height[:, None], None)
-    at_length = curve.factor * height
-    shares = selectivities.at_length[curve.season]
+    if not curve.is_by_length:
+        legal = 1.0
+        if lengths and curve.legal_size is not None:
+            legal = lengths.shares(curve.season, stack([curve.legal_size]))[..., 1]
+        return Selected(curve.factor * legal * height[:, None], None)
+    assert lengths is not None, "the settings require growth for anything by length"
+    at_length, shares = curve.factor * height, lengths.shares(curve.season, selectivities.edges)
     return Selected((shares * at_length[:, None, None]).sum(-1), at_length)
 
 

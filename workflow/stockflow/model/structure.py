@@ -4,7 +4,7 @@ Floats are inputs to the tape, so other values need no new trace. All else is st
 is named by a string. Years are counted from the first, and reach one past the last catch.
 """
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from stockflow.compilation import Floats, Integers
 from stockflow.model.parameters import Parameters
@@ -17,6 +17,49 @@ Argument = str | float | dict[float, str]
 """A parameter's name, a number, or the name of a parameter for each of some ages or lengths."""
 
 
+class Growth(NamedTuple):
+    """One sex's curve. Each field is a number, a parameter's name, or None if it is not used."""
+
+    asymptotic_length: Any
+    rate: Any
+    age_at_zero_length: Any
+    length_sd: Any
+    length_cv: Any
+    richards_power: Any
+    cessation_age: Any
+
+
+class OfLength(NamedTuple):
+    """A function of length, which is averaged over each age's lengths."""
+
+    form: Literal["logistic", "power", "polynomial"]
+    terms: Floats
+
+
+Schedule = Floats | OfLength
+"""That, or a table by year and age, in which one year stands for all."""
+
+
+class LifeHistory(NamedTuple):
+    """What the settings say of the fish. Tuples are by sex, and weights are kilograms."""
+
+    ages: Floats
+    growth: tuple[Growth | None, ...]
+    weight: tuple[Schedule, ...]
+    mid_year_weight: tuple[Schedule, ...]
+    """Empty if fish do not grow within a year."""
+    maturity: Schedule
+    fecundity: Schedule | None
+    spawning_share: float
+    """Of the first sex, those that count as spawners."""
+    mortality_parameter: str
+    relative_mortality: Floats
+    """M over that parameter, by year, sex and age."""
+    recruit_share: Floats
+    spawning_time: Floats | None
+    plus_group: bool
+
+
 class Biology(NamedTuple):
     """What each fish weighs and spawns, by year, sex and age. One year stands for all."""
 
@@ -27,9 +70,6 @@ class Biology(NamedTuple):
     """What a fish adds to spawning biomass."""
     spawning_weight: Floats
     """What it adds to the spawn that makes recruits."""
-    mortality_parameter: str
-    relative_mortality: Floats
-    """M over that parameter."""
     recruit_share: Floats
     """By year and sex."""
     spawning_time: Floats | None
@@ -105,8 +145,10 @@ class Curve(NamedTuple):
     """Those of the form's function."""
     factor: Floats
     """A fixed factor by sex and age or, for a curve by length, by narrow class."""
-    season: int | None
-    """For a curve by length, which lengths at age it meets."""
+    is_by_length: bool
+    season: int
+    """Which lengths at age it meets."""
+    legal_size: float | None
 
 
 class Selectivities(NamedTuple):
@@ -115,9 +157,8 @@ class Selectivities(NamedTuple):
     curves: tuple[Curve, ...]
     ages: Floats
     lengths: Floats
-    """The middles of narrow classes."""
-    at_length: Floats
-    """By season, sex, age and narrow class: the share of the age."""
+    edges: Floats
+    """These two are the middles of narrow classes, and the edges between them."""
 
 
 class Fleet(NamedTuple):
@@ -155,8 +196,10 @@ class Index(NamedTuple):
     """A series of one value a year. An effort-driven fleet's catch over its effort is one too."""
 
     view: View
-    unit: Floats
-    """What one fish adds, as in `Biology`."""
+    weighs: str | None
+    """The weight in `Biology` that a fish adds. With none, fish are counted."""
+    ages: Floats
+    """1 for each age that is measured."""
     log_value: Floats
     precision: Floats
     """1 / sigma^2 where a cv is given, and otherwise 1."""
@@ -178,8 +221,10 @@ class Conversion(NamedTuple):
 
     matrix: Floats | None
     """By sex, age and bin. None where the bins are the ages themselves."""
-    bin_of_length: Integers | None
-    """Under a curve by length, each narrow class's bin. The matrix then only picks the sexes."""
+    season: int | None = None
+    """For lengths, which the fish have. The matrix then only picks the sexes."""
+    bin_of_length: Integers | None = None
+    """Under a curve by length, each narrow class's bin."""
 
 
 class Composition(NamedTuple):
@@ -205,7 +250,7 @@ class ModelArrays(NamedTuple):
 
     parameters: Parameters
     changes: dict[str, Change]
-    biology: Biology
+    life_history: LifeHistory
     recruitment: Recruitment
     deviations: Deviations
     selectivities: Selectivities

@@ -1,5 +1,6 @@
 """Settings for ages, mortality, size, maturity and fecundity."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, Tag, model_validator
@@ -13,7 +14,7 @@ from stockflow.settings.base import (
     chosen_by,
 )
 from stockflow.settings.changes import ChangingPositive
-from stockflow.settings.priors import PARAMETER_ADVICE
+from stockflow.settings.priors import PARAMETER_ADVICE, Parameter, PositiveParameter, middle
 from stockflow.settings.priors import ClosedForm as ClosedForm
 from stockflow.settings.recruitment import Deviations as Deviations
 from stockflow.settings.recruitment import Recruitment as Recruitment
@@ -85,24 +86,34 @@ NaturalMortality = Annotated[
 
 
 class Growth(Section):
-    """A von Bertalanffy curve of length at age."""
+    """Length at age: von Bertalanffy's curve, unless richards_power or cessation_age is given."""
 
-    asymptotic_length: Positive
+    asymptotic_length: PositiveParameter
     """L-infinity (cm)."""
-    rate: Positive
+    rate: PositiveParameter
     """k (per year)."""
-    age_at_zero_length: Number = 0.0
+    age_at_zero_length: Parameter = 0.0
     """t0 (years)."""
-    length_sd: Positive | None = None
+    length_sd: PositiveParameter | None = None
     """The standard deviation of length at age (cm). Values from length are averaged over it."""
-    length_cv: Positive | None = None
+    length_cv: PositiveParameter | None = None
     """In place of length_sd: that over the mean length."""
+    richards_power: PositiveParameter | None = None
+    """For Richards's curve: the power to which von Bertalanffy's share of L-infinity is raised."""
+    cessation_age: PositiveParameter | None = None
+    """For growth cessation: the age at which growth has slowed by half. rate is how sharply."""
 
     @model_validator(mode="after")
     def _has_one_spread(self) -> Self:
         if self.length_sd and self.length_cv:
             raise ValueError("Give one of length_sd and length_cv, and not both.")
+        if self.richards_power and self.cessation_age:
+            raise ValueError("Give one of richards_power and cessation_age, and not both.")
         return self
+
+    def typical(self, value_of: Callable[[Any], float] = middle) -> Any:
+        """With a number in place of each prior: by default, its middle."""
+        return self.model_copy(update={key: value_of(x) for key, x in self if x is not None})
 
 
 class AtAgeColumn(Section):

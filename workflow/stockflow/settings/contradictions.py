@@ -92,7 +92,7 @@ def _recruitment(model: Model) -> Iterator[str]:
 
 
 def _biology(model: Model) -> Iterator[str]:
-    growth, first = model.growth, model.ages.first
+    growth, first = model.growth and model.growth.typical(), model.ages.first
     if growth and growth.age_at_zero_length > first and isinstance(model.weight, WeightFromLength):
         yield (
             f"model.growth.age_at_zero_length ({growth.age_at_zero_length:g}) is above "

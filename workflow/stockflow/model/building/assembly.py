@@ -116,19 +116,17 @@ def build_model(model: Model, sources: Sources, notes: Notes) -> StockModel:
     context, parameters = Context(sources, ages, notes), ParameterList()
     years, drivers = read_drivers(model, context)
     context = replace(context, years=years)
-    biology, recruitment = build_stock(model, context, parameters)
+    life, recruitment = build_stock(model, context, parameters)
     deviations = build_deviations(model, years, context, parameters)
-    curves = build_selectivities(model, years, context, parameters)
+    curves = build_selectivities(model, years, life, context, parameters)
     fishery = build_fleets(model, years, drivers, curves, parameters)
-    indices, observations = build_indices(
-        model, years, biology, fishery, curves, context, parameters
-    )
+    indices, observations = build_indices(model, years, fishery, curves, context, parameters)
     compositions, samples = build_compositions(model, years, curves, context, parameters)
     changes = build_changes(years, context, parameters)
     _require_references(model, years, context)
     for name in (name for name, count in Counter(parameters.names).items() if count > 1):
         raise InputError(f'model: two parameters would be "{name}".\nRename one owner.')
-    parts = biology, recruitment, deviations, curves.arrays, fishery, indices, compositions
+    parts = life, recruitment, deviations, curves.arrays, fishery, indices, compositions
     arrays = ModelArrays(parameters.arrays(), changes, *parts)
     built = StockModel(model, arrays, years, ages, parameters, curves.labels, observations, samples)
     if parameters.priors and not built.fitted_sources:

@@ -77,7 +77,9 @@ def _conversions(
             _require_reachable(rows, model)
             season = season_of(view.timing, model)
             conversions[curve] = for_lengths(samples, bins, curves, curve, season)
-            possible[curve] = np.append(bins[1:], np.inf) > curves.legal_sizes[curve]
+            possible[curve] = np.append(bins[1:], np.inf) > (
+                curves.arrays.curves[curve].legal_size or 0
+            )
         else:
             assert isinstance(samples, AgeComposition)
             conversions[curve] = for_ages(samples, bins, setting, model, context)

@@ -11,7 +11,7 @@ from stockflow.model.building.lengths import season_of
 from stockflow.model.building.observations import fitted_rows, require_observable, timing_of
 from stockflow.model.building.parameters import ParameterList
 from stockflow.model.building.selectivity import CurveList
-from stockflow.model.structure import Biology, Fishery, Index, Timing, View
+from stockflow.model.structure import Fishery, Index, Timing, View
 from stockflow.settings.fitted_data import LognormalSeries
 from stockflow.settings.model import Model
 from stockflow.settings.priors import ClosedForm, Prior
@@ -35,14 +35,14 @@ class Series(NamedTuple):
     rows: Rows
     timing: Timing | float
     curves: Integers
-    unit: Floats
+    weighs: str | None
+    ages: Floats
     catchability: str | None
 
 
 def build_indices(
     model: Model,
     years: range,
-    biology: Biology,
     fishery: Fishery,
     curves: CurveList,
     context: Context,
@@ -50,8 +50,8 @@ def build_indices(
 ) -> tuple[dict[str, Index], Columns]:
     """The arrays, and a table with a row for each observation."""
     series = {
-        **_indices(model, years, biology, curves, context, parameters),
-        **_observed_catches(model, years, biology, fishery, context),
+        **_indices(model, years, curves, context, parameters),
+        **_observed_catches(model, years, fishery, context),
     }
     indices, tables = {}, []
     for name, one in series.items():
@@ -61,7 +61,8 @@ def build_indices(
         is_plain = one.settings.sigma is None and one.settings.weight > 0
         indices[name] = Index(
             view=View(one.timing, one.curves, integers(rows["position"])),
-            unit=one.unit,
+            weighs=one.weighs,
+            ages=one.ages,
             # An effort-driven catch is q x effort x what is seen, so catch over effort is an index.
             log_value=np.log(floats(rows["observed"] / rows["effort"])),
             precision=np.where(np.isnan(rows["sigma"]), 1, rows["sigma"]) ** -2,
@@ -88,7 +89,6 @@ def fewest_years(floor: float, is_unbiased: bool, has_catchability: bool) -> int
 def _indices(
     model: Model,
     years: range,
-    biology: Biology,
     curves: CurveList,
     context: Context,
     parameters: ParameterList,
@@ -106,19 +106,20 @@ def _indices(
             if index.selectivity
             else position[:0]
         )
-        weight = biology.mid_year_weight if season_of(timing, model) else biology.weight
-        unit = weight if index.of == "biomass" else np.ones_like(weight[:1])
+        weight = "mid_year_weight" if season_of(timing, model) else "weight"
+        weighs, ages = weight if index.of == "biomass" else None, np.ones(len(context.ages))
         if index.ages:
-            places = context.age_span(index.ages, f"{setting}.ages")
-            unit = unit * np.isin(np.arange(len(context.ages)), places)
+            ages = floats(
+                np.isin(np.arange(ages.size), context.age_span(index.ages, f"{setting}.ages"))
+            )
         given = None if isinstance(index.catchability, str) else index.catchability
         catchability = parameters.add(f"q_{name}", given)
-        series[name] = Series(setting, index, rows, timing, in_force, unit, catchability)
+        series[name] = Series(setting, index, rows, timing, in_force, weighs, ages, catchability)
     return series
 
 
 def _observed_catches(
-    model: Model, years: range, biology: Biology, fishery: Fishery, context: Context
+    model: Model, years: range, fishery: Fishery, context: Context
 ) -> dict[str, Series]:
     series = {}
     for name, fleet in fishery.fleets.items():
@@ -134,9 +135,16 @@ def _observed_catches(
         rows = rows.assign(measures=measures, effort=fleet.amount[position], position=position)
         problem = '"{series}" has a catch in {year}, when the fleet has no effort'
         refuse_rows(rows, rows["effort"] == 0, problem, "Correct the effort or the catch.")
-        unit = biology.mid_year_weight if by_weight else np.ones_like(biology.weight[:1])
+        weighs, ages = "mid_year_weight" if by_weight else None, np.ones(len(context.ages))
         series[f"{name}_catch"] = Series(
-            setting, observed, rows, "all_year", fleet.curves[position], unit, fleet.catchability
+            setting,
+            observed,
+            rows,
+            "all_year",
+            fleet.curves[position],
+            weighs,
+            ages,
+            fleet.catchability,
         )
     return series
 

@@ -12,6 +12,7 @@ from stockflow.settings.priors import (
     LogUniformPrior,
     NormalPrior,
     Prior,
+    middle,
 )
 
 # Every model's list starts with these three, and tables of draws have its order.
@@ -45,6 +46,8 @@ class ParameterList:
         self.names: list[str] = []
         self.fixed: list[float] = []
         self.priors: dict[int, NamedScale] = {}
+        self.typical: dict[str, float] = {}
+        """Each one's number, or the middle of its prior, for checks that need no fit."""
         self.changing: dict[str, Changing] = {}
         self.scales: list[str] = []
         """Those that set the spread of deviations, so that their joint mode is degenerate."""
@@ -59,6 +62,7 @@ class ParameterList:
         if isinstance(setting, Prior):
             self.priors[len(self.names)] = named_scale(setting)
         self.names.append(name)
+        self.typical[name] = middle(setting)
         self.fixed.append(math.nan if isinstance(setting, Prior) else float(setting))
         return name
 

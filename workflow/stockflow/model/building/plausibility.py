@@ -6,6 +6,7 @@ what the wrong unit gives.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -109,8 +110,8 @@ def _least_meant(parameter: float | Prior) -> float:
     return middle(parameter) if is_stated else span(parameter)[0]
 
 
-def _growths(model: Model) -> dict[str, Growth]:
-    return {place: part for place, part in parts(model) if isinstance(part, Growth)}
+def _growths(model: Model) -> dict[str, Any]:
+    return {place: part.typical() for place, part in parts(model) if isinstance(part, Growth)}
 
 
 def _sizes(model: Model) -> Iterator[str]:
@@ -283,7 +284,10 @@ def _weight_at_age(setting: Weight, growth: Growth | None, context: Context) -> 
     if isinstance(setting, AtAgeColumn):
         return _mean_at_age(setting.column, context)
     assert growth is not None, "the settings require growth for a value from length"
-    return setting.coefficient * mean_and_sd(growth, floats(context.ages))[0] ** setting.exponent
+    return (
+        setting.coefficient
+        * mean_and_sd(growth.typical(), floats(context.ages))[0] ** setting.exponent
+    )
 
 
 def _scale(model: Model, context: Context) -> Iterator[str]:
@@ -304,7 +308,7 @@ def _scale(model: Model, context: Context) -> Iterator[str]:
 
 def _weight(weight: Floats, growth: Growth | None, place: str, context: Context) -> Iterator[str]:
     most, said, condition = weight.max(), "", 1.0
-    if growth and (length := mean_and_sd(growth, floats(context.ages))[0].max()):
+    if growth and (length := mean_and_sd(growth.typical(), floats(context.ages))[0].max()):
         said, condition = f" at a length of {length:.4g} cm", 1e5 * most / length**3
     if not (LIGHTEST < most < HEAVIEST and THINNEST < condition < STOUTEST):
         wrong = "grams (g)" if most >= HEAVIEST or condition >= STOUTEST else "tonnes"

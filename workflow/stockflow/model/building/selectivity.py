@@ -12,8 +12,9 @@ from stockflow.model.building.context import Context, floats
 from stockflow.model.building.lengths import length_shares, narrow_edges, season_of
 from stockflow.model.building.observations import fleet_timing, source_of, timing_of
 from stockflow.model.building.parameters import ParameterList
+from stockflow.model.growth import Lengths, lengths_of
 from stockflow.model.selectivity import FORMS, select
-from stockflow.model.structure import Argument, Curve, Selectivities, Timing
+from stockflow.model.structure import Argument, Curve, LifeHistory, Selectivities, Timing
 from stockflow.settings.model import Model
 from stockflow.settings.selectivity import ByLength, FreeSelectivity, Selectivity, TabledSelectivity
 
@@ -27,7 +28,8 @@ class CurveList:
 
     model: Model
     arrays: Selectivities
-    legal_sizes: list[float]
+    lengths: Lengths | None
+    """At typical growth."""
     edges: Floats
     """Of the narrow classes of length."""
     in_use: dict[tuple[str, int], Integers]
@@ -43,20 +45,18 @@ class CurveList:
         """The sexes and ages that a curve can select, whatever its parameters."""
         curve, trials = self.arrays.curves[number], np.array(TRIAL_VALUES)
         yearly = defaultdict[str, Floats](lambda: trials)
-        return (select(curve, self.arrays, yearly).at_age > 0).any(axis=0)
+        return (select(curve, self.arrays, self.lengths, yearly).at_age > 0).any(axis=0)
 
 
 def build_selectivities(
-    model: Model, years: range, context: Context, parameters: ParameterList
+    model: Model, years: range, life: LifeHistory, context: Context, parameters: ParameterList
 ) -> CurveList:
     """A curve for every block of every selectivity that something uses."""
     curves: list[Curve] = []
-    in_use, labels, legal_sizes, used = {}, [], [], _seasons_in_use(model)
-    edges, at_length = np.zeros(1), np.zeros(0)
+    in_use, labels, used = {}, [], _seasons_in_use(model)
     every = (one for name in used for one in model.selectivity[name].with_blocks())
-    if any(isinstance(block, ByLength) for block in every):
-        edges = narrow_edges(model)
-        at_length = np.array([length_shares(model, season, edges[1:-1]) for season in (0, 1)])
+    is_by_length = any(isinstance(block, ByLength) for block in every)
+    edges = narrow_edges(model) if is_by_length else np.zeros(1)
     for name, first in model.selectivity.items():
         if name not in used:
             context.notes.inform(f'Nothing uses the selectivity "{name}", so it is left out.')
@@ -78,11 +78,10 @@ def build_selectivities(
             for (year, block), own in zip(blocks.items(), arguments, strict=True):
                 in_use[name, season][year - years[0] :] = len(curves)
                 curves.append(_curve(block, own, season, edges, name, model, context))
-                legal_sizes.append(block.minimum_legal_size or 0.0)
                 labels.append((name if season == seasons[0] else f"{name}_start_of_year", year))
     middles = (edges[:-1] + edges[1:]) / 2
-    arrays = Selectivities(tuple(curves), floats(context.ages), middles, at_length)
-    return CurveList(model, arrays, legal_sizes, edges, in_use, labels)
+    arrays = Selectivities(tuple(curves), floats(context.ages), middles, edges[1:-1])
+    return CurveList(model, arrays, lengths_of(life, parameters.typical), edges, in_use, labels)
 
 
 def _seasons_in_use(model: Model) -> dict[str, set[int]]:
@@ -137,12 +136,12 @@ def _curve(
         )
     factor = np.tile(table, (2 if model.males else 1, 1))
     if legal_size:
-        factor = factor * length_shares(model, season, floats([legal_size]))[..., 1]
-        if not factor.max() > 1e-6:
+        legal = length_shares(model, season, floats([legal_size]))[..., 1]
+        if not (factor * legal).max() > 1e-6:
             raise InputError(
                 f"model.selectivity.{name}: no fish reaches a legal size of {legal_size:g}.\n"
                 "Give it in centimetres, as for growth."
             )
-    if isinstance(block, ByLength):
-        return Curve(block.form, arguments, floats(edges[:-1] >= legal_size), season)
-    return Curve(block.form, arguments, factor, None)
+    if is_by_length := isinstance(block, ByLength):
+        factor = floats(edges[:-1] >= legal_size)
+    return Curve(block.form, arguments, factor, is_by_length, season, block.minimum_legal_size)

@@ -23,7 +23,7 @@ CATCH_METHODS = {
 }
 BIOLOGY = {
     "natural_mortality": "Natural mortality (per year)",
-    "growth": "Growth (von Bertalanffy, cm)",
+    "growth": "Growth (cm)",
     "weight": "Weight (kg)",
     "mid_year_weight": "Weight in the catch (kg)",
     "maturity": "Maturity",
