@@ -20,10 +20,11 @@ from stockflow.advice.reference_points import (
     policy_of,
     reference_fishery,
 )
-from stockflow.autodiff import evaluate, map_leaves
+from stockflow.autodiff import Array, evaluate, map_leaves
 from stockflow.autodiff.trees import structure_of
 from stockflow.compilation import Floats
 from stockflow.model.building.assembly import StockModel
+from stockflow.model.deviations import recruitment_multipliers
 from stockflow.model.population import State
 from stockflow.model.structure import ModelArrays
 from stockflow.settings.advice import Advice
@@ -88,8 +89,14 @@ def future_multipliers(
             last = deviation[:, year]
     logs = deviation - is_mean * sd**2 / 2
     if is_known:
-        logs[:, 0] = deviation[:, 0] - own.bias[-1] * outcomes.recruitment_sd[:, 0] ** 2
+        draws = Draws(outcomes.values, outcomes.deviation)
+        logs[:, 0] = np.log(evaluate(_last_multiplier, model.arrays, draws))
     return np.exp(logs)
+
+
+def _last_multiplier(model: ModelArrays, draw: Draws) -> Array:
+    values = dict(zip(model.parameters.names, draw.values, strict=True))
+    return recruitment_multipliers(model.deviations, draw.deviation, values)[-1]
 
 
 def share_at_max_sd(model: StockModel, outcomes: Outcomes, settings: Advice) -> float:

@@ -99,8 +99,9 @@ def _status(model: StockModel, outcomes: Outcomes) -> dict[str, Floats]:
     on_spawning = points.target.basis == "spawning"
     levels = outcomes.equilibrium_spawning if on_spawning else outcomes.equilibrium_exploitable
     at_msy = levels[:, MSY] / levels[:, UNFISHED]
+    r0 = outcomes.changes["r0"][:, last] if "r0" in outcomes.changes else outcomes.values[:, R0]
     return now | {
-        "recruitment_ratio": now["recruitment"] / outcomes.values[:, R0],
+        "recruitment_ratio": now["recruitment"] / r0,
         "spawning_potential_ratio": outcomes.spawning_potential[:, CURRENT],
         "recent_fishing_mortality_max": -np.log1p(-recent.max(axis=1)),
         "biomass_over_msy": depletion[points.target.basis] / at_msy,

@@ -13,6 +13,7 @@ from stockflow.archives.revisions import Named, compare_rows
 from stockflow.errors import InputError
 from stockflow.model.building.assembly import StockModel, build_model
 from stockflow.settings.model import Model
+from stockflow.settings.years import year_of
 from stockflow.tables.files import fold
 from stockflow.tables.notes import Notes
 
@@ -185,6 +186,9 @@ def _with_deviations_apart(state: State, steps: list[Step]) -> Iterator[Step]:
             former, years = _deviation_years(before), _deviation_years(state)
             if former and set(former) < set(years):
                 held = setting | {"first": former[0], "last": former[-1]}
+                if isinstance(main := setting.get("sum_to_zero"), dict):
+                    last = before.build().years[-1]
+                    held["sum_to_zero"] = {key: year_of(year, last) for key, year in main.items()}
                 holding, freeing = (
                     Step("", partial(_set, DEVIATIONS, one)) for one in (held, setting)
                 )

@@ -47,19 +47,15 @@ def hindcasts(model: StockModel, peels: list[Peel]) -> list[Hindcast]:
 
 
 def _carried_on(model: StockModel, peel: Refit) -> Refit:
-    """The peel under the later catch and effort, with its last blocks and no new deviation."""
+    """The peel under the later catch and effort, with no other knowledge of the later years."""
     known, fishery = curves_known_in(model, peel.model.years[-1]), model.arrays.fishery
     fleets = {name: one._replace(curves=known[one.curves]) for name, one in fishery.fleets.items()}
     indices = {
         name: one._replace(view=one.view._replace(curves=known[one.view.curves]))
         for name, one in peel.model.arrays.indices.items()
     }
-    years = np.minimum(np.arange(model.arrays.year_count), len(peel.model.years) - 1)
-    changes = {
-        name: one._replace(block=one.block[years]) for name, one in model.arrays.changes.items()
-    }
     fishery = fishery._replace(fleets=fleets)
-    longer = peel.model.with_arrays(fishery=fishery, indices=indices, changes=changes)
+    longer = peel.model.with_arrays(fishery=fishery, indices=indices)
     return replace(peel, model=longer)
 
 

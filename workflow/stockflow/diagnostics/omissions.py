@@ -21,11 +21,13 @@ from stockflow.diagnostics.refitting import (
 )
 from stockflow.diagnostics.replicates import replicate
 from stockflow.diagnostics.revisions import around_peak, revision_chance
+from stockflow.model.building.assembly import StockModel
+from stockflow.model.building.parameters import NATURAL_MORTALITY, R0, RECRUITMENT_SHAPE
 
 # One more falls outside the range of this many once in twenty times.
 REPLICATES = 39
 PRODUCTION_MODEL = "production_model"
-# The production model estimates only these: the stock's scale, and how its indices err.
+# The production model estimates only these, in each block: the stock's scale, and catchability.
 SCALE_PARAMETERS = ("r0", "q_", "initial_fishing_mortality")
 
 
@@ -50,21 +52,40 @@ def production_model(mode: Refit) -> dict[str, Refit]:
     """
     model, arrays = mode.model, mode.model.arrays
     of_indices, of_samples = weights_of(model)
-    is_simpler = model.deviation_years or of_samples.any()
+    in_stock = _innovations_of_stock(model)
+    is_simpler = model.deviation_years or of_samples.any() or in_stock
     if not (is_simpler and of_indices.any() and "r0" in model.estimated_names):
         return {}
-    sigmas = {f"sigma_{name}" for name in model.index_names}
-    own = [name.startswith(SCALE_PARAMETERS) or name in sigmas for name in model.estimated_names]
-    free = np.pad(own, (0, model.size - len(own)))
-    start = np.where(np.arange(model.size) < len(own), mode.position, 0.0)
+    names, estimated = model.estimated_names, _scales_and_errors(model)
+    free = np.pad([name in estimated for name in names], (0, model.size - len(names)))
+    start = mode.position * np.pad([x not in in_stock for x in names], (0, model.size - len(names)))
     simpler = with_weights(model, of_indices, 0 * of_samples)
     # With no deviations there is no bias to correct, and recruits lie on the curve.
     simpler = simpler.with_arrays(
-        deviations=arrays.deviations._replace(bias=0 * arrays.deviations.bias)
+        deviations=arrays.deviations._replace(bias=0 * arrays.deviations.bias, initial_bias=0.0)
     )
     # What is held must stay at the mode, even on a bound.
     starts = [np.where(free, one, start) for one in starts_across(simpler, start)]
     return {PRODUCTION_MODEL: refit(simpler, starts, free=free)}
+
+
+def _innovations_of_stock(model: StockModel) -> set[str]:
+    """Those of the first year's ages, recruitment and M, which a production model lacks."""
+    changes, names = model.arrays.changes, set(model.arrays.deviations.initial)
+    for name in (model.parameters.names[x] for x in (R0, RECRUITMENT_SHAPE, NATURAL_MORTALITY)):
+        if name in changes and (own := changes[name].deviations):
+            names.update(own.innovations)
+    return names
+
+
+def _scales_and_errors(model: StockModel) -> set[str]:
+    """A covariate's effect and yearly deviations are held, since they could follow any index."""
+    names = {name for name in model.parameters.names if name.startswith(SCALE_PARAMETERS)}
+    for change in model.arrays.changes.values():
+        names -= {change.effect}
+        if own := change.deviations:
+            names -= {own.sd, own.correlation, *own.innovations}
+    return names | {f"{key}_{name}" for name in model.index_names for key in ("sigma", "extra_sd")}
 
 
 def refit_table(refits: Mapping[str, Refit]) -> pd.DataFrame:

@@ -1,10 +1,11 @@
 """A model as it would have been in an earlier year. The later data are masked, and not cut."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from stockflow.autodiff import map_leaves
 from stockflow.compilation import Flags, Floats, Integers
 from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
@@ -13,7 +14,8 @@ from stockflow.model.building.indices import fewest_years
 from stockflow.model.building.observations import BEFORE_FISHING
 from stockflow.model.likelihoods import occupied_bins
 from stockflow.model.objective import Weights, objective
-from stockflow.model.structure import Composition, Deviations, Index
+from stockflow.model.structure import Change, Composition, Deviations, Index
+from stockflow.settings.years import YearRange
 
 Series = TypeVar("Series", Index, Composition)
 
@@ -21,7 +23,8 @@ Series = TypeVar("Series", Index, Composition)
 def peeled(model: StockModel, last_year: int) -> StockModel:
     """The model with no catch or data after `last_year`, and nothing estimated that needed them.
 
-    A series with too few years left to estimate its own error goes whole.
+    A series with too few years left to estimate its own error goes whole. Years that follow the
+    data, such as last - 2, follow the peel's.
     """
     arrays, count = model.arrays, last_year - model.years[0] + 1
     years = model.by_index(model.observation_columns["year"])
@@ -41,13 +44,16 @@ def peeled(model: StockModel, last_year: int) -> StockModel:
     # Deviations end with the catch, unless the model's go further and an index still sees that far.
     is_seen = any((one.view.years[one.counted > 0] == count).any() for one in indices.values())
     reach = count + (is_seen and arrays.deviations.years.stop > len(model.years))
+    changes, later = _changes(model, count)
     masked = replace(model, years=range(model.years[0], last_year + 1)).with_arrays(
         fishery=arrays.fishery._replace(fleets=fleets),
-        deviations=_deviations(arrays.deviations, reach),
-        indices=indices,
+        deviations=_deviations(model, count, reach),
+        indices={name: x._replace(unit=_known(x.unit, count)) for name, x in indices.items()},
+        biology=map_leaves(lambda by_year: _known(by_year, count), arrays.biology),
+        changes=changes,
         compositions=compositions,
     )
-    return replace(masked, held=_uninformed(masked))
+    return replace(masked, held=_uninformed(masked) | later)
 
 
 def curves_known_in(model: StockModel, year: int) -> Integers:
@@ -79,8 +85,51 @@ def _samples(samples: Composition, years: int, is_reweighted: bool) -> Flags:
     )
 
 
-def _deviations(deviations: Deviations, reach: int) -> Deviations:
-    counted: Floats = deviations.counted * (np.arange(deviations.counted.size) < reach)
+def _known(by_year: Any, count: int) -> Any:
+    """Later years are like the last. Values that the model has a year early, so has the peel."""
+    if len(by_year) < 2:
+        return by_year
+    last = count - 1 + (by_year[-1] != by_year[-2]).any()
+    return by_year[np.minimum(np.arange(len(by_year)), last)]
+
+
+def _moved(years: range, setting: Any, removed: int) -> range:
+    """Some of the model's years, as their setting would name them with fewer years of data."""
+    first, last = (removed * isinstance(year, str) for year in (setting.first, setting.last))
+    return range(max(years.start - first, 0), years.stop - last)
+
+
+def _changes(model: StockModel, count: int) -> tuple[dict[str, Change], set[int]]:
+    """Each with no later block or covariate, and the coordinates of the later innovations."""
+    changes, later, removed = {}, set[str](), len(model.years) - count
+    for name, change in model.arrays.changes.items():
+        if own := change.deviations:
+            years = range(own.first_year, own.first_year + len(own.innovations))
+            reach = count + (years.stop > len(model.years))
+            years = _moved(years, model.parameters.changing[name].deviations, removed)
+            later.update(own.innovations[len(range(years.start, min(years.stop, reach))) :])
+            own = own._replace(first_year=years.start)
+        block, covariate = _known(change.block, count), _known(change.covariate, count)
+        changes[name] = change._replace(block=block, covariate=covariate, deviations=own)
+    return changes, {i for i, name in enumerate(model.estimated_names) if name in later}
+
+
+def _deviations(model: StockModel, count: int, reach: int) -> Deviations:
+    deviations, setting = model.arrays.deviations, model.settings.recruitment.deviations
+    if setting is None:
+        return deviations
+    years = _moved(deviations.years, setting, len(model.years) - count)
+    years = years if isinstance(setting.last, str) else range(years.start, min(years.stop, reach))
+    main = years if setting.sum_to_zero else range(0)
+    if isinstance(setting.sum_to_zero, YearRange):
+        main = _moved(deviations.main, setting.sum_to_zero, len(model.years) - count)
+        main = range(max(main.start, years.start), min(main.stop, years.stop))
+    # Masking needs no new trace, but can only end a run of years early.
+    for own, full in ((years, deviations.years), (main, deviations.main)):
+        if own != range(full.start, min(full.stop, years.stop)):
+            deviations = deviations._replace(years=years, main=main if len(main) > 1 else range(0))
+            break
+    counted: Floats = 1.0 * np.isin(np.arange(deviations.counted.size), years)
     if not _coordinates(deviations._replace(counted=counted)):
         # One deviation that sums to zero is none.
         counted = 0 * counted

@@ -12,10 +12,9 @@ from stockflow.autodiff import (
     exp,
     log,
     maximum,
-    multiply,
     stack,
 )
-from stockflow.model.likelihoods import HALF_LOG_TWO_PI, inflated, sigma_of
+from stockflow.model.likelihoods import HALF_LOG_TWO_PI, TINY, inflated, sigma_of
 from stockflow.model.parameters import Values
 from stockflow.model.structure import Deviations
 
@@ -60,7 +59,22 @@ def summing_to_zero(z: Array) -> Array:
 
 def recruitment_multipliers(deviations: Deviations, deviation: Array, values: Values) -> Array:
     """exp(deviation - bias sd^2). Years without a deviation have no bias to correct."""
-    return exp(deviation - deviations.bias * deviation_scale(deviations, values) ** 2)
+    bias = deviations.bias
+    if deviations.correlation is not None and deviations.main:
+        # A zero sum takes more variance from correlated deviations than the 1 / n in `bias`.
+        is_main, with_sum = _covariance_with_sum(deviations, values[deviations.correlation])
+        kept = 1 - with_sum**2 / maximum((is_main * with_sum).sum(), TINY)
+        bias = bias * kept / maximum(1 - is_main / maximum(is_main.sum(), 1.0), TINY)
+    return exp(deviation - bias * deviation_scale(deviations, values) ** 2)
+
+
+def _covariance_with_sum(deviations: Deviations, r: Array) -> tuple[Array, Array]:
+    """By year: 1 in the main years, and the sum of r^lag over them."""
+    is_main = deviations.counted * np.isin(np.arange(len(deviations.counted)), deviations.main)
+    earlier, later = (
+        cumulative(is_main[::way], lambda total, own: r * total + own)[::way] for way in (1, -1)
+    )
+    return is_main, earlier + later - is_main
 
 
 def initial_multipliers(deviations: Deviations, values: Values) -> Array:
@@ -99,7 +113,8 @@ def _autoregressive(deviations: Deviations, e: Array, r: Array) -> tuple[Array, 
     steps = (later * (e[first + 1 :] - r * e[first:-1]) ** 2).sum()
     scaling = 0.5 * later.sum() * log(left)
     if main:
-        n, lags = maximum(counted[main.start : main.stop].sum(), 1.0), np.arange(1, len(main))
-        powers = cumulative(stack([r] * lags.size), multiply)
-        scaling = scaling - 0.5 * log(1 + 2 * (maximum(1 - lags / n, 0.0) * powers).sum())
+        is_main, with_sum = _covariance_with_sum(deviations, r)
+        # A peel may leave no main year.
+        variance, count = (is_main * with_sum).sum() + TINY, is_main.sum() + TINY
+        scaling = scaling - 0.5 * log(variance / count)
     return counted[first] * e[first] ** 2 + steps / left, scaling

@@ -8,10 +8,11 @@ from stockflow.settings.advice import Advice
 from stockflow.settings.assessment import Assessment
 from stockflow.settings.base import Section
 from stockflow.settings.biology import WeightFromLength
+from stockflow.settings.changes import Changing
 from stockflow.settings.fitted_data import FittedSeries
 from stockflow.settings.model import Model
-from stockflow.settings.priors import Prior, span
-from stockflow.settings.selectivity import Curve, KinkedDomeSelectivity
+from stockflow.settings.priors import Prior, middle, span
+from stockflow.settings.selectivity import ByLength, Curve, KinkedDomeSelectivity
 
 # Checks that need years to be taken off the data.
 PEELED_CHECKS = ("peels", "mohns_rho", "mase")
@@ -32,11 +33,14 @@ def model_contradictions(model: Model) -> Iterator[str]:
     yield from _biology(model)
     yield from _reference_points(model)
     yield from _series_used_twice(model)
+    yield from _catch_multipliers(model)
     for place, part in parts(model):
         if isinstance(part, Prior):
             yield from _prior(part, place)
         elif isinstance(part, Curve):
             yield from _curve(part, place, model.ages.last)
+        elif isinstance(part, Changing):
+            yield from _change(part, place)
         elif isinstance(part, FittedSeries) and not part.weight:
             yield from _unfitted_series(part, place)
 
@@ -91,6 +95,38 @@ def _recruitment(model: Model) -> Iterator[str]:
         )
 
 
+def _is_never_fixed(parameter: Any) -> bool:
+    """Whether it has a prior in every year."""
+    if not isinstance(parameter, Changing):
+        return isinstance(parameter, Prior)
+    return all(isinstance(x, Prior | str) for x in (parameter.base, *parameter.blocks.values()))
+
+
+def _catch_multipliers(model: Model) -> Iterator[str]:
+    """A stock twice the size, with twice the catch, fits relative indices and samples as well."""
+    fleets = {name: fleet for name, fleet in model.fleets.items() if fleet.catch_series}
+    is_absolute = any(fleet.observed_catch for fleet in model.fleets.values()) or any(
+        index.weight and not isinstance(index.catchability, str | None)
+        for index in model.indices.values()
+    )
+    scales = [model.recruitment.r0, *(fleet.catch_multiplier for fleet in fleets.values())]
+    if fleets and not is_absolute and all(map(_is_never_fixed, scales)):
+        yield (
+            f"model.fleets.{next(iter(fleets))}.catch_multiplier is estimated in every year, as is "
+            "r0, and no index has a catchability of its own, so only priors set the size of the "
+            "stock. Fix its base at 1, and estimate it in blocks of years."
+        )
+
+
+def _change(change: Changing, place: str) -> Iterator[str]:
+    own = change.deviations
+    if change.link == "identity" and own and 3 * middle(own.sd) > middle(change.base):
+        yield (
+            f"{place}: on the identity link, deviations of this sd can take it below 0. "
+            "Use the log link, or give sd in the parameter's own unit."
+        )
+
+
 def _biology(model: Model) -> Iterator[str]:
     growth, first = model.growth, model.ages.first
     if growth and growth.age_at_zero_length > first and isinstance(model.weight, WeightFromLength):
@@ -98,7 +134,8 @@ def _biology(model: Model) -> Iterator[str]:
             f"model.growth.age_at_zero_length ({growth.age_at_zero_length:g}) is above "
             f"model.ages.first ({first}), so the youngest fish weigh nothing. Check its sign."
         )
-    is_seen_mid_year = any(getattr(part, "timing", "") == "mid_year" for _, part in parts(model))
+    timings = [getattr(part, "timing", None) for _, part in parts(model)]
+    is_seen_mid_year = any(one not in (None, 0, "start_of_year") for one in timings)
     if model.mid_year_weight and model.catch_method == "start_of_year" and not is_seen_mid_year:
         yield (
             "model.mid_year_weight does not weigh the catch under catch_method start_of_year, "
@@ -157,7 +194,18 @@ def _prior(prior: Prior, place: str) -> Iterator[str]:
 
 
 def _curve(curve: Curve, place: str, last: int) -> Iterator[str]:
-    for key in ("age_50", "kink_age"):
+    if levels := getattr(curve, "at", None):
+        if all(isinstance(getattr(one, "base", one), Prior) for one in levels.values()):
+            yield (
+                f"{place}.at: every level is estimated, but only their ratios count. "
+                "Fix one at 1, where the fish are well sampled."
+            )
+        if not isinstance(curve, ByLength) and sum(knot > last for knot in levels) > 1:
+            yield (
+                f"{place}.at reaches far above model.ages.last ({last}). Give the knots in years, "
+                "or use length_spline."
+            )
+    for key in ("age_50", "kink_age", "peak_age"):
         if hasattr(curve, key) and span(getattr(curve, key))[0] > last:
             yield (
                 f"{place}.{key} is above model.ages.last ({last}), so no age is fully selected. "
@@ -182,7 +230,9 @@ def _curve(curve: Curve, place: str, last: int) -> Iterator[str]:
 
 def _unfitted_series(series: FittedSeries, place: str) -> Iterator[str]:
     for key, value in series:
-        if isinstance(value, Prior) or (key == "francis_weighting" and value):
+        if isinstance(getattr(value, "base", value), Prior) or (
+            key == "francis_weighting" and value
+        ):
             yield (
                 f"{place}.{key} is to be estimated from a series whose weight is 0. "
                 "Fix or remove it, or give the series a weight."

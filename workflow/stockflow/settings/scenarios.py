@@ -102,6 +102,10 @@ def _merge(target: dict[str, Any], patch: dict[str, Any]) -> None:
             old = target.get(key)
             if not isinstance(old, dict):
                 target[key] = {}
+            elif key == "deviations" and "form" in value and "sd" in old:
+                # Every form of yearly deviations has the same keys, but for this one.
+                if value["form"] != "autoregressive":
+                    old.pop("correlation", None)
             elif _changes_form(old, value):
                 target[key] = {"blocks": old["blocks"]} if {"form", "blocks"} <= set(old) else {}
             _merge(target[key], value)
