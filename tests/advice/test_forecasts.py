@@ -10,7 +10,7 @@ from stockflow.advice.quantities import parameter_values, quantities, trajectori
 from stockflow.advice.reference_points import policy_of
 from stockflow.settings.advice import Advice, HockeyStick
 from tests import stocks
-from tests.model.random_stocks import RandomStock, seeds
+from tests.model.random_stocks import CHANGING, RandomStock, seeds
 
 METHODS = ("mid_year", "start_of_year", "baranov")
 COMPARED = ("ssb", "depletion", "exploitable_depletion", "recruitment", "harvest_rate")
@@ -40,9 +40,9 @@ def assert_same(ours, engine):
         np.testing.assert_allclose(ours[name], engine[name], rtol=1e-6, err_msg=name)
 
 
-@pytest.mark.parametrize("seed", seeds(24, quick=3))
+@pytest.mark.parametrize("seed", seeds(24, quick=3) + seeds(6, quick=1, first=CHANGING))
 def test_a_forecast_is_the_engine_run_on_whatever_the_settings(seed):
-    stock = RandomStock(seed, method=METHODS[seed % 3])
+    stock = RandomStock(seed, method=METHODS[seed % 3], lasting=True)
     settings = stock.settings | {"reference_points": {"fleet_mix": {"fleet_0": 1}}}
     model = stocks.build(tables=stock.tables(), settings=settings)
     outcomes = outcomes_at(model, stock.random.normal(0, 0.5, (3, model.size)))

@@ -10,16 +10,10 @@ from stockflow.settings.diagnostics import Diagnostics
 from stockflow.settings.runs import Sampling
 from tests import stocks
 from tests.diagnostics import faults
-from tests.model.random_stocks import RandomStock, seeds
+from tests.model.random_stocks import CHANGING, RandomStock, seeds
 
 DEVIATIONS = "recruitment deviations"
 AMOUNTS = ("catch", "number", "effort", "value", "cv", "count")
-
-
-class KeptStock(RandomStock):
-    def tables(self):
-        self.kept = super().tables()
-        return self.kept
 
 
 def searched(model):
@@ -27,7 +21,7 @@ def searched(model):
 
 
 def up_to(tables, year):
-    return {kind: t[t["year"] <= year] if "year" in t else t for kind, t in tables.items()}
+    return {kind: t[~(t["year"] > year)] if "year" in t else t for kind, t in tables.items()}
 
 
 def changed_after(tables, year):
@@ -39,19 +33,26 @@ def changed_after(tables, year):
     return changed
 
 
-@pytest.mark.parametrize("seed", seeds(12, quick=4))
+@pytest.mark.parametrize("seed", seeds(12, quick=4) + seeds(10, quick=1, first=CHANGING))
 def test_a_peel_is_the_model_that_would_have_been_built_in_its_year(seed):
-    stock = KeptStock(seed)
-    year = (2005, int(stock.years[-2]))[seed % 2]
+    stock = RandomStock(seed)
+    year = (2007 if stock.changes else 2005, int(stock.years[-2]))[seed % 2]
+    year = min(year, int(stock.years[-2]))
     peel = peeled(stock.model, year)
     then = stocks.build(tables=up_to(stock.kept, year), settings=stock.settings)
-    assert (searched(peel), peel.years) == (coordinate_names(then), then.years)
-    position = stock.position[: then.size]
-    ours, gradient, _ = stocks.evaluate(peel, np.pad(position, (0, peel.size - then.size)))
+    # A block of selectivity has innovations for the years outside it, which no data inform.
+    informed = searched(peeled(then, year)) if stock.changes else coordinate_names(then)
+    assert (searched(peel), peel.years) == (informed, then.years)
+    names, later = coordinate_names(then), len(then.estimated_names)
+    places = [peel.estimated_names.index(name) for name in names[:later]]
+    places += range(len(peel.estimated_names), len(peel.estimated_names) + then.size - later)
+    position, padded = stock.position[: then.size], np.zeros(peel.size)
+    padded[places] = position
+    ours, gradient, _ = stocks.evaluate(peel, padded)
     theirs, their_gradient, _ = stocks.evaluate(then, position)
     assert np.isfinite(ours)
     assert ours == pytest.approx(theirs, rel=1e-12)
-    np.testing.assert_allclose(gradient[: then.size], their_gradient, rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(gradient[places], their_gradient, rtol=1e-9, atol=1e-9)
 
 
 def test_a_peel_drops_a_block_and_a_series_that_begin_later():
@@ -73,9 +74,9 @@ def test_a_peel_drops_a_block_and_a_series_that_begin_later():
     assert stocks.evaluate(peel)[0] == pytest.approx(stocks.evaluate(then)[0], rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(20, 25))
+@pytest.mark.parametrize("seed", [*range(20, 25), *seeds(2, quick=0, first=CHANGING + 20)])
 def test_changing_the_peeled_years_of_any_model_moves_no_peel(seed):
-    stock = KeptStock(seed)
+    stock = RandomStock(seed)
     other = stocks.build(tables=changed_after(stock.kept, stock.years[-2]), settings=stock.settings)
     assert stocks.evaluate(other)[0] != stocks.evaluate(stock.model)[0]
     with np.errstate(all="ignore"):

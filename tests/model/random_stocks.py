@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests import stocks
+from tests.model.random_changes import RandomChanges
 
 TIMINGS = {
     "mid_year": ("start_of_year", "before_catch", "mid_catch", "mid_year"),
@@ -14,15 +15,18 @@ TIMINGS = {
 LIKELIHOODS = ("multinomial", "effective_sample_size", "punt_kennedy", "dirichlet_multinomial")
 LENGTHS = np.arange(30, 70, 2)
 LEGAL_SIZE = 31.0
+# From this seed on, a stock also changes through time.
+CHANGING = 1000
 
 
-def seeds(count, quick):
+def seeds(count, quick, first=0):
     """Tracing a new structure takes a while, so all but the first few are slow tests."""
-    return [pytest.param(i, marks=[pytest.mark.slow] * (i >= quick)) for i in range(count)]
+    return [pytest.param(first + i, marks=[pytest.mark.slow] * (i >= quick)) for i in range(count)]
 
 
 class RandomStock:
-    def __init__(self, seed, heaviest_catch=0.08, method=None):
+    def __init__(self, seed, heaviest_catch=0.08, method=None, lasting=False):
+        """With `lasting`, whatever changes stays as it was in the last year."""
         self.random = random = np.random.default_rng(seed)
         self.method = method or self.pick(*TIMINGS)
         first = self.pick(0, 1, 2)
@@ -73,7 +77,9 @@ class RandomStock:
             "age_compositions": {f"ages_{i}": self.age_composition() for i in range(2)},
             "length_compositions": self.pick({}, {"measured": self.length_composition()}),
         }
-        self.model = stocks.build(tables=self.tables(), settings=self.settings)
+        self.changes = RandomChanges(self, lasting) if seed >= CHANGING else None
+        self.kept = self.tables()
+        self.model = stocks.build(tables=self.kept, settings=self.settings)
         self.position = random.normal(0, 0.5, self.model.size)
 
     def pick(self, *choices):
@@ -210,4 +216,4 @@ class RandomStock:
             "ages": stocks.by_age("aged", counts, years, self.ages),
             "lengths": stocks.by_length("measured", lengths, years, LENGTHS),
             "at_age": stocks.at_age(self.ages, **self.at_age),
-        }
+        } | (self.changes.tables() if self.changes else {})

@@ -7,6 +7,7 @@ from stockflow.advice.quantities import quantities
 from stockflow.diagnostics.checks import catch_check
 from stockflow.settings.model import Model
 from tests import stocks
+from tests.model import changing
 
 DOME = {"form": "kinked_dome", "kink_age": 2.5, "decline_age": 4, "decline": 0.2}
 EVERYTHING = {
@@ -187,12 +188,71 @@ SIZED_CHANGES = [
     ("reference_points.catch_rate.catch_unit", "fish"),
     ("reference_points.mcy_and_cay", True),
 ]
+# A stock that changes through time.
+HALVES = {"plateau": 1, "rise_sd": 1.5, "decline_sd": 2, "initial": 0.1, "final": 0.3}
+WANDERING = {"form": "autoregressive", "sd": 0.1, "correlation": 0.5, "first": 2005}
+CHANGING = stocks.changed(
+    changing.PATCH,
+    {
+        "growth": SIZED["growth"],
+        "natural_mortality": {"deviations": WANDERING},
+        "recruitment": {"deviations": {"sd": 0.3, "first": 2004}},
+        "selectivity": {
+            "dome": {"form": "double_normal", "peak_age": 3} | HALVES,
+            "sized": {"form": "length_double_normal", "peak_length": 40} | HALVES,
+            "levels": {"form": "free", "at": {1: 0.2, 3: 1}},
+        },
+        "indices": {
+            "survey": {"selectivity": "dome", "timing": 0.3},
+            "sized": {"series": "other", "selectivity": "sized", "timing": 0.3, "sigma": 0.3},
+            "levels": {"series": "other", "selectivity": "levels", "timing": 0.3, "sigma": 0.3},
+        },
+        "reference_points": {"mean_f_ages": {"first": 2}, "summary_ages": {"first": 2}},
+    },
+)
+CHANGES_IN_TIME = [
+    ("spawning_time", 0.2),
+    ("natural_mortality.base", 0.32),
+    ("natural_mortality.blocks", {2010: "base"}),
+    ("natural_mortality.covariate.effect", 0.2),
+    ("natural_mortality.link", "identity"),
+    ("natural_mortality.deviations.sd", 0.2),
+    ("natural_mortality.deviations.correlation", 0.2),
+    ("natural_mortality.deviations.form", "random_walk"),
+    ("natural_mortality.deviations.first", 2007),
+    ("natural_mortality.deviations.last", "last - 2"),
+    ("recruitment.deviations.sum_to_zero", False),
+    ("recruitment.deviations.sum_to_zero", {"first": 2006}),
+    ("recruitment.deviations.autocorrelation", 0.5),
+    ("recruitment.deviations.initial_ages", True),
+    ("selectivity.dome.peak_age", 4),
+    ("selectivity.dome.plateau", 2),
+    ("selectivity.dome.rise_sd", 1),
+    ("selectivity.dome.decline_sd", 3),
+    ("selectivity.dome.initial", 0.2),
+    ("selectivity.dome.final", 0.5),
+    ("selectivity.sized.peak_length", 45),
+    ("selectivity.levels.at", {1: 0.4}),
+    ("fleets.net.catch_multiplier", 1.2),
+    ("indices.survey.timing", 0.8),
+    ("indices.survey.ages", {"first": 3}),
+    ("indices.survey.extra_sd", 0.1),
+    ("indices.survey.power", 0.7),
+    ("reference_points.biology_years", {"first": 2000}),
+    ("reference_points.selectivity_years", {"first": 2000}),
+    ("reference_points.unfished", "first_year"),
+    ("reference_points.mean_f_ages.last", 4),
+    ("reference_points.summary_ages.first", 3),
+    ("reference_points.dynamic_unfished", True),
+]
 # These act outside the objective, or on a second index, and have tests of their own.
 TESTED_ELSEWHERE = {"francis_weighting", "index"}
 
 
 def result(patch, features=EVERYTHING):
-    tables = stocks.data()
+    tables = changing.tables()
+    if features is CHANGING:
+        tables["index"] = tables["index"].assign(cv=0.2)
     tables["lengths"] = stocks.by_length("net", [[3, 20, 40, 25, 9]], [2000], np.arange(20, 70, 10))
     for kind, column in (("catch", "catch"), ("effort", "effort"), ("index", "value")):
         other = tables[kind].assign(series="other", **{column: tables[kind][column][::-1].values})
@@ -211,6 +271,9 @@ def result(patch, features=EVERYTHING):
         "harvest_rate_spr",
         "effort_msy",
         "mcy",
+        "mean_fishing_mortality",
+        "summary_biomass",
+        "dynamic_depletion",
     )
     passed = catch_check(model, outcomes, "mode").passed
     return [
@@ -227,6 +290,7 @@ def unchanged():
         "capped": result({}),
         "usual": result({"harvest_cap": None}),
         "sized": result({}, SIZED),
+        "changing": result({}, CHANGING),
     }
 
 
@@ -245,6 +309,14 @@ def test_changing_a_setting_of_sexes_or_sizes_moves_the_result(path, value, unch
     assert moved != pytest.approx(unchanged["sized"], rel=1e-7)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("path", "value"), CHANGES_IN_TIME)
+def test_changing_a_setting_of_change_through_time_moves_the_result(path, value, unchanged):
+    moved = result(nested(path, value), CHANGING)
+    assert np.isfinite(moved).all()
+    assert moved != pytest.approx(unchanged["changing"], rel=1e-7)
+
+
 @pytest.mark.parametrize(("path", "value"), CHANGES)
 def test_changing_a_setting_moves_the_result(path, value, unchanged):
     patch = nested(path, value, BESIDE.get(path))
@@ -257,7 +329,7 @@ def test_changing_a_setting_moves_the_result(path, value, unchanged):
 def test_every_key_of_the_model_is_changed_above():
     schema = Model.model_json_schema()
     keys = {key for section in (schema, *schema["$defs"].values()) for key in section["properties"]}
-    changes = CHANGES + SIZED_CHANGES
+    changes = CHANGES + SIZED_CHANGES + CHANGES_IN_TIME
     tried = {key for path, _ in changes for key in path.split(".")}
     tried |= {key for _, value in changes if isinstance(value, dict) for key in value}
     assert keys - tried == TESTED_ELSEWHERE

@@ -3,7 +3,7 @@ import pytest
 
 from stockflow.inference.fitting import target_of
 from stockflow.model.objective import Weights, fit_at, objective
-from tests.model.random_stocks import TIMINGS, RandomStock, seeds
+from tests.model.random_stocks import CHANGING, TIMINGS, RandomStock, seeds
 
 
 def assert_gradient_is_numerical(stock, jacobian):
@@ -16,7 +16,7 @@ def assert_gradient_is_numerical(stock, jacobian):
     np.testing.assert_allclose(gradient, (above - below) / 2e-5, rtol=1e-5, atol=slack)
 
 
-@pytest.mark.parametrize("seed", seeds(100, quick=15))
+@pytest.mark.parametrize("seed", seeds(100, quick=15) + seeds(16, quick=2, first=CHANGING))
 def test_gradient_agrees_with_differences_over_random_settings(seed):
     assert_gradient_is_numerical(RandomStock(seed), jacobian=seed % 2 == 0)
 

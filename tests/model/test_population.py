@@ -6,36 +6,46 @@ from stockflow.autodiff import value_and_gradient
 from stockflow.model.fishing import capped
 from tests import stocks
 from tests.model.plain_stock import PlainStock
-from tests.model.random_stocks import RandomStock, seeds
+from tests.model.random_stocks import CHANGING, RandomStock, seeds
 
 
-@pytest.mark.parametrize("seed", seeds(60, quick=15))
+@pytest.mark.parametrize("seed", seeds(60, quick=15) + seeds(24, quick=4, first=CHANGING))
 def test_the_model_agrees_with_the_plain_simulator_over_random_settings(seed):
     stock = RandomStock(seed, heaviest_catch=0.03)
     model, fit = stock.model, stocks.evaluate(stock.model, stock.position)[2]
     outcomes, values = outcomes_at(model, stock.position[None]), fit.values
     plain = PlainStock(stock, values, outcomes.deviation[0])
-    history, biology = plain.history, plain.biology
+    history, mid_year_weight = plain.history, plain.of_biology("mid_year_weight")
     # A curve by length is summed over classes of about 1 cm, and the plain one over 0.05 cm.
     by_length = model.arrays.selectivities.lengths.size > 0
     close = {"rtol": 5e-3 if by_length else 1e-9}
     numbers = fit.population.years.numbers.reshape(history.numbers.shape)
     np.testing.assert_allclose(numbers, history.numbers, rtol=1e-3 if by_length else 1e-10)
     np.testing.assert_allclose(outcomes.spawning[0], history.spawning, **close)
-    assert outcomes.deviation.sum() == pytest.approx(0, abs=1e-12)
+    own, main = plain.deviation_years()
+    assert outcomes.deviation[0, main - 2000].sum() == pytest.approx(0, abs=1e-12)
+    np.testing.assert_array_equal(plain.years[outcomes.deviation[0] != 0], own)
+    for name, path in plain.changed.items():
+        np.testing.assert_allclose(outcomes.changes[name][0], path, rtol=1e-10, err_msg=name)
 
     expected = {}
     for name, index in stock.settings["indices"].items():
         if "timing" in index:
-            weight = biology.mid_year_weight if plain.older(index) else biology.weight
+            weight = mid_year_weight if plain.older(index) else plain.of_biology("weight")
             unit = (weight / 1000) ** ("of" not in index)
-            expected[name] = (plain.seen(index) @ unit)[1:]
+            ages = {"first": 0, "last": 99} | index.get("ages", {})
+            is_seen = (ages["first"] <= plain.ages) & (plain.ages <= ages["last"])
+            expected[name] = ((plain.seen(index) * unit) @ is_seen)[1:]
         else:
             expected[name] = history.numbers[2:, :: stock.ages.size].sum(axis=1)
+        expected[name] **= values.get(f"power_{name}", 1)
+        if (q := f"q_{name}") in plain.changed:
+            ahead = index.get("years_ahead", 0)
+            expected[name] *= plain.changed[q][1 + ahead :][: expected[name].size] / values[q]
     for name, fleet in stock.settings["fleets"].items():
         if "effort" in fleet:
             by_weight = fleet["observed_catch"]["measure"] == "weight"
-            caught = history.catch_at_age[name] * (biology.mid_year_weight / 1000) ** by_weight
+            caught = history.catch_at_age[name] * (mid_year_weight / 1000) ** by_weight
             mortality = values[f"q_{name}"] * stock.amounts[name]
             expected[f"{name}_catch"] = (caught.sum(axis=1) / mortality)[1:]
     for name, totals in expected.items():
