@@ -83,4 +83,6 @@ def _parameters(results: Results, names: list[str]) -> Table:
     caption = "Estimated parameters."
     if results.of_featured("trajectories")["quantity"].str.endswith(BY_YEAR).any():
         caption += " Of one that changes through time, the plain row is its base."
+    if (rows["standard_error"] == 0).any():
+        caption += " A standard error of 0 means that the parameter was held to find the mode."
     return Table(table.reset_index(names="Parameter"), caption)
