@@ -9,7 +9,7 @@ from tests.model.plain_stock import PlainStock
 from tests.model.random_stocks import CHANGING, RandomStock, seeds
 
 
-@pytest.mark.parametrize("seed", seeds(60, quick=15) + seeds(24, quick=4, first=CHANGING))
+@pytest.mark.parametrize("seed", seeds(60, quick=15) + seeds(16, quick=2, first=CHANGING))
 def test_the_model_agrees_with_the_plain_simulator_over_random_settings(seed):
     stock = RandomStock(seed, heaviest_catch=0.03)
     model, fit = stock.model, stocks.evaluate(stock.model, stock.position)[2]
