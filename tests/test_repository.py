@@ -12,8 +12,8 @@ from stockflow.digests import LIBRARY, kernel_files
 # Each folder imports only from those before it.
 LAYERS = (
     *("settings", "tables", "regression", "data"),
-    *("autodiff", "model", "inference", "advice", "diagnostics", "archives", "confidentiality"),
-    *("report", "jobs", "runner", "checking", "commands", "interface"),
+    *("autodiff", "model", "inference", "advice", "diagnostics", "importers", "archives"),
+    *("confidentiality", "report", "jobs", "runner", "checking", "commands", "interface"),
 )
 
 

@@ -55,6 +55,13 @@ def make_folder(folder: Path, example: str | None = None) -> str:
     if example is not None and example not in examples():
         raise InputError(f'There is no example "{example}". {suggestion(example, examples())}')
     name, source = (example, HOME) if example else ("my_stock", STARTER)
+    return write_folder(
+        folder, name, _read(source, f"config/{name}.yaml", f"resources/{name}/**/*")
+    )
+
+
+def write_folder(folder: Path, name: str, own: dict[str, bytes]) -> str:
+    """The same for an assessment's own files, by their paths within the folder."""
     settings = f"config/{name}.yaml"
     texts = {
         "Snakefile": SNAKEFILE,
@@ -63,8 +70,7 @@ def make_folder(folder: Path, example: str | None = None) -> str:
         ".gitignore": "/results/\n/archives/\n.snakemake/\n",
     }
     files = {path: text.encode() for path, text in texts.items()}
-    files |= _read(source, settings, f"resources/{name}/**/*")
-    files |= _read(HOME, "config/*.json", "profiles/**/*")
+    files |= own | _read(HOME, "config/*.json", "profiles/**/*")
     # A folder that is a repository already keeps these.
     for path in ("README.md", ".gitignore"):
         if (folder / path).exists():

@@ -22,6 +22,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     init.set_defaults(command=_init)
 
+    imports = commands.add_parser("import", help="make a working folder from Lowestoft files")
+    imports.add_argument("source", type=Path, metavar="SOURCE")
+    imports.add_argument("folder", type=Path, metavar="FOLDER")
+    imports.set_defaults(command=_import)
+
     check = commands.add_parser("check", help="list an assessment's problems, and what would run")
     check.add_argument("files", type=Path, nargs="+", metavar="FILE")
     check.set_defaults(command=_check)
@@ -40,8 +45,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _init(given: argparse.Namespace) -> int:
-    settings = make_folder(given.folder, given.example)
-    print(f"Made {given.folder}. Its assessment is {settings}. In that folder, run:")
+    return _say_made(given.folder, make_folder(given.folder, given.example))
+
+
+def _import(given: argparse.Namespace) -> int:
+    from stockflow.commands.importing import import_assessment
+
+    settings, remarks = import_assessment(given.source, given.folder)
+    for remark in remarks:
+        print(f"- {remark}")
+    return _say_made(given.folder, settings)
+
+
+def _say_made(folder: Path, settings: str) -> int:
+    print(f"Made {folder}. Its assessment is {settings}. In that folder, run:")
     print(f"    stockflow check {settings}\n    snakemake --cores 2")
     return 0
 

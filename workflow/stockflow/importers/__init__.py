@@ -1,0 +1,1 @@
+"""Other programs' input files, turned into ordinary settings and tables."""

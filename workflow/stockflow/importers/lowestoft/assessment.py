@@ -1,0 +1,192 @@
+"""The settings and tables of a catch-at-age model, from a folder of Lowestoft files."""
+
+import json
+import math
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from stockflow.errors import InputError
+from stockflow.importers.imported import Imported
+from stockflow.importers.lowestoft.choices import Choices, choose
+from stockflow.importers.lowestoft.folder import find_files
+from stockflow.importers.lowestoft.indices import FEWEST_VALUES, SPAWNERS, Index, indices_of
+from stockflow.importers.lowestoft.stock import Stock, read_stock
+from stockflow.importers.lowestoft.surveys import read_surveys
+
+# The files give no sample sizes. This is the most that the estimated effective size can be.
+SAMPLE_SIZE = 1000
+# A closer fit to an index would only come of recruitment deviations that follow its noise.
+LEAST_SIGMA = 0.2
+
+SETTINGS = """\
+# Imported from Lowestoft files. These are ordinary settings, for you to edit.
+{remarks}
+
+title: {title}
+about:
+  assumed: [the priors, the form of selectivity and the size of its steps, the ages of mean F]
+
+tables:
+{tables}
+
+model:
+  ages: {{first: {first_age}, last: {last_age}, plus_group: true}}
+  natural_mortality: {{column: natural_mortality}}
+  weight: {{column: stock_weight}}
+  mid_year_weight: {{column: catch_weight}}
+  maturity: {{column: maturity}}
+  spawning_time: {spawning_time:g}
+  recruitment:
+    # The wide priors are centred on a cohort analysis of the catch.
+    r0: {{prior: lognormal, median: {r0}, log_sd: 1.5}}
+    steepness: {{prior: beta, mean: 0.8, sd: 0.12}}
+    lag: {lag}
+    deviations:
+      sd: {{prior: lognormal, median: 0.6, log_sd: 0.4}}
+      initial_ages: true
+  initial_state:
+    fleet: fishery
+    fishing_mortality: {{prior: lognormal, median: {initial_f:.2f}, log_sd: 0.5}}
+  catch_method: baranov
+  selectivity:
+    fishery:
+      form: free
+      at:                               # from each age on, relative to age {reference_age}
+{levels}
+  fleets:
+    fishery:
+      catch: fishery
+      selectivity: fishery
+{multiplier}
+  age_compositions:
+    fishery:
+      series: fishery
+      fleet: fishery
+      bins: {{first: {first_caught}}}
+      likelihood: dirichlet_multinomial # the effective sample size is estimated
+      theta: {{prior: lognormal, median: 0.2, log_sd: 1}}
+  indices:                              # each has its own catchability and sigma
+{indices}
+  reference_points:
+    # The target and the limit are the defaults. Set those that the stock is managed by.
+    mean_f_ages: {{first: {mean_f_ages[0]}, last: {mean_f_ages[1]}}}    # set the working group's
+    biology_years: {{first: last - 4}}
+    selectivity_years: {{first: last - 2}}
+"""
+LEVEL = """\
+        {age}:
+          base: {{prior: lognormal, median: {median}, log_sd: 1}}
+          deviations: {{form: random_walk, sd: {step_sd:.2f}}}"""
+NO_MULTIPLIER = """\
+      # For years in which the catch is in doubt:
+      # catch_multiplier: {{base: 1, deviations: {{sd: 0.5, first: {first}, last: {last}}}}}"""
+
+
+def import_lowestoft(source: Path, name: str) -> Imported:
+    """One fleet takes the whole catch, and each age of each survey is an index."""
+    remarks: list[str] = []
+    files = find_files(source, remarks)
+    stock = read_stock(files, remarks)
+    choices = choose(stock, remarks)
+    surveys = read_surveys(files["surveys"], remarks)
+    indices = indices_of(surveys, stock, choices.spawning_time, remarks)
+    if not indices:
+        raise InputError(
+            f"{files['surveys']}: no survey has {FEWEST_VALUES} values in the years of the catch."
+            "\nThe model needs one that has. Check their years."
+        )
+    ages, tables = stock.numbers.columns, _tables(stock, indices)
+    has_spawners = any(index.settings.get("selectivity") for index in indices)
+    lag = _lag(stock, choices, remarks)
+    settings = SETTINGS.format(
+        remarks="\n".join(
+            textwrap.fill(remark, 100, initial_indent="# - ", subsequent_indent="#   ")
+            for remark in remarks
+        ),
+        title=json.dumps(name, ensure_ascii=False),
+        tables="\n".join(
+            f"  {kind}: {json.dumps(f'../resources/{name}/{kind}.csv', ensure_ascii=False)}"
+            for kind in tables
+        ),
+        first_age=ages[0],
+        last_age=ages[-1],
+        spawning_time=choices.spawning_time,
+        r0=f"{choices.r0:.1e}",
+        lag=lag,
+        initial_f=choices.initial_f,
+        reference_age=choices.reference_age,
+        levels="\n".join(_levels(choices))
+        + f"\n    {SPAWNERS}: {{form: table, column: maturity}}" * has_spawners,
+        multiplier=_multiplier(stock),
+        first_caught=min(choices.levels),
+        indices="\n".join(map(_index, indices)),
+        mean_f_ages=choices.mean_f_ages,
+    )
+    return Imported(settings, {f"{kind}.csv": table for kind, table in tables.items()}, remarks)
+
+
+def _tables(stock: Stock, indices: list[Index]) -> dict[str, pd.DataFrame]:
+    sampled = stock.numbers[stock.catch > 0].drop(stock.unknown_years, errors="ignore")
+    sampled = sampled.rename(columns={sampled.columns[-1]: f"{sampled.columns[-1]}+"})
+    ages = sampled.rename_axis("year").reset_index().assign(sample_size=SAMPLE_SIZE)
+    ages.insert(0, "series", "fishery")
+    biology = {
+        "stock_weight": stock.weight,
+        "catch_weight": stock.catch_weight,
+        "natural_mortality": stock.natural_mortality,
+        "maturity": stock.maturity,
+    }
+    at_age = pd.DataFrame({name: values.stack() for name, values in biology.items()}).sort_index()
+    catch = pd.concat({"fishery": stock.catch}, names=["series", "year"])
+    index = pd.concat({one.name: one.values for one in indices}, names=["series", "year"])
+    return {
+        "catch": catch.reset_index(name="catch"),
+        "ages": ages,
+        "index": index.reset_index(name="value"),
+        "at_age": at_age.rename_axis(["year", "age"]).reset_index(),
+    }
+
+
+def _lag(stock: Stock, choices: Choices, remarks: list[str]) -> int:
+    first = int(stock.numbers.columns[0])
+    if first or not (choices.spawning_time or stock.maturity[0].any()):
+        return first
+    remarks.append(
+        "Recruits at age 0 follow the spawners of the year before, since they enter as the year "
+        "starts. If they come from the same year's, the stock-recruit curve is a year out."
+    )
+    return 1
+
+
+def _levels(choices: Choices) -> Iterator[str]:
+    for age, level in choices.levels.items():
+        if age == choices.reference_age:
+            yield f"        {age}: 1"
+        else:
+            median = f"{level.median:.{max(1 - math.floor(math.log10(level.median)), 0)}f}"
+            yield LEVEL.format(age=age, median=median, step_sd=level.step_sd)
+
+
+def _multiplier(stock: Stock) -> str:
+    """Each year whose catch is a guess has a multiplier of its own."""
+    years, unknown = stock.numbers.index, stock.unknown_years
+    if not unknown:
+        return NO_MULTIPLIER.format(first=years[-5], last=years[-3])
+    blocks = {year + 1: "base" for year in unknown if year < years[-1]}
+    blocks |= dict.fromkeys(unknown, "{prior: lognormal, median: 1, log_sd: 1}")
+    head = "      catch_multiplier:                 # the files lack these years' catch"
+    rows = (f"          {year}: {blocks[year]}" for year in sorted(blocks))
+    return "\n".join([head, "        base: 1", "        blocks:", *rows])
+
+
+def _index(index: Index) -> str:
+    settings: dict[str, Any] = {"series": index.name, "sigma": {"min": LEAST_SIGMA}}
+    text = yaml.safe_dump(
+        settings | index.settings, default_flow_style=True, sort_keys=False, width=92
+    )
+    return f"    {index.name}:\n{textwrap.indent(text.strip(), 6 * ' ')}"
