@@ -1,18 +1,18 @@
 """The settings and tables of a catch-at-age model, from a folder of Lowestoft files."""
 
 import json
-import math
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import yaml
 
 from stockflow.errors import InputError
 from stockflow.importers.imported import Imported
-from stockflow.importers.lowestoft.choices import Choices, choose
+from stockflow.importers.lowestoft.choices import Choices, Walk, choose
 from stockflow.importers.lowestoft.folder import find_files
 from stockflow.importers.lowestoft.indices import FEWEST_VALUES, SPAWNERS, Index, indices_of
 from stockflow.importers.lowestoft.stock import Stock, read_stock
@@ -22,6 +22,7 @@ from stockflow.importers.lowestoft.surveys import read_surveys
 SAMPLE_SIZE = 1000
 # A closer fit to an index would only come of recruitment deviations that follow its noise.
 LEAST_SIGMA = 0.2
+CATCH_SIGMA = 0.1
 
 SETTINGS = """\
 # Imported from Lowestoft files. These are ordinary settings, for you to edit.
@@ -47,22 +48,28 @@ model:
     steepness: {{prior: beta, mean: 0.8, sd: 0.12}}
     lag: {lag}
     deviations:
-      sd: {{prior: lognormal, median: 0.6, log_sd: 0.4}}
+      sd: {recruitment_sd:.2f}
       initial_ages: true
   initial_state:
     fleet: fishery
-    fishing_mortality: {{prior: lognormal, median: {initial_f:.2f}, log_sd: 0.5}}
+    fishing_mortality: {initial_f}
   catch_method: baranov
   selectivity:
     fishery:
       form: free
-      at:                               # from each age on, relative to age {reference_age}
+      at:                               # from each age on
 {levels}
   fleets:
     fishery:
-      catch: fishery
       selectivity: fishery
-{multiplier}
+      # Effort is 1 in each year, so catchability is F at full selection.
+      effort: fishery
+      catchability:
+{fishing_mortality}
+      observed_catch:
+        series: fishery
+        sigma: {catch_sigma}
+        exclude_years: []               # where the catch is in doubt, to give it a free multiplier
   age_compositions:
     fishery:
       series: fishery
@@ -78,13 +85,6 @@ model:
     biology_years: {{first: last - 4}}
     selectivity_years: {{first: last - 2}}
 """
-LEVEL = """\
-        {age}:
-          base: {{prior: lognormal, median: {median}, log_sd: 1}}
-          deviations: {{form: random_walk, sd: {step_sd:.2f}}}"""
-NO_MULTIPLIER = """\
-      # For years in which the catch is in doubt:
-      # catch_multiplier: {{base: 1, deviations: {{sd: 0.5, first: {first}, last: {last}}}}}"""
 
 
 def import_lowestoft(source: Path, name: str) -> Imported:
@@ -118,11 +118,12 @@ def import_lowestoft(source: Path, name: str) -> Imported:
         spawning_time=choices.spawning_time,
         r0=f"{choices.r0:.1e}",
         lag=lag,
-        initial_f=choices.initial_f,
-        reference_age=choices.reference_age,
+        initial_f=_prior(choices.fishing_mortality.start),
+        recruitment_sd=choices.recruitment_sd,
         levels="\n".join(_levels(choices))
-        + f"\n    {SPAWNERS}: {{form: table, column: maturity}}" * has_spawners,
-        multiplier=_multiplier(stock),
+        + f"\n    {SPAWNERS}: {{form: table, column: mean_maturity}}" * has_spawners,
+        fishing_mortality=_walk(choices.fishing_mortality, 8),
+        catch_sigma=CATCH_SIGMA,
         first_caught=min(choices.levels),
         indices="\n".join(map(_index, indices)),
         mean_f_ages=choices.mean_f_ages,
@@ -131,8 +132,9 @@ def import_lowestoft(source: Path, name: str) -> Imported:
 
 
 def _tables(stock: Stock, indices: list[Index]) -> dict[str, pd.DataFrame]:
-    sampled = stock.numbers[stock.catch > 0].drop(stock.unknown_years, errors="ignore")
-    sampled = sampled.rename(columns={sampled.columns[-1]: f"{sampled.columns[-1]}+"})
+    is_unknown, plus = stock.catch.index.isin(stock.unknown_years), stock.numbers.columns[-1]
+    is_fitted = (stock.catch > 0) & ~is_unknown
+    sampled = stock.numbers[is_fitted].rename(columns={plus: f"{plus}+"})
     ages = sampled.rename_axis("year").reset_index().assign(sample_size=SAMPLE_SIZE)
     ages.insert(0, "series", "fishery")
     biology = {
@@ -141,11 +143,15 @@ def _tables(stock: Stock, indices: list[Index]) -> dict[str, pd.DataFrame]:
         "natural_mortality": stock.natural_mortality,
         "maturity": stock.maturity,
     }
+    if any("selectivity" in index.settings for index in indices):
+        biology["mean_maturity"] = 0 * stock.maturity + stock.maturity.mean()
     at_age = pd.DataFrame({name: values.stack() for name, values in biology.items()}).sort_index()
-    catch = pd.concat({"fishery": stock.catch}, names=["series", "year"])
+    catch = pd.concat({"fishery": stock.catch[is_fitted]}, names=["series", "year"])
+    effort = pd.concat({"fishery": 1 * (is_fitted | is_unknown)}, names=["series", "year"])
     index = pd.concat({one.name: one.values for one in indices}, names=["series", "year"])
     return {
         "catch": catch.reset_index(name="catch"),
+        "effort": effort.reset_index(name="effort"),
         "ages": ages,
         "index": index.reset_index(name="value"),
         "at_age": at_age.rename_axis(["year", "age"]).reset_index(),
@@ -165,23 +171,20 @@ def _lag(stock: Stock, choices: Choices, remarks: list[str]) -> int:
 
 def _levels(choices: Choices) -> Iterator[str]:
     for age, level in choices.levels.items():
-        if age == choices.reference_age:
-            yield f"        {age}: 1"
+        if isinstance(level, Walk):
+            yield f"        {age}:\n{_walk(level, 10)}"
         else:
-            median = f"{level.median:.{max(1 - math.floor(math.log10(level.median)), 0)}f}"
-            yield LEVEL.format(age=age, median=median, step_sd=level.step_sd)
+            yield f"        {age}: {1 if level is None else _prior(level)}"
 
 
-def _multiplier(stock: Stock) -> str:
-    """Each year whose catch is a guess has a multiplier of its own."""
-    years, unknown = stock.numbers.index, stock.unknown_years
-    if not unknown:
-        return NO_MULTIPLIER.format(first=years[-5], last=years[-3])
-    blocks = {year + 1: "base" for year in unknown if year < years[-1]}
-    blocks |= dict.fromkeys(unknown, "{prior: lognormal, median: 1, log_sd: 1}")
-    head = "      catch_multiplier:                 # the files lack these years' catch"
-    rows = (f"          {year}: {blocks[year]}" for year in sorted(blocks))
-    return "\n".join([head, "        base: 1", "        blocks:", *rows])
+def _prior(median: float) -> str:
+    rounded = np.format_float_positional(median, precision=2, fractional=False, trim="-")
+    return f"{{prior: lognormal, median: {rounded}, log_sd: 1}}"
+
+
+def _walk(walk: Walk, indent: int) -> str:
+    steps = f"deviations: {{form: random_walk, sd: {walk.step_sd:.2f}}}"
+    return textwrap.indent(f"base: {_prior(walk.start)}\n{steps}", indent * " ")
 
 
 def _index(index: Index) -> str:

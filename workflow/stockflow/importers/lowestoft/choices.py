@@ -8,30 +8,33 @@ import pandas as pd
 from stockflow.importers.lowestoft.cohorts import cohort_analysis
 from stockflow.importers.lowestoft.stock import Stock
 
-# Each level that changes costs a parameter a year.
-MOST_LEVELS = 5
-STEP_SD = (0.1, 0.3)
+# Of the young ages. Each level that changes costs a parameter a year.
+MOST_WALKS = 3
+STEP_SD = (0.1, 0.4)
+RECRUITMENT_SD = (0.3, 1.2)
 # The share of the catch's weight that is left out at each end of the ages of mean F.
 TAIL = 0.15
+# Of the highest F: that of an age which counts in mean F, and of one which is fully selected.
+HALF_SELECTED, FULLY_SELECTED = 0.5, 0.9
 
 
 @dataclass(frozen=True)
-class Level:
-    """Selectivity from one age on, relative to that of the reference age."""
+class Walk:
+    """A positive value that follows a random walk."""
 
-    median: float
+    start: float
     step_sd: float
 
 
 @dataclass(frozen=True)
 class Choices:
-    """The centres of wide priors, and ranges of ages."""
+    """The centres of wide priors, standard deviations, and ranges of ages."""
 
     r0: float
-    initial_f: float
-    levels: dict[int, Level]
-    reference_age: int
-    """The level that is fixed at 1."""
+    recruitment_sd: float
+    fishing_mortality: Walk
+    levels: dict[int, Walk | float | None]
+    """Selectivity from each age on: one that changes, the centre of a prior, or None for 1."""
     mean_f_ages: tuple[int, int]
     spawning_time: float
 
@@ -39,48 +42,38 @@ class Choices:
 def choose(stock: Stock, remarks: list[str]) -> Choices:
     """From a cohort analysis of the catch."""
     cohorts, ages = cohort_analysis(stock), stock.numbers.columns
-    f = cohorts.fishing_mortality
+    f, recruits = cohorts.fishing_mortality, np.log(cohorts.numbers)
     by_weight = (stock.numbers * stock.catch_weight).sum()
     share = by_weight.cumsum() / by_weight.sum()
     youngest, oldest = (int(min((share >= x).idxmax(), ages[-2])) for x in (TAIL, 1 - TAIL))
-    # Young fish may be much of the catch, and still be too lightly fished to count in mean F.
-    is_selected = f.mean() >= 0.5 * f.mean().loc[youngest:oldest].max()
-    youngest = int(is_selected.loc[youngest:].idxmax())
-    starts = _level_starts(stock, oldest)
-    by_level = (
-        f.loc[:, starts[0] :].T.groupby(lambda age: max(x for x in starts if x <= age)).mean().T
-    )
-    reference = max(x for x in starts if x <= max(starts[0], (share >= 0.5).idxmax()))
-    relative = np.log(by_level.div(by_level[reference], axis=0))
+    # Young fish may be much of the catch, and still be lightly fished.
+    pattern = f.mean().loc[youngest:oldest] / f.mean().loc[youngest:oldest].max()
+    youngest, full = (int((pattern >= x).idxmax()) for x in (HALF_SELECTED, FULLY_SELECTED))
+    full_f = f.loc[:, full:oldest].mean(axis=1)
+    relative = f.div(full_f, axis=0)[stock.catch > 0]
+    young = range(int((by_weight > 0).idxmax()), full)
+    levels: dict[int, Walk | float | None] = {
+        age: _walk(relative[age]) for age in young[:MOST_WALKS]
+    }
+    levels |= {age: float(relative[age].median()) for age in young[MOST_WALKS:]}
+    # The ages within the plus group change as strong cohorts pass through it.
+    levels |= {full: None, int(ages[-1]): Walk(1.0, STEP_SD[0])}
     return Choices(
-        r0=1000 * float(np.exp(np.log(cohorts.numbers[ages[0]]).mean())),
-        initial_f=float(np.clip(f.loc[:, youngest:oldest].iloc[:5].mean(axis=None), 0.05, 1)),
-        levels={age: _level(relative[age]) for age in starts},
-        reference_age=reference,
+        r0=1000 * float(np.exp(recruits[ages[0]].mean())),
+        recruitment_sd=float(np.clip(recruits[ages[0]].iloc[:-3].std(), *RECRUITMENT_SD)),
+        fishing_mortality=_walk(full_f[stock.catch > 0]),
+        levels=levels,
         mean_f_ages=(youngest, oldest),
         spawning_time=_spawning_time(stock, cohorts.numbers, f, remarks),
     )
 
 
-def _level_starts(stock: Stock, oldest: int) -> list[int]:
-    """An age each from the first that is caught, and then runs of ages.
-
-    The oldest ages share a level, since a fall in it would hide fish that nothing could count.
-    """
-    first = int((stock.numbers.sum() > 0).idxmax())
-    last = min(oldest + 1, stock.numbers.columns[-2])
-    if last - first < MOST_LEVELS:
-        return [*range(first, max(first, last) + 1)]
-    steps = np.maximum(np.geomspace(1, last - first, MOST_LEVELS - 1), np.arange(1, MOST_LEVELS))
-    return [first, *(first + round(step) for step in steps)]
-
-
-def _level(logs: pd.Series) -> Level:
+def _walk(values: pd.Series) -> Walk:
     """Noise adds as much variance to a change over five years as over one. A walk adds more."""
-    lag = min(5, len(logs) - 2)
+    logs, lag = np.log(values), min(5, len(values) - 2)
     variance = ((logs.diff(lag) ** 2).mean() - (logs.diff() ** 2).mean()) / (lag - 1)
     step_sd = np.clip(np.sqrt(max(variance, 0)), *STEP_SD)
-    return Level(float(np.exp(logs.iloc[:10].median())), float(step_sd))
+    return Walk(float(np.exp(logs.iloc[:5].median())), float(step_sd))
 
 
 def _spawning_time(

@@ -117,8 +117,8 @@ def _catch_numbers(matrix: Matrix, remarks: list[str]) -> tuple[pd.DataFrame, li
     guessed = numbers.where(given.isna(), 0).sum(axis=1) > MOST_FILLED * numbers.sum(axis=1)
     if guessed.any():
         remarks.append(
-            f"The catch of {spans(given.index[guessed])} is therefore estimated, through "
-            "catch_multiplier, and its ages are not fitted."
+            f"The catch of {spans(given.index[guessed])} is too incomplete to fit, "
+            "so the model estimates it."
         )
     return numbers, given.index[guessed].tolist()
 
