@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockflow.report.advice_words import advice_of
+from stockflow.report.advice_words import advice_of, advice_row
 from stockflow.report.results import Results
 from stockflow.report.sections import quota, summary
 from stockflow.report.sections.checks import NAMES, usual_checks
@@ -72,6 +72,7 @@ def _pool(results: Results, pool: str) -> dict[str, Any]:
     }
     marks = {point: level for point, (level, own) in levels.items() if own == basis}
     ends = {key: float(row[key]) for key in ("lower", "median", "upper")}
+    is_later = basis == "spawning" and any(map(results.spawning_time, results.pools[pool]))
     top = max(1.0, ends["upper"])
     return {
         "name": words(pool) if results.in_pool(pool) else "",
@@ -84,7 +85,8 @@ def _pool(results: Results, pool: str) -> dict[str, Any]:
         "below_limit": percent(chances["below_limit"]),
         "above_target": percent(chances["above_target"]),
         "gauge": {key: round(100 * x / top, 1) for key, x in (ends | marks).items()},
-        "advised_year": _start(results.of_pool("advice", pool).iloc[0], marks),
+        "advised_year": _start(advice_row(results, pool), marks),
+        "counted": "At spawning in" if is_later else "At the start of",
         "catch": advice_of(results, pool),
     }
 
