@@ -133,7 +133,7 @@ def test_a_survey_is_divided_by_its_effort_and_loses_only_what_is_missing(import
     result = imported(surveys(text))
     assert series(result, "s_age_2").to_dict() == {2015: 5, 2016: 2.5, 2019: 2, 2020: 1}
     assert model_of(result)["indices"]["s_age_2"]["timing"] == 0.25
-    assert any("0" in remark and "left out" in remark for remark in result.remarks)
+    assert any("is 0 in 1 of its cells" in remark for remark in result.remarks)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import json
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,11 +29,12 @@ SETTINGS = """\
 
 title: {title}
 about:
-  assumed: [the priors, the form of selectivity and the size of its steps, the ages of mean F]
+  assumed: [steepness, priors, error in the catch, the form and steps of selectivity and of F]
 
 tables:
 {tables}
 
+# The centres of the priors, and the deviations' sds, come from a cohort analysis of the catch.
 model:
   ages: {{first: {first_age}, last: {last_age}, plus_group: true}}
   natural_mortality: {{column: natural_mortality}}
@@ -43,12 +43,12 @@ model:
   maturity: {{column: maturity}}
   spawning_time: {spawning_time:g}
   recruitment:
-    # The wide priors are centred on a cohort analysis of the catch.
     r0: {{prior: lognormal, median: {r0}, log_sd: 1.5}}
-    steepness: {{prior: beta, mean: 0.8, sd: 0.12}}
-    lag: {lag}
+    steepness: 1                        # or estimate it: {{prior: beta, mean: 0.8, sd: 0.12}}
+    lag: {lag}                              # years from spawning to the first age
     deviations:
       sd: {recruitment_sd:.2f}
+      autocorrelation: {autocorrelation:.2f}
       initial_ages: true
   initial_state:
     fleet: fishery
@@ -80,8 +80,7 @@ model:
   indices:                              # each has its own catchability and sigma
 {indices}
   reference_points:
-    # The target and the limit are the defaults. Set those that the stock is managed by.
-    mean_f_ages: {{first: {mean_f_ages[0]}, last: {mean_f_ages[1]}}}    # set the working group's
+    mean_f_ages: {{first: {youngest}, last: {oldest}}}
     biology_years: {{first: last - 4}}
     selectivity_years: {{first: last - 2}}
 """
@@ -102,7 +101,12 @@ def import_lowestoft(source: Path, name: str) -> Imported:
         )
     ages, tables = stock.numbers.columns, _tables(stock, indices)
     has_spawners = any(index.settings.get("selectivity") for index in indices)
-    lag = _lag(stock, choices, remarks)
+    youngest, oldest = choices.mean_f_ages
+    remarks.append(
+        "The files give no stock-recruit curve or reference points. Steepness is 1, so forecasts "
+        "and MSY do not let recruits fall with spawners. The target and limit are the defaults, "
+        f"and mean F is over ages {youngest} to {oldest}. Set all these before giving advice."
+    )
     settings = SETTINGS.format(
         remarks="\n".join(
             textwrap.fill(remark, 100, initial_indent="# - ", subsequent_indent="#   ")
@@ -117,16 +121,18 @@ def import_lowestoft(source: Path, name: str) -> Imported:
         last_age=ages[-1],
         spawning_time=choices.spawning_time,
         r0=f"{choices.r0:.1e}",
-        lag=lag,
+        lag=max(ages[0], 1),
         initial_f=_prior(choices.fishing_mortality.start),
         recruitment_sd=choices.recruitment_sd,
+        autocorrelation=choices.autocorrelation,
         levels="\n".join(_levels(choices))
         + f"\n    {SPAWNERS}: {{form: table, column: mean_maturity}}" * has_spawners,
         fishing_mortality=_walk(choices.fishing_mortality, 8),
         catch_sigma=CATCH_SIGMA,
         first_caught=min(choices.levels),
         indices="\n".join(map(_index, indices)),
-        mean_f_ages=choices.mean_f_ages,
+        youngest=youngest,
+        oldest=oldest,
     )
     return Imported(settings, {f"{kind}.csv": table for kind, table in tables.items()}, remarks)
 
@@ -158,17 +164,6 @@ def _tables(stock: Stock, indices: list[Index]) -> dict[str, pd.DataFrame]:
     }
 
 
-def _lag(stock: Stock, choices: Choices, remarks: list[str]) -> int:
-    first = int(stock.numbers.columns[0])
-    if first or not (choices.spawning_time or stock.maturity[0].any()):
-        return first
-    remarks.append(
-        "Recruits at age 0 follow the spawners of the year before, since they enter as the year "
-        "starts. If they come from the same year's, the stock-recruit curve is a year out."
-    )
-    return 1
-
-
 def _levels(choices: Choices) -> Iterator[str]:
     for age, level in choices.levels.items():
         if isinstance(level, Walk):
@@ -188,8 +183,6 @@ def _walk(walk: Walk, indent: int) -> str:
 
 
 def _index(index: Index) -> str:
-    settings: dict[str, Any] = {"series": index.name, "sigma": {"min": LEAST_SIGMA}}
-    text = yaml.safe_dump(
-        settings | index.settings, default_flow_style=True, sort_keys=False, width=92
-    )
-    return f"    {index.name}:\n{textwrap.indent(text.strip(), 6 * ' ')}"
+    settings = {"series": index.name, **index.settings, "sigma": {"min": LEAST_SIGMA}}
+    text = yaml.safe_dump(settings, default_flow_style=True, sort_keys=False, width=1000)
+    return f"    {index.name}: {text.strip()}"

@@ -12,6 +12,7 @@ from stockflow.importers.lowestoft.stock import Stock
 MOST_WALKS = 3
 STEP_SD = (0.1, 0.4)
 RECRUITMENT_SD = (0.3, 1.2)
+AUTOCORRELATION = (0.0, 0.8)
 # The share of the catch's weight that is left out at each end of the ages of mean F.
 TAIL = 0.15
 # Of the highest F: that of an age which counts in mean F, and of one which is fully selected.
@@ -32,6 +33,7 @@ class Choices:
 
     r0: float
     recruitment_sd: float
+    autocorrelation: float
     fishing_mortality: Walk
     levels: dict[int, Walk | float | None]
     """Selectivity from each age on: one that changes, the centre of a prior, or None for 1."""
@@ -42,7 +44,9 @@ class Choices:
 def choose(stock: Stock, remarks: list[str]) -> Choices:
     """From a cohort analysis of the catch."""
     cohorts, ages = cohort_analysis(stock), stock.numbers.columns
-    f, recruits = cohorts.fishing_mortality, np.log(cohorts.numbers)
+    f, first = cohorts.fishing_mortality, int((stock.numbers.sum() > 0).idxmax())
+    # The numbers of the last cohorts rest on the assumed F.
+    recruits = np.log(cohorts.numbers[ages[0]].iloc[:-2])
     by_weight = (stock.numbers * stock.catch_weight).sum()
     share = by_weight.cumsum() / by_weight.sum()
     youngest, oldest = (int(min((share >= x).idxmax(), ages[-2])) for x in (TAIL, 1 - TAIL))
@@ -51,16 +55,17 @@ def choose(stock: Stock, remarks: list[str]) -> Choices:
     youngest, full = (int((pattern >= x).idxmax()) for x in (HALF_SELECTED, FULLY_SELECTED))
     full_f = f.loc[:, full:oldest].mean(axis=1)
     relative = f.div(full_f, axis=0)[stock.catch > 0]
-    young = range(int((by_weight > 0).idxmax()), full)
+    young = range(first, full)
     levels: dict[int, Walk | float | None] = {
         age: _walk(relative[age]) for age in young[:MOST_WALKS]
     }
     levels |= {age: float(relative[age].median()) for age in young[MOST_WALKS:]}
-    # The ages within the plus group change as strong cohorts pass through it.
-    levels |= {full: None, int(ages[-1]): Walk(1.0, STEP_SD[0])}
+    # No level falls with age, since that would hide old fish that no survey need count.
+    levels[full] = None
     return Choices(
-        r0=1000 * float(np.exp(recruits[ages[0]].mean())),
-        recruitment_sd=float(np.clip(recruits[ages[0]].iloc[:-3].std(), *RECRUITMENT_SD)),
+        r0=1000 * float(np.exp(recruits.mean())),
+        recruitment_sd=float(np.clip(recruits.std(), *RECRUITMENT_SD)),
+        autocorrelation=float(np.clip(np.nan_to_num(recruits.autocorr()), *AUTOCORRELATION)),
         fishing_mortality=_walk(full_f[stock.catch > 0]),
         levels=levels,
         mean_f_ages=(youngest, oldest),

@@ -36,7 +36,7 @@ def indices_of(
             label = f"{stem}_{labels.index(label) + 2}"
         labels.append(label)
         if zeros := (survey.values == 0).sum().sum():
-            remarks.append(f'"{survey.name}" has {zeros} zeros, which are left out, as in SAM.')
+            remarks.append(f'"{survey.name}" is 0 in {zeros} of its cells, which are left out.')
         unseen, short = set[int](), []
         for suffix, values, settings in _measures(survey, stock, spawning_time, remarks):
             values, ahead = values[values > 0], settings.get("years_ahead", 0)
@@ -71,7 +71,8 @@ def _measures(
     if survey.is_biomass:
         remarks.append(
             f'"{survey.name}" has no ages, and is taken for an index of spawning biomass: of the '
-            "mature fish at spawning_time. If it measures anything else, change its settings."
+            "fish at spawning_time, by their mean maturity over the years. From a time of 0.25 "
+            "they have their weights in the catch. If it measures anything else, edit its settings."
         )
         yield "biomass", values[0], {"selectivity": SPAWNERS, "timing": spawning_time}
         return
