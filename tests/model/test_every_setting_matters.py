@@ -50,6 +50,8 @@ CHANGES = [
     ("growth.asymptotic_length", 75),
     ("growth.rate", 0.45),
     ("growth.age_at_zero_length", -0.5),
+    ("growth.richards_power", 1.5),
+    ("growth.cessation_age", 3),
     ("weight.column", "heavier"),
     ("mid_year_weight.coefficient", 1.1e-5),
     ("mid_year_weight.exponent", 3.05),

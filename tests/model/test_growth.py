@@ -19,10 +19,16 @@ def test_richards_curve_solves_its_differential_equation():
     """dL/da = k p L ((L∞ / L)^(1 / p) - 1)."""
     mean = mean_and_sd(Growth(**CURVE, richards_power=2.5), AGES)[0]
     peer = integrate.solve_ivp(
-        lambda _, x: 0.6 * 2.5 * x * ((80 / x) ** 0.4 - 1), (0, 11), mean[:1], t_eval=AGES, rtol=1e-10
+        lambda _, x: 0.6 * 2.5 * x * ((80 / x) ** 0.4 - 1),
+        (0, 11),
+        mean[:1],
+        t_eval=AGES,
+        rtol=1e-10,
     )
     np.testing.assert_allclose(mean, peer.y[0], rtol=1e-6)
-    assert mean_and_sd(Growth(**CURVE, richards_power=2.5), np.array([-0.5, 99]))[0] == pytest.approx([0, 80])
+    assert mean_and_sd(Growth(**CURVE, richards_power=2.5), np.array([-0.5, 99]))[
+        0
+    ] == pytest.approx([0, 80])
 
 
 def test_under_growth_cessation_the_rate_of_growth_falls_logistically():
@@ -42,7 +48,11 @@ def with_growth(stock, given):
     """A random stock whose weight, maturity and fecundity follow each sex's growth."""
     form = [{}, {"richards_power": 1.3}, {"cessation_age": 2.0}][stock.ages.size % 3]
     settings, power = dict(stock.settings), {"coefficient": 1e-5, "exponent": 3}
-    settings |= {"weight": power, "mid_year_weight": power, "fecundity": {"polynomial": [-9, 2, 0.1]}}
+    settings |= {
+        "weight": power,
+        "mid_year_weight": power,
+        "fecundity": {"polynomial": [-9, 2, 0.1]},
+    }
     settings["growth"] = {key: given(x) for key, x in (settings["growth"] | form).items()}
     if settings["recruitment"]["lag"]:
         settings["maturity"] = {"intercept": -8, "slope": 0.2}
@@ -59,9 +69,15 @@ def test_estimated_growth_at_its_medians_is_fixed_growth_and_has_its_gradient(se
 
     def about(x):
         # So narrow that the classes of length are those of fixed growth.
-        return {"prior": "normal", "mean": x, "sd": 1e-9} if x < 0 else {"prior": "lognormal", "median": x, "log_sd": 1e-10}
+        return (
+            {"prior": "normal", "mean": x, "sd": 1e-9}
+            if x < 0
+            else {"prior": "lognormal", "median": x, "log_sd": 1e-10}
+        )
 
-    fixed, estimated = (stocks.build(tables=tables, settings=with_growth(stock, f)) for f in (float, about))
+    fixed, estimated = (
+        stocks.build(tables=tables, settings=with_growth(stock, f)) for f in (float, about)
+    )
     assert "growth_rate" in set(estimated.estimated_names) - set(fixed.parameters.names)
     ours, theirs = (stocks.evaluate(model)[0] for model in (estimated, fixed))
     assert ours == pytest.approx(theirs, rel=1e-7)
@@ -71,7 +87,9 @@ def test_estimated_growth_at_its_medians_is_fixed_growth_and_has_its_gradient(se
 
     stock.model = stocks.build(tables=tables, settings=with_growth(stock, wide))
     stock.position = stock.random.normal(0, 0.5, stock.model.size)
-    assert target_of(stock.model, False)(stock.position)[1][stock.model.estimated_names.index("growth_rate")]
+    assert target_of(stock.model, False)(stock.position)[1][
+        stock.model.estimated_names.index("growth_rate")
+    ]
     assert_gradient_is_numerical(stock, jacobian=False)
 
 
@@ -85,7 +103,13 @@ def test_a_fit_to_lengths_finds_each_sexs_true_growth():
         "recruitment": {"r0": stocks.R0_PRIOR},
         "length_compositions": {"net": {"likelihood": "multinomial"}},
     }
-    tables, settings = measured(20000, np.random.default_rng(3)), stocks.changed(stocks.SETTINGS, SIZED)
+    tables, settings = (
+        measured(20000, np.random.default_rng(3)),
+        stocks.changed(stocks.SETTINGS, SIZED),
+    )
     found = stocks.at_mode(stocks.build(patch, tables, settings=settings))
-    truth = {f"growth_{key}": x for key, x in GROWTH.items()} | {"male_growth_asymptotic_length": 60, "r0": 6e5}
+    truth = {f"growth_{key}": x for key, x in GROWTH.items()} | {
+        "male_growth_asymptotic_length": 60,
+        "r0": 6e5,
+    }
     assert {name: found[name] for name in truth} == pytest.approx(truth, rel=0.05)

@@ -76,7 +76,9 @@ def test_weight_is_averaged_over_length_at_age():
     """For a normal length, the mean cube is mean^3 (1 + 3 cv^2)."""
     model = stocks.build({key: SIZED[key] for key in ("growth", "weight")})
     mean = 70 * (1 - np.exp(-0.35 * stocks.AGES))
-    np.testing.assert_allclose(stocks.evaluate(model)[2].stock.biology.weight[0, 0], 1e-8 * mean**3 * 1.03, rtol=1e-7)
+    np.testing.assert_allclose(
+        stocks.evaluate(model)[2].stock.biology.weight[0, 0], 1e-8 * mean**3 * 1.03, rtol=1e-7
+    )
 
 
 def lengths(edges, counts):

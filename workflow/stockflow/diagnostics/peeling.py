@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from stockflow.autodiff import map_leaves
 from stockflow.compilation import Flags, Floats, Integers
 from stockflow.inference.target import Target
 from stockflow.model.building.assembly import StockModel
@@ -14,7 +13,7 @@ from stockflow.model.building.indices import fewest_years
 from stockflow.model.building.observations import BEFORE_FISHING
 from stockflow.model.likelihoods import occupied_bins
 from stockflow.model.objective import Weights, objective
-from stockflow.model.structure import Change, Composition, Deviations, Index
+from stockflow.model.structure import Change, Composition, Deviations, Index, LifeHistory
 from stockflow.settings.years import YearRange
 
 Series = TypeVar("Series", Index, Composition)
@@ -48,8 +47,8 @@ def peeled(model: StockModel, last_year: int) -> StockModel:
     masked = replace(model, years=range(model.years[0], last_year + 1)).with_arrays(
         fishery=arrays.fishery._replace(fleets=fleets),
         deviations=_deviations(model, count, reach),
-        indices={name: x._replace(unit=_known(x.unit, count)) for name, x in indices.items()},
-        biology=map_leaves(lambda by_year: _known(by_year, count), arrays.biology),
+        indices=indices,
+        life_history=_life_history(arrays.life_history, count),
         changes=changes,
         compositions=compositions,
     )
@@ -93,6 +92,21 @@ def _known(by_year: Any, count: int) -> Any:
     return by_year[np.minimum(np.arange(len(by_year)), last)]
 
 
+def _life_history(life: LifeHistory, count: int) -> LifeHistory:
+    def known(schedule: Any) -> Any:
+        return _known(schedule, count) if isinstance(schedule, np.ndarray) else schedule
+
+    return life._replace(
+        weight=tuple(map(known, life.weight)),
+        mid_year_weight=tuple(map(known, life.mid_year_weight)),
+        maturity=known(life.maturity),
+        fecundity=known(life.fecundity),
+        relative_mortality=known(life.relative_mortality),
+        recruit_share=known(life.recruit_share),
+        spawning_time=known(life.spawning_time),
+    )
+
+
 def _moved(years: range, setting: Any, removed: int) -> range:
     """Some of the model's years, as their setting would name them with fewer years of data."""
     first, last = (removed * isinstance(year, str) for year in (setting.first, setting.last))
@@ -129,7 +143,7 @@ def _deviations(model: StockModel, count: int, reach: int) -> Deviations:
         if own != range(full.start, min(full.stop, years.stop)):
             deviations = deviations._replace(years=years, main=main if len(main) > 1 else range(0))
             break
-    counted: Floats = 1.0 * np.isin(np.arange(deviations.counted.size), years)
+    counted = np.isin(np.arange(deviations.counted.size), years).astype(float)
     if not _coordinates(deviations._replace(counted=counted)):
         # One deviation that sums to zero is none.
         counted = 0 * counted

@@ -85,7 +85,7 @@ def _conversions(
             conversions[curve] = for_ages(samples, bins, setting, model, context)
             matrix, selected = conversions[curve].matrix, curves.selected(curve)
             reached = selected if matrix is None else (selected[..., None] * matrix).sum(axis=1)
-            possible[curve] = reached.any(axis=0)
+            possible[curve] = np.asarray(reached.any(axis=0))
     key = "length" if isinstance(samples, LengthComposition) else "age"
     sample = np.unique(rows["year"], return_inverse=True)[1]
     is_possible = np.array([possible[curve] for curve in in_force])[sample, rows["bin"]]
