@@ -112,6 +112,11 @@ FAULTS = [
     (line_changed("survey.dat", 4, "2001 2019"), "line 26: expected a survey's name"),
     (line_changed("survey.dat", 5, "1 1 6 9"), "line 5: .* as shares of the year"),
     (line_changed("survey.dat", 45, None), 'line 44: .* the row of "Eggs" for 2020'),
+    (
+        surveys("S\n2017 2020\n1 1 0 1\n1 2\n" + 4 * "1 2,5 3,5\n"),
+        "line 7: expected decimal points",
+    ),
+    (line_changed("cn.dat", 3, "1996-2020"), "line 3: expected the first and last year, but"),
     (surveys(), "holds no survey"),
     (surveys(stock.survey("Short", "1 1", ONES[:2])), "no survey has 4 values"),
     ({"cn.dat": ""}, "cn.dat, line 1: the file ends here"),
@@ -177,6 +182,14 @@ def test_a_missing_year_is_fished_and_not_fitted_and_a_closed_year_is_neither(im
         tables = imported(line_changed("cn.dat", 8, row)).tables
         assert tables["effort.csv"].set_index("year")["effort"][1998] == effort
         assert 1998 not in {*tables["catch.csv"]["year"], *tables["ages.csv"]["year"]}
+
+
+def test_an_age_that_is_never_caught_needs_no_catch_weight_and_has_no_selectivity(imported):
+    first = stock.AGES == 1
+    numbers, weights = np.where(first, 0, stock.truth()[1]), np.where(first, -1, stock.WEIGHT)
+    model = model_of(imported({"cn.dat": stock.matrix(numbers), "cw.dat": stock.matrix(weights)}))
+    assert min(model["selectivity"]["fishery"]["at"]) == 2
+    assert model["age_compositions"]["fishery"]["bins"] == {"first": 2}
 
 
 def test_titles_that_name_other_units_are_believed(imported):

@@ -62,9 +62,11 @@ class Fleet(Section):
             if self.catch is not None and getattr(self, key) is not None:
                 raise SettingError("This is for a fleet driven by effort. Remove it.", key)
         if self.effort is not None and self.catch_multiplier is not None:
-            raise SettingError(
-                "This is for a fleet driven by catch. Remove it.", "catch_multiplier"
+            advice = (
+                "This is for a fleet driven by catch. Remove it, and list the years whose catch "
+                "is in doubt under observed_catch.exclude_years."
             )
+            raise SettingError(advice, "catch_multiplier")
         return self
 
     @property

@@ -24,9 +24,14 @@ class Line:
     text: str
 
     @property
-    def cells(self) -> list[str]:
+    def content(self) -> str:
         """What comes before any comment."""
-        return re.findall(r'[^\s,;"]+', re.split(r"[#!]|//", self.text)[0])
+        return re.split(r"[#!]|//", self.text)[0]
+
+    @property
+    def cells(self) -> list[str]:
+        """Its numbers and words."""
+        return re.findall(r'[^\s,;"]+', self.content)
 
     @property
     def values(self) -> list[float]:
@@ -57,6 +62,9 @@ class Line:
     def row(self, count: int, what: str) -> list[float]:
         """Exactly so many numbers."""
         values, cells = self.values, self.cells
+        # Read as a separator, a decimal comma would move the row's later values to other ages.
+        if re.search(r"\d,\d", self.content) and re.search(r"\d[ \t;]+-?\d", self.content):
+            self.refuse(f"decimal points in {what}", "Replace each decimal comma with a point.")
         if len(values) < min(count, len(cells)):
             self.refuse(f'a number in place of "{cells[len(values)]}" in {what}')
         if len(values) != count:

@@ -1,6 +1,7 @@
 """A Lowestoft file of one quantity by year and age."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,7 +29,9 @@ class Matrix:
 def read_matrix(file: Path, most: float = math.inf) -> Matrix:
     """After a title and a line of codes come the years, the ages, the format and the values."""
     lines = Lines(file)
-    heading = [line for line in lines.take_heading() if line.number > 2 and line.values]
+    heading = [
+        one for one in lines.take_heading() if one.number > 2 and re.match(r"\W*\d", one.content)
+    ]
     if heading and (len(heading) > 1 or not lines.left):
         heading[0].refuse("the first and last year")
     year_line = lines.take("the first and last year")

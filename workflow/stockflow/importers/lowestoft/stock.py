@@ -56,6 +56,8 @@ def read_stock(files: dict[str, Path], remarks: list[str]) -> Stock:
         after = matrix.values.reindex([numbers.index[-1] + 1])[numbers.columns].dropna()
         if quantity in ("stock weights", "natural mortality", "maturity"):
             values = pd.concat([values, after])
+        if quantity == "catch weights":
+            values = values.fillna(dict.fromkeys(numbers.columns[numbers.sum() == 0], 0.0))
         if quantity.endswith("weights"):
             values = _kilograms(values, matrix, remarks)
         return _filled(values, matrix.file, remarks)
