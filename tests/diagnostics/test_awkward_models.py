@@ -14,7 +14,7 @@ from stockflow.settings.runs import Sampling
 from stockflow.tables.bundles import stack, write_csv
 from tests import stocks
 from tests.diagnostics import faults
-from tests.model.random_stocks import RandomStock
+from tests.model.random_stocks import CHANGING, RandomStock
 
 FREE = {"recruitment": {"r0": stocks.R0_PRIOR}}
 AGES = {"age_compositions": {"net": {"series": "net", "fleet": "net"}}}
@@ -98,6 +98,13 @@ def test_lengths_two_sexes_and_baranov_catch_get_every_check():
     for check in ("runs_test", "composition_residuals", "predictive_mean", "leave_one_out"):
         assert np.isfinite(result(tables, check)["value"]["lengths_measured"])
     for check in ("mohns_rho", "mase", "self_test"):
+        assert np.isfinite(result(tables, check)["value"]).sum() >= 2
+
+
+@pytest.mark.slow
+def test_a_stock_that_changes_through_time_gets_every_check():
+    tables = faults.examined(RandomStock(CHANGING + 15).model, QUICK, Diagnostics(peels=2))
+    for check in ("mohns_rho", "mase", "self_test", "leave_one_out"):
         assert np.isfinite(result(tables, check)["value"]).sum() >= 2
 
 

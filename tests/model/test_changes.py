@@ -150,7 +150,7 @@ def test_a_year_without_its_covariate_or_biology_is_refused(kind, year):
         stocks.build(changing.PATCH, tables)
 
 
-FREE = lognormal(1)
+FREE, DECADE = lognormal(1), points(biology_years={"first": "last - 9"})
 AT_START = {"catch_method": "start_of_year", "mid_year_weight": {"column": "heavier"}}
 HALVES = {"plateau": 1, "rise_sd": 1, "decline_sd": 2}
 
@@ -168,8 +168,10 @@ HALVES = {"plateau": 1, "rise_sd": 1, "decline_sd": 2}
         (multiplier({"base": 1, "blocks": {2000: FREE}}), None),
         (multiplier({"base": FREE, "blocks": {2000: 1}}), None),
         (multiplier(FREE) | survey(catchability=0.5), None),
-        (mortality(link="identity", deviations={"sd": 0.2}), "below 0"),
-        (mortality(link="identity", deviations={"sd": 0.02}), None),
+        (mortality(link="identity", deviations={"sd": 0.2}) | DECADE, "below 0"),
+        (mortality(link="identity", deviations={"sd": 0.02}) | DECADE, None),
+        (mortality(deviations=WANDER), "biology_years a longer run"),
+        (mortality(deviations=WANDER | {"form": "random_walk"}), None),
         (survey(weight=0, catchability={"base": FREE, "blocks": {2000: 1}}), "weight is 0"),
         (AT_START, "does not weigh the catch"),
         (AT_START | survey(timing=0.6), None),

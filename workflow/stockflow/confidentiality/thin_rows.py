@@ -15,7 +15,7 @@ from stockflow.tables.files import fold
 
 # How many years, up to a row's own, each quantity shows the catch of.
 RATE_YEARS = dict.fromkeys([*RATES.split(), "spawning_potential_ratio"], 1)
-RATE_YEARS |= {"mean_fishing_mortality": 1, "recent_fishing_mortality_max": 5}
+RATE_YEARS["recent_fishing_mortality_max"] = 5
 
 
 @dataclass(frozen=True)

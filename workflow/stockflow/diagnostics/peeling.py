@@ -129,7 +129,7 @@ def _deviations(model: StockModel, count: int, reach: int) -> Deviations:
         if own != range(full.start, min(full.stop, years.stop)):
             deviations = deviations._replace(years=years, main=main if len(main) > 1 else range(0))
             break
-    counted: Floats = 1.0 * np.isin(np.arange(deviations.counted.size), years)
+    counted: Floats = np.isin(np.arange(deviations.counted.size), years).astype(float)
     if not _coordinates(deviations._replace(counted=counted)):
         # One deviation that sums to zero is none.
         counted = 0 * counted

@@ -13,6 +13,7 @@ from stockflow.settings.fitted_data import FittedSeries
 from stockflow.settings.model import Model
 from stockflow.settings.priors import Prior, middle, span
 from stockflow.settings.selectivity import ByLength, Curve, KinkedDomeSelectivity
+from stockflow.settings.years import YearRange
 
 # Checks that need years to be taken off the data.
 PEELED_CHECKS = ("peels", "mohns_rho", "mase")
@@ -150,6 +151,16 @@ def _reference_points(model: Model) -> Iterator[str]:
             f"model.reference_points: the limit ({points.limit.depletion:g}) is not below the "
             f"target ({points.target.depletion:g}). Lower the limit, or raise the target."
         )
+    for key in ("recruitment", "natural_mortality"):
+        for place, part in parts(getattr(model, key), f"model.{key}"):
+            own = part.deviations if isinstance(part, Changing) else None
+            is_passing = own and own.form != "random_walk" and own.last in (None, "last")
+            if is_passing and points.biology_years == YearRange():
+                yield (
+                    f"{place} has deviations that pass, yet reference points and forecasts keep "
+                    "the last year's for good. Give model.reference_points.biology_years a longer "
+                    "run, such as first: last - 9."
+                )
     if points.fleet_mix and points.recent_years != 1:
         yield "model.reference_points.recent_years does nothing beside fleet_mix. Remove one."
 
