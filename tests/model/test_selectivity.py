@@ -20,6 +20,8 @@ def objective(form, **moved):
     kind = selectivity.FORMS[form]
     unit = 10 if issubclass(kind, selectivity.ByLength) else 1
     curve = {key: unit * moved.get(key, 3) for own, key in KEYS if own == form}
+    if "at" in curve:
+        curve["at"] = {unit: curve["at"] / (5 * unit), 3 * unit: 0.5, 5 * unit: 1}
     patch = {
         "growth": GROWTH,
         "selectivity": {"tried": {"form": form} | curve},
