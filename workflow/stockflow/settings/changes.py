@@ -37,7 +37,7 @@ class YearlyDeviations(Section):
     """A normal deviation for each year, on the scale of the link."""
 
     form: Literal["independent", "random_walk", "autoregressive"] = "independent"
-    """A random walk stays where it is after its last year. The others return to 0."""
+    """A random walk stays where it is after its last year. Autoregressive ones decay to 0."""
     sd: PositiveParameter
     """Of a deviation or, for a random walk, of a year's step. With a prior it is sampled."""
     correlation: Correlation | None = None
