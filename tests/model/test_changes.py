@@ -170,6 +170,8 @@ HALVES = {"plateau": 1, "rise_sd": 1, "decline_sd": 2}
         (multiplier(FREE) | survey(catchability=0.5), None),
         (mortality(link="identity", deviations={"sd": 0.2}) | DECADE, "below 0"),
         (mortality(link="identity", deviations={"sd": 0.02}) | DECADE, None),
+        ({"recruitment": {"steepness": {"base": 0.7, "deviations": WANDER}}} | DECADE, "above 0.2"),
+        ({"recruitment": {"steepness": {"base": 0.7, "blocks": {2000: 0.6}}}}, None),
         (mortality(deviations=WANDER), "biology_years a longer run"),
         (mortality(deviations=WANDER | {"form": "random_walk"}), None),
         (survey(weight=0, catchability={"base": FREE, "blocks": {2000: 1}}), "weight is 0"),

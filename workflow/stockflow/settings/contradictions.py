@@ -126,6 +126,11 @@ def _change(change: Changing, place: str) -> Iterator[str]:
             f"{place}: on the identity link, deviations of this sd can take it below 0. "
             "Use the log link, or give sd in the parameter's own unit."
         )
+    if place.endswith(".recruitment.steepness") and (own or change.covariate):
+        yield (
+            f"{place}: no link keeps it above 0.2, below which the stock cannot replace itself. "
+            "Check it in parameters_by_year, or let r0 change in its place."
+        )
 
 
 def _biology(model: Model) -> Iterator[str]:
