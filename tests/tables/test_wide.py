@@ -144,8 +144,10 @@ def wide_ages(last):
 
 
 def test_wide_ages_give_the_model_what_long_ones_do(table):
-    found = stocks.build(AGED, {"ages": table("ages", wide_ages(8).to_csv())}).arrays.compositions
-    expected = stocks.build(AGED).arrays.compositions
+    (found,) = stocks.build(
+        AGED, {"ages": table("ages", wide_ages(8).to_csv())}
+    ).arrays.compositions.values()
+    (expected,) = stocks.build(AGED).arrays.compositions.values()
     assert found.proportion.tolist() == expected.proportion.tolist()
     assert found.sample_size.tolist() == expected.sample_size.tolist()
 
