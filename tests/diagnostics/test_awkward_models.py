@@ -90,6 +90,7 @@ def test_a_closed_fishery_has_no_rho_of_its_harvest_rate():
     assert "Mohn's rho of the harvest rate (it is 0 in those years)" in fit.summary["verdict"]
 
 
+@pytest.mark.slow
 def test_lengths_two_sexes_and_baranov_catch_get_every_check():
     stock = RandomStock(12, method="baranov")
     assert stock.two_sexes

@@ -1,6 +1,7 @@
 from scripts.calibrate import ranks, summary
 
 
+@pytest.mark.slow
 def test_posteriors_of_stocks_drawn_from_the_priors_are_calibrated():
     table = ranks(20, seed=0)
     found = summary(table)

@@ -96,6 +96,7 @@ def test_the_gradient_and_jacobian_of_the_map_agree_with_differences():
         )
 
 
+@pytest.mark.slow
 def test_a_stock_posterior_matches_quadrature_on_the_plain_simulator():
     steepness = {"prior": "uniform", "low": 0.4, "high": 0.95}
     r0 = {"prior": "log_uniform", "low": 7e5, "high": 1e7}

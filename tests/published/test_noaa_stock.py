@@ -89,7 +89,9 @@ def test_reference_points_at_the_true_parameters(files):
         assert found[ours] == pytest.approx(float(truth[f"msy.{theirs}"]), rel=1e-3)
     # Their F lies on a grid of 0.001. At that very F, the rest agree to rounding.
     fishery = reference_fishery(model.arrays, policy_of(model), fit)
-    ssb, _, _, ratio, taken, _ = steady_state(fishery, -np.expm1(-float(truth["msy.Fmsy"])))
+    # Ours is the hardest-fished age's, and their logistic curve is just short of 1 at age 12.
+    hardest = float(truth["msy.Fmsy"]) / (1 + np.exp(2 - 12))
+    ssb, _, _, ratio, taken, _ = steady_state(fishery, -np.expm1(-hardest))
     expected = truth[["msy.SSBmsy", "msy.SPRmsy", "msy.msy"]].astype(float)
     np.testing.assert_allclose([ssb, ratio, taken], expected, rtol=1e-9)
 

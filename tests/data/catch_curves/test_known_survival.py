@@ -73,6 +73,7 @@ def test_growth_that_does_not_suit_the_fish_is_warned_of(tmp_path):
     assert "models.right" not in notes_of(tables)
 
 
+@pytest.mark.slow
 def test_bootstrap_intervals_are_as_wide_as_the_errors(tmp_path):
     models = {name: model | {"bootstrap_samples": 100} for name, model in BOTH.items()}
     errors = []

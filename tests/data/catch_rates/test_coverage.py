@@ -54,6 +54,7 @@ def two_jurisdictions(random):
     return combine("both", setting, parts, Notes("test")), ABUNDANCE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", [cube_root, overdispersed_counts, two_parts_by_area, two_jurisdictions]
 )

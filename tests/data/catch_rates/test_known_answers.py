@@ -21,6 +21,7 @@ def logs(tables, column="value"):
     return np.log(tables["catch_rates"][column].to_numpy())
 
 
+@pytest.mark.slow
 def test_each_step_of_standardising_comes_closer_to_the_true_biomass(indices, truth):
     series = [logs(indices["no_power"], "nominal"), *map(logs, indices.values())]
     errors = [np.std(one - np.log(truth)) for one in series]

@@ -80,6 +80,7 @@ def species_totals(repository, threshold):
     return catch.groupby(case.records["year"]).sum() / 1000, recorded + hidden
 
 
+@pytest.mark.slow
 def test_allocation_recovers_the_true_species_total_in_every_year(repository):
     found, truth = species_totals(repository, threshold=0)
     assert found.sum() == pytest.approx(truth.sum(), rel=0.02)
