@@ -1,3 +1,5 @@
+import pytest
+
 from scripts.calibrate import ranks, summary
 
 
