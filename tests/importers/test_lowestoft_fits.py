@@ -50,7 +50,7 @@ def test_cod_converges(cod):
     assert cod[0] == "ok"
 
 
-SHORT = pytest.mark.xfail(reason="Too many years are outside: see docs/importing.md", strict=False)
+SHORT = pytest.mark.xfail(reason="Too many years are outside: see docs/importing.md", strict=True)
 
 
 @pytest.mark.slow
